@@ -1,0 +1,106 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import { builtinModules } from "node:module";
+import typescript from "typescript-eslint";
+
+const FOLDERS = ["shared", "server", "client-sdk", "loadtest", "arena", "cli", "test"];
+
+/** Engines disagree on the last bits of these. `Math.sqrt` is exact everywhere. */
+const ENGINE_DEPENDENT_MATH =
+  "sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh pow exp expm1 log log1p log2 log10 cbrt hypot";
+
+const WALL_CLOCK = ["Date", "performance", "setTimeout", "setInterval", "setImmediate", "queueMicrotask"];
+const NODE_ONLY = ["process", "Buffer", "require", "global", "__dirname"];
+const PLATFORM = [
+  ...NODE_ONLY,
+  ...["window", "document", "navigator", "localStorage", "fetch", "crypto", "console", "globalThis"],
+  ...["Intl", "TextDecoder", "TextEncoder", "structuredClone"],
+];
+
+const folders = (names, message) => ({ regex: `^(\\.\\./)+(${names.join("|")})/`, message });
+const only = (...allowed) =>
+  folders(
+    FOLDERS.filter((folder) => !allowed.includes(folder)),
+    `This folder may import only from ${allowed.join(", ")}.`,
+  );
+const noNode = { regex: `^(node:|(${builtinModules.join("|")})$)`, message: "This code runs in browsers." };
+const noPackages = { regex: "^[^.]", message: "Only shared/protocol may import packages." };
+const noOwnPackage = { regex: "^rollcast(/|$)", message: "Import the file by its relative path." };
+const imports = (files, ...patterns) => ({
+  files,
+  rules: { "no-restricted-imports": ["error", { patterns }] },
+});
+const banned = (names, message) => names.map((name) => ({ name, message }));
+
+export default defineConfig(
+  { ignores: ["dist/"] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: "error" } },
+  {
+    files: ["**/*.ts"],
+    ignores: ["test/**"],
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  { files: ["test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
+
+  imports(["shared/**"], only("shared"), noPackages),
+  imports(["shared/protocol/**"], only("shared"), noNode, noOwnPackage),
+  imports(
+    ["shared/ecs/**", "shared/math/**", "shared/text/**"],
+    only("shared"),
+    noPackages,
+    folders(["magic", "game", "protocol"], "ecs, math and text know nothing of spells or networks."),
+  ),
+  imports(
+    ["shared/game/**"],
+    only("shared"),
+    noPackages,
+    folders(["magic", "protocol"], "A game definition knows nothing of spells or the wire."),
+  ),
+  imports(["shared/magic/**"], only("shared"), noPackages, folders(["protocol"], "magic is a plugin.")),
+  imports(["server/**"], only("shared", "server"), noOwnPackage),
+  imports(["client-sdk/**"], only("shared", "client-sdk"), noNode, noOwnPackage),
+  imports(["loadtest/**"], only("shared", "server", "client-sdk", "loadtest"), noOwnPackage),
+  imports(["arena/**"], only("arena"), noNode),
+  imports(["cli/**"], folders(["test"], "Tests are not shipped."), noOwnPackage),
+  {
+    files: ["client-sdk/**"],
+    rules: { "no-restricted-globals": ["error", ...banned(NODE_ONLY, "This code runs in browsers.")] },
+  },
+  {
+    files: ["arena/**"],
+    rules: { "@typescript-eslint/consistent-type-assertions": ["error", { assertionStyle: "never" }] },
+  },
+
+  {
+    name: "simulation code is deterministic",
+    files: ["shared/**", "arena/**"],
+    ignores: ["arena/web/**"],
+    rules: {
+      "no-restricted-globals": [
+        "error",
+        ...banned(WALL_CLOCK, "Simulation code counts ticks; it has no wall clock."),
+        ...banned(PLATFORM, "Simulation code runs on any JavaScript engine, with no Node or DOM API."),
+      ],
+      "no-restricted-properties": [
+        "error",
+        { object: "Math", property: "random", message: "Use the world's random numbers." },
+        { property: "localeCompare", message: "Locales differ between machines." },
+        ...ENGINE_DEPENDENT_MATH.split(" ").map((property) => ({
+          object: "Math",
+          property,
+          message: "Engines disagree on this function. Use the one in shared/math.",
+        })),
+      ],
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: ":matches(BinaryExpression[operator='**'], AssignmentExpression[operator='**='])",
+          message: "Engines disagree on `**`. Multiply, or use pow from shared/math.",
+        },
+      ],
+    },
+  },
+);
