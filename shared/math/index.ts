@@ -1,0 +1,10 @@
+export * as geometry from "./geometry.ts";
+export * as geometry3 from "./geometry3.ts";
+export * as math from "./math.ts";
+export type { Shape } from "./shapes.ts";
+export type { Shape3 } from "./geometry3.ts";
+export { SpatialIndex } from "./spatial-index.ts";
+export * as vec2 from "./vec2.ts";
+export type { Vec2 } from "./vec2.ts";
+export * as vec3 from "./vec3.ts";
+export type { Vec3 } from "./vec3.ts";
