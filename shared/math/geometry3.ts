@@ -5,7 +5,7 @@
 import { earlier, type Hit } from "./casts.ts";
 import { checkMove, finite, finite3, notNegative, positive } from "./checks.ts";
 import { clamp } from "./scalar.ts";
-import { skinAt, slideWith } from "./sliding.ts";
+import { skinAt, slideWith, wayOut } from "./sliding.ts";
 import { add, distance, dot, length, scale, sub, tryDirection, type Vec3 } from "./vec3.ts";
 
 type Sphere = Readonly<{ kind: "sphere"; center: Vec3; radius: number }>;
@@ -102,7 +102,8 @@ function cast(shape: Shape3, motion: Vec3, target: Shape3): Hit<Vec3> | undefine
     }
     const closing = -dot(normal, motion);
     if (!(closing > 0)) break;
-    fraction += gap / closing;
+    // Stopping a hair short keeps rounding from landing on the far side of a thin box.
+    fraction += (gap - touching / 2) / closing;
   }
   return undefined;
 }
@@ -151,5 +152,10 @@ export function slide(walls: readonly Shape3[], from: Vec3, motion: Vec3, radius
     if (first) unmet.splice(hits.indexOf(first), 1);
     return first;
   };
-  return slideWith(next, from, add(from, motion), radius, skinAt(length(from) + length(motion)));
+  const skin = skinAt(length(from) + length(motion));
+  const end = slideWith(next, from, add(from, motion), radius, skin);
+  const isFree = (at: Vec3, size = radius + skin): boolean => !sweep(walls, at, ZERO, size);
+  return unmet.length === walls.length || isFree(end, 0)
+    ? end
+    : (wayOut(from, radius + skin, 3, isFree) ?? end);
 }

@@ -9,7 +9,7 @@
  * skin, so it stays out of the wall, and also clear of the corner of the next wall in a row.
  */
 import type { Hit } from "./casts.ts";
-import { add, distance, dot, lerp, scale, sub, type Vec3 } from "./vec3.ts";
+import { add, distance, dot, lerp, normalizeOrZero, scale, sub, type Vec3 } from "./vec3.ts";
 
 /** The points p with `dot(normal, p) >= offset`. */
 interface Plane {
@@ -80,4 +80,24 @@ export function slideWith(
     target = aim(at, goal, planes, skin);
   }
   return at;
+}
+
+/**
+ * A free place near a mover whose center is in a wall, where the shortest way out of that wall leads into
+ * the next one. Tries the axes and diagonals, at distances that grow from `first` to about a thousand times that.
+ */
+export function wayOut(
+  from: Vec3,
+  first: number,
+  dimensions: 2 | 3,
+  isFree: (at: Vec3) => boolean,
+): Vec3 | undefined {
+  for (let away = first; away < 1024 * first; away *= 1.25) {
+    for (let i = 1; i < (dimensions === 2 ? 9 : 27); i++) {
+      const digit = (place: number): number => [0, 1, -1][Math.floor(i / place) % 3];
+      const at = add(from, scale(normalizeOrZero({ x: digit(1), y: digit(3), z: digit(9) }), away));
+      if (isFree(at)) return at;
+    }
+  }
+  return undefined;
 }

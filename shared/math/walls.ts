@@ -2,7 +2,7 @@ import { castCircle, earlier, type Hit } from "./casts.ts";
 import { checkMove } from "./checks.ts";
 import { place } from "./outline.ts";
 import { reach, type Sector, type Shape } from "./shapes.ts";
-import { skinAt, slideWith } from "./sliding.ts";
+import { skinAt, slideWith, wayOut } from "./sliding.ts";
 import { add, sub, type Vec2 } from "./vec2.ts";
 import type { Vec3 } from "./vec3.ts";
 
@@ -49,6 +49,7 @@ const lift = ({ x, y }: Vec2): Vec3 => ({ x, y, z: 0 });
 function slideNear(walls: readonly Shape[], from: Vec2, goal: Vec2, radius: number, skin: number): Vec2 {
   const seen: Shape[] = [];
   const unmet = new Set<Shape>();
+  let startedInside = false;
   const cast = (at: Vec2, motion: Vec2, size: number): Hit<Vec3> | undefined => {
     for (const wall of walls) {
       if (!isNear(wall, at, motion, size) || seen.includes(wall)) continue;
@@ -63,9 +64,13 @@ function slideNear(walls: readonly Shape[], from: Vec2, goal: Vec2, radius: numb
       first = hit;
     }
     if (met) unmet.delete(met);
+    startedInside ||= first?.fraction === 0;
     return first && { fraction: first.fraction, point: lift(first.point), normal: lift(first.normal) };
   };
-  const { x, y } = slideWith(cast, lift(from), lift(goal), radius, skin);
+  const end = slideWith(cast, lift(from), lift(goal), radius, skin);
+  const isFree = (at: Vec2, size = radius + skin): boolean => !sweep(walls, at, { x: 0, y: 0 }, size);
+  const { x, y } =
+    !startedInside || isFree(end, 0) ? end : (wayOut(lift(from), radius + skin, 2, isFree) ?? end);
   return { x, y };
 }
 
