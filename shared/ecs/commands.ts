@@ -1,0 +1,151 @@
+import { cloneInto, type CloneOptions } from "./clone.ts";
+import type { Bundle, ComponentType, Mutable, ResourceType, ResourceValue } from "./component.ts";
+import type { Entity } from "./entity.ts";
+import { SystemError } from "./errors.ts";
+import type { Fields, Values } from "./field.ts";
+import type { EventType, Observer } from "./observer.ts";
+import type { Binding, SystemContext } from "./param.ts";
+import type { RecordValue } from "./record-type.ts";
+import type { State } from "./state.ts";
+import type { System } from "./system.ts";
+import type { World } from "./world.ts";
+
+/**
+ * A system parameter whose changes wait for the next sync point. They apply in order. One that fails
+ * changes nothing and goes to `world.onError`; the `try` forms let a missing entity pass in silence.
+ */
+export class Commands {
+  readonly #world: World;
+  readonly #system: string;
+  #queue: ((world: World) => unknown)[] = [];
+
+  /** @internal */
+  constructor(world: World, system: string) {
+    this.#world = world;
+    this.#system = system;
+  }
+
+  /** @internal */
+  static bindParam({ world, system, access }: SystemContext): Binding<Commands> {
+    access.queues[0] ??= new Commands(world, system);
+    return { value: access.queues[0] };
+  }
+
+  /** Gives the id at once. The entity has no components until the commands apply. */
+  spawn(...bundles: Bundle[]): Entity {
+    return this.#reserve((world, entity) => world.insert(entity, bundles));
+  }
+
+  spawnBatch(bundles: Iterable<Bundle>): Entity[] {
+    return Array.from(bundles, (bundle) => this.spawn(bundle));
+  }
+
+  clone(source: Entity, options: CloneOptions = {}): Entity {
+    return this.#reserve((world, entity) => cloneInto(world, source, entity, options));
+  }
+
+  insert(entity: Entity, ...bundles: Bundle[]): void {
+    this.queue((world) => world.insert(entity, bundles));
+  }
+
+  tryInsert(entity: Entity, ...bundles: Bundle[]): void {
+    this.queue((world) => world.isAlive(entity) && world.insert(entity, bundles));
+  }
+
+  insertIfNew(entity: Entity, ...bundles: Bundle[]): void {
+    this.queue((world) => world.insertIfNew(entity, bundles));
+  }
+
+  set<F extends Fields>(
+    entity: Entity,
+    type: ComponentType<F> & Mutable,
+    values: NoInfer<Partial<Values<F>>>,
+  ): void {
+    const copy = { ...values };
+    this.queue((world) => world.set<F>(entity, type, copy));
+  }
+
+  remove(entity: Entity, ...types: ComponentType[]): void {
+    this.queue((world) => world.remove(entity, ...types));
+  }
+
+  tryRemove(entity: Entity, ...types: ComponentType[]): void {
+    this.queue((world) => world.isAlive(entity) && world.remove(entity, ...types));
+  }
+
+  despawn(entity: Entity): void {
+    this.queue((world) => world.despawn(entity));
+  }
+
+  tryDespawn(entity: Entity): void {
+    this.queue((world) => world.isAlive(entity) && world.despawn(entity));
+  }
+
+  insertResource(value: ResourceValue): void {
+    this.queue((world) => world.insertResource(value));
+  }
+
+  removeResource(type: ResourceType): void {
+    this.queue((world) => world.removeResource(type));
+  }
+
+  setState<V extends string>(state: State<V>, next: NoInfer<V>): void {
+    this.queue((world) => world.setState(state, next));
+  }
+
+  trigger(event: RecordValue<EventType>, target?: Entity): void {
+    this.queue((world) => world.trigger(event, target));
+  }
+
+  observe(entity: Entity, observer: Observer): void {
+    this.queue((world) => world.observe(entity, observer));
+  }
+
+  runSystem<In>(system: System<In, unknown>, ...input: In extends void ? [] : [In]): void {
+    this.queue((world) => world.runSystem(system, ...input));
+  }
+
+  /** Defers any work that needs the whole world. */
+  queue(work: (world: World) => unknown): void {
+    this.#queue.push(work);
+  }
+
+  /** @internal */
+  apply(): void {
+    if (this.#queue.length === 0) return;
+    const world = this.#world;
+    const { storage } = world;
+    const { actor } = storage;
+    const queue = this.#queue;
+    this.#queue = [];
+    storage.actor = this.#system;
+    try {
+      for (const work of queue) {
+        try {
+          storage.attempt(() => work(world));
+        } catch (error) {
+          world.onError(new SystemError("a command of system", this.#system, world.tick, error));
+        }
+      }
+    } finally {
+      storage.actor = actor;
+    }
+  }
+
+  /** @internal */
+  clear(): void {
+    this.#queue = [];
+  }
+
+  #reserve(fill: (world: World, entity: Entity) => void): Entity {
+    const entity = this.#world.spawn();
+    let filled = false;
+    this.queue((world) => {
+      fill(world, entity);
+      filled = true;
+    });
+    // A spawn that failed leaves no empty entity behind.
+    this.queue((world) => !filled && world.isAlive(entity) && world.despawn(entity));
+    return entity;
+  }
+}

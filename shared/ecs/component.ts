@@ -1,0 +1,144 @@
+import type { Entity } from "./entity.ts";
+import type { Fields, Values } from "./field.ts";
+import { checkName, Layout } from "./layout.ts";
+import type { World } from "./world.ts";
+
+export type Hook = (world: World, entity: Entity) => void;
+
+/** `add` and `insert` come after the write. `despawn`, `replace` and `remove` come while the old value is there. */
+export type Lifecycle = "add" | "insert" | "replace" | "remove" | "despawn";
+
+export interface ComponentOptions<Immutable extends boolean = boolean> {
+  /** Components that an entity gets with this one, unless it has them already. */
+  readonly requires?: readonly ComponentValue[];
+  /** It can be replaced or removed but not written to, so hooks see every value that it takes. */
+  readonly immutable?: Immutable;
+  readonly onAdd?: Hook;
+  readonly onInsert?: Hook;
+  readonly onReplace?: Hook;
+  readonly onRemove?: Hook;
+  readonly onDespawn?: Hook;
+}
+
+/** What components and resources share. */
+export interface StoredType<F extends Fields = Fields> {
+  readonly kind: "component" | "resource";
+  readonly name: string;
+  readonly fields: F;
+  readonly immutable: boolean;
+  /** @internal */
+  readonly layout: Layout;
+  /** @internal An index into each world's table of stores, or -1 for a type that is found by name. */
+  readonly id: number;
+  /** @internal Bookkeeping, which reflection and scenes do not show. */
+  readonly hidden: boolean;
+}
+
+/** A component with its values, ready to spawn or insert. A component alone stands for its defaults. */
+export interface ComponentValue {
+  readonly component: ComponentType;
+  /** @internal */
+  readonly cells: readonly unknown[];
+}
+
+export type Bundle = ComponentValue | readonly Bundle[];
+
+/** Any component, where it is named and not called. */
+export interface ComponentType<F extends Fields = Fields> extends StoredType<F>, ComponentValue {
+  readonly kind: "component";
+  /** Everything that it requires, at any depth, each with the value that wins. */
+  readonly requires: readonly ComponentValue[];
+  /** @internal */
+  readonly hooks: Partial<Record<Lifecycle, Hook>>;
+}
+
+export interface Component<
+  F extends Fields = Fields,
+  Immutable extends boolean = false,
+> extends ComponentType<F> {
+  (values?: Partial<Values<F>>): ComponentValue;
+  readonly immutable: Immutable;
+}
+
+export interface ResourceValue {
+  readonly resource: ResourceType;
+  /** @internal */
+  readonly cells: readonly unknown[];
+}
+
+/** Any resource, where it is named and not called. */
+export interface ResourceType<F extends Fields = Fields> extends StoredType<F>, ResourceValue {
+  readonly kind: "resource";
+}
+
+export interface Resource<F extends Fields = Fields> extends ResourceType<F> {
+  (values?: Partial<Values<F>>): ResourceValue;
+  readonly immutable: false;
+}
+
+export type Mutable = { readonly immutable: false };
+
+/** The value of a component or a resource, as `world.get` gives it. */
+export type ValueOf<T extends { readonly fields: Fields }> = Values<T["fields"]>;
+
+/** Numbers the definitions. It only speeds up a lookup: no result depends on it. */
+let definitions = 0;
+
+function define(kind: StoredType["kind"], name: string, fields: Fields, extra: object): unknown {
+  const layout = new Layout(name, fields);
+  const cellsOf = (values: unknown): readonly unknown[] =>
+    values === undefined ? layout.defaults : layout.fill(layout.defaults.slice(), values);
+  const type: unknown =
+    kind === "component"
+      ? (values: unknown) => ({ component: type, cells: cellsOf(values) })
+      : (values: unknown) => ({ resource: type, cells: cellsOf(values) });
+  const basics = { kind, fields, layout, cells: layout.defaults, [kind]: type };
+  const plain = { immutable: false, hidden: false, requires: [], hooks: {} };
+  return Object.assign(Object.defineProperty(type as object, "name", { value: name }), basics, plain, extra);
+}
+
+/** Direct requirements win, and then those of each in turn, depth first. */
+function allRequired(name: string, direct: readonly ComponentValue[]): ComponentValue[] {
+  if (direct.some((value) => value?.component?.kind !== "component")) {
+    throw new Error(`${name} requires something that is not a component`);
+  }
+  const winners = new Map<ComponentType, ComponentValue>();
+  for (const value of [...direct, ...direct.flatMap(({ component }) => component.requires)]) {
+    if (!winners.has(value.component)) winners.set(value.component, value);
+  }
+  return [...winners.values()];
+}
+
+/** Defines a component. Calling it gives a value to spawn or insert. With no fields it is a tag. */
+export function component<F extends Fields = Record<never, never>, const Immutable extends boolean = false>(
+  name: string,
+  fields: F = {} as F,
+  options: ComponentOptions<Immutable> = {},
+): Component<F, NoInfer<Immutable>> {
+  checkName("component", name);
+  const { onAdd, onInsert, onReplace, onRemove, onDespawn } = options;
+  return define("component", name, fields, {
+    id: definitions++,
+    immutable: options.immutable ?? false,
+    requires: allRequired(name, options.requires ?? []),
+    hooks: { add: onAdd, insert: onInsert, replace: onReplace, remove: onRemove, despawn: onDespawn },
+  }) as Component<F, Immutable>;
+}
+
+/** Defines a resource: a value that a world has at most once. */
+export function resource<F extends Fields = Record<never, never>>(
+  name: string,
+  fields: F = {} as F,
+): Resource<F> {
+  checkName("resource", name);
+  return define("resource", name, fields, { id: definitions++ }) as Resource<F>;
+}
+
+/** A type for the world's own bookkeeping. Its name has a character that no user's name can have. */
+export function hiddenComponent<F extends Fields>(name: string, fields: F): Component<F> {
+  return define("component", `#${name}`, fields, { id: -1, hidden: true }) as Component<F>;
+}
+
+export function hiddenResource<F extends Fields>(name: string, fields: F): Resource<F> {
+  return define("resource", `#${name}`, fields, { id: -1, hidden: true }) as Resource<F>;
+}

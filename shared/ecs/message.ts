@@ -1,0 +1,72 @@
+import type { ComponentType } from "./component.ts";
+import type { Entity } from "./entity.ts";
+import type { Fields, Values } from "./field.ts";
+import type { Log } from "./log.ts";
+import type { Binding, Param, SystemContext } from "./param.ts";
+import { defineRecord, type Maker, type RecordType } from "./record-type.ts";
+import type { Storage } from "./storage.ts";
+
+export type MessageType<F extends Fields = Fields> = RecordType<"message", F>;
+export type Message<F extends Fields = Fields> = MessageType<F> & Maker<MessageType, F>;
+
+/** Defines a message: data that systems write and others read, in the same tick or the next. */
+export function message<F extends Fields = Record<never, never>>(
+  name: string,
+  fields: F = {} as F,
+): Message<F> {
+  return defineRecord("message", name, fields);
+}
+
+export function logOf(storage: Storage, type: MessageType): Log {
+  return storage.log(`#message:${type.name}`);
+}
+
+/** One system's place in a stream. Iterating takes each item once. */
+export interface MessageReader<T> extends Iterable<T> {
+  readonly unread: number;
+  /** Takes the unread items, oldest first. */
+  read(): T[];
+}
+
+export interface MessageWriter<F extends Fields> {
+  write(values?: Partial<Values<F>>): void;
+}
+
+function bindReader<T>(log: Log, { key }: SystemContext): Binding<MessageReader<T>> {
+  const value: MessageReader<T> = {
+    get unread() {
+      return log.unread(key);
+    },
+    read: () => log.read(key) as T[],
+    [Symbol.iterator]: () => value.read()[Symbol.iterator](),
+  };
+  // Removals are logged only while the log has a cursor, so one is opened at once.
+  log.unread(key);
+  return { value };
+}
+
+/** A system parameter that reads messages, with a cursor of its own. */
+export function reader<F extends Fields>(type: MessageType<F>): Param<MessageReader<Readonly<Values<F>>>> {
+  return {
+    bind(context) {
+      context.access.reads.add(type.name);
+      return bindReader(logOf(context.world.storage, type), context);
+    },
+  };
+}
+
+/** A system parameter that writes messages. */
+export function writer<F extends Fields>(type: Message<F>): Param<MessageWriter<F>> {
+  return {
+    bind({ world, access }) {
+      access.writes.add(type.name);
+      const log = logOf(world.storage, type);
+      return { value: { write: (values) => log.push(type(values).data) } };
+    },
+  };
+}
+
+/** A system parameter that reads the entities that lost `component`, by removal or by despawning. */
+export function removals(component: ComponentType): Param<MessageReader<Entity>> {
+  return { bind: (context) => bindReader(context.world.storage.removals(component), context) };
+}

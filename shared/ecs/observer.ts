@@ -1,0 +1,151 @@
+import { type ComponentType, hiddenComponent, type Lifecycle } from "./component.ts";
+import { type Entity, SLOT_MASK } from "./entity.ts";
+import { SystemError } from "./errors.ts";
+import { field, type Fields, type Values } from "./field.ts";
+import { checkName } from "./layout.ts";
+import { defineRecord, type Maker, type RecordType, type RecordValue } from "./record-type.ts";
+import type { Store } from "./store.ts";
+import type { World } from "./world.ts";
+
+/** How deep hooks and observers may set each other off. */
+const MAX_CHAIN = 64;
+const LIFECYCLE: readonly Lifecycle[] = ["add", "insert", "replace", "remove", "despawn"];
+
+export interface EventType<F extends Fields = Fields> extends RecordType<"event", F> {
+  readonly bubbles: boolean;
+}
+export type Event<F extends Fields = Fields> = EventType<F> & Maker<EventType, F>;
+
+/** Defines an event, which runs its observers at once. One that `bubbles` goes on to each ancestor. */
+export function event<F extends Fields = Record<never, never>>(
+  name: string,
+  fields: F = {} as F,
+  { bubbles = false }: { bubbles?: boolean } = {},
+): Event<F> {
+  return defineRecord("event", name, fields, { bubbles });
+}
+
+/** What an observer is told. */
+export interface On<T> {
+  /** Where the event is now, or 0 if it has no target. */
+  readonly entity: Entity;
+  /** Where the event started. */
+  readonly target: Entity;
+  /** The event's values, or the component's. */
+  readonly data: T;
+  /** Keeps the event from bubbling further. */
+  stop(): void;
+}
+
+export interface Observer {
+  readonly kind: "observer";
+  readonly name: string;
+  /** @internal */
+  readonly source: EventType | ComponentType;
+  /** @internal */
+  readonly moment: Lifecycle | undefined;
+  /** @internal */
+  readonly run: (on: On<never>, world: World) => void;
+}
+
+type Moment<F extends Fields> = { [M in Lifecycle]: Record<M, ComponentType<F>> }[Lifecycle];
+
+/** Defines an observer of an event, or of a moment in a component's life, such as `{ add: Health }`. */
+export function observer<F extends Fields>(
+  name: string,
+  on: EventType<F> | Moment<F>,
+  run: (on: On<Readonly<Values<F>>>, world: World) => void,
+): Observer {
+  checkName("observer", name);
+  if ("kind" in on && on.kind === "event")
+    return { kind: "observer", name, source: on, moment: undefined, run };
+  const moments = LIFECYCLE.filter((moment) => Object.hasOwn(on, moment));
+  if (moments.length !== 1)
+    throw new Error(`observer "${name}" needs an event, or one of ${LIFECYCLE.join(", ")}`);
+  const source = (on as Record<Lifecycle, ComponentType>)[moments[0]];
+  return { kind: "observer", name, source, moment: moments[0], run };
+}
+
+/** An entity's own observers, by name. They are data, so they end with it and a rollback brings them back. */
+export const Observed = hiddenComponent("observed", { names: field.list(field.string) });
+
+/** One world's observers, and the running of them. */
+export class Observers {
+  readonly events = new Map<string, EventType>();
+  readonly #world: World;
+  readonly #known = new Map<string, Observer>();
+  readonly #global = new Set<Observer>();
+  readonly #ofEvent = new Map<EventType, Observer[]>();
+  #depth = 0;
+
+  constructor(world: World) {
+    this.#world = world;
+  }
+
+  register(observer: Observer): void {
+    const { name, source, moment } = observer;
+    const known = this.#known.get(name);
+    if (known === observer) return;
+    if (known) throw new Error(`two different observers in one world are named "${name}"; rename one`);
+    this.#known.set(name, observer);
+    if (source.kind === "event") {
+      this.events.set(source.name, source);
+      this.#ofEvent.set(source, [...(this.#ofEvent.get(source) ?? []), observer]);
+    } else if (moment) {
+      const store = this.#world.storage.store(source);
+      (store.observers[moment] ??= []).push(observer);
+      store.reactive = true;
+    }
+  }
+
+  addGlobal(observer: Observer): void {
+    this.register(observer);
+    this.#global.add(observer);
+  }
+
+  lifecycle(store: Store, moment: Lifecycle, entity: Entity): void {
+    const observers = store.observers[moment];
+    if (observers)
+      this.#notify(observers, { entity, target: entity, data: store.read(entity & SLOT_MASK), stop() {} });
+  }
+
+  trigger({ type, data }: RecordValue<EventType>, target: Entity): void {
+    const observers = this.#ofEvent.get(type) ?? [];
+    let going = type.bubbles;
+    const stop = (): void => void (going = false);
+    let entity = target;
+    do {
+      // Read first: an observer may despawn the entity, and the event still reaches its parent.
+      const parent = this.#world.hierarchy.parent(entity) ?? 0;
+      this.#notify(observers, { entity, target, data, stop });
+      entity = parent;
+    } while (going && this.#world.isAlive(entity));
+  }
+
+  /** Runs a hook or an observer, and cuts a chain of them that would not end. */
+  call(role: string, name: string, work: () => void): void {
+    const { storage, tick } = this.#world;
+    const { actor } = storage;
+    try {
+      if (++this.#depth > MAX_CHAIN)
+        throw new Error(`hooks and observers set each other off ${MAX_CHAIN} deep`);
+      storage.actor = name;
+      work();
+    } catch (error) {
+      throw error instanceof SystemError ? error : new SystemError(role, name, tick, error);
+    } finally {
+      this.#depth--;
+      storage.actor = actor;
+    }
+  }
+
+  /** Global observers run first, in the order they were added, and then the entity's own in theirs. */
+  #notify(observers: readonly Observer[], on: On<unknown>): void {
+    const world = this.#world;
+    const own = (world.get(on.entity, Observed)?.names ?? []).map((name) => this.#known.get(name));
+    for (const observer of [...this.#global, ...own]) {
+      if (observer === undefined || !observers.includes(observer)) continue;
+      this.call("observer", observer.name, () => observer.run(on as On<never>, world));
+    }
+  }
+}

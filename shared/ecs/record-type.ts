@@ -1,0 +1,32 @@
+import { within } from "./errors.ts";
+import { acceptRecord } from "./field-accept.ts";
+import { checkFields, type Fields, type Values } from "./field.ts";
+import { checkName } from "./layout.ts";
+
+/** A named set of fields that is passed around and not stored: a message, an event or an effect. */
+export interface RecordType<Kind extends string, F extends Fields = Fields> {
+  readonly kind: Kind;
+  readonly name: string;
+  readonly fields: F;
+}
+
+export interface RecordValue<Type> {
+  readonly type: Type;
+  readonly data: Readonly<Record<string, unknown>>;
+}
+
+/** Calling a definition checks the values, and gives what is to be sent. */
+export type Maker<Type, F extends Fields> = (values?: Partial<Values<F>>) => RecordValue<Type>;
+
+export function defineRecord<T>(kind: string, name: string, fields: Fields, extra: object = {}): T {
+  checkName(kind, name);
+  checkFields(name, fields);
+  const type = (values: unknown = {}): RecordValue<unknown> => {
+    try {
+      return { type, data: acceptRecord(fields, values, false) };
+    } catch (error) {
+      throw within(error, name);
+    }
+  };
+  return Object.assign(Object.defineProperty(type, "name", { value: name }), { kind, fields }, extra) as T;
+}

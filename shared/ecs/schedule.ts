@@ -1,0 +1,187 @@
+import type { Commands } from "./commands.ts";
+import { type Edge, orderSystems } from "./schedule-order.ts";
+import type { Condition, Runner, System } from "./system.ts";
+import type { World } from "./world.ts";
+
+export interface SystemSet {
+  readonly kind: "set";
+  readonly name: string;
+}
+
+/** Defines a set: a name under which systems are ordered and given conditions together. */
+export function systemSet(name: string): SystemSet {
+  return { kind: "set", name };
+}
+
+export type Many<T> = T | readonly T[];
+type Member = System | SystemSet;
+
+export interface Ordering {
+  readonly before?: Many<Member>;
+  readonly after?: Many<Member>;
+  /** Run them in the order given. */
+  readonly chain?: boolean;
+  readonly inSet?: Many<SystemSet>;
+  /** Checked once per run of the schedule, before the first of them. */
+  readonly runIf?: Many<Condition>;
+  /** Put no sync point on the edges that these options make. */
+  readonly ignoreDeferred?: boolean;
+  /** Leave these pairs out of the ambiguity report. */
+  readonly ambiguousWith?: Many<Member>;
+}
+
+/** A condition, and what it said in this run of the schedule. */
+interface Gate {
+  readonly name: string;
+  readonly runner: Runner<void, boolean>;
+  open: boolean | undefined;
+}
+
+export interface Scheduled {
+  readonly system: System;
+  readonly key: string;
+  readonly runner: Runner;
+  gates: Gate[];
+}
+
+/** A system, or else a sync point. */
+export type Step = Scheduled | undefined;
+
+export function listOf<T>(many: Many<T> | undefined): readonly T[] {
+  return many === undefined ? [] : Array.isArray(many) ? many : [many as T];
+}
+
+/** The systems of one phase, and their order. */
+export class Schedule {
+  readonly label: string;
+  readonly systems: Scheduled[] = [];
+  readonly rules: { members: readonly Member[]; ordering: Ordering; gates: Gate[] }[] = [];
+  edges: Edge[] = [];
+  #autoSync = true;
+  readonly #world: World;
+  #steps: Step[] | undefined;
+  #gates: Gate[] = [];
+  #queues: Commands[] = [];
+
+  constructor(world: World, label: string) {
+    this.#world = world;
+    this.label = label;
+  }
+
+  set autoSync(on: boolean) {
+    this.#autoSync = on;
+    this.#steps = undefined;
+  }
+
+  add(systems: readonly System[], ordering: Ordering): void {
+    const taken = new Set(this.systems.map(({ system }) => system.name));
+    const added = systems.map((system) => {
+      if (system?.kind !== "system")
+        throw new Error(`"${this.label}" was given something that is not a system`);
+      if (taken.has(system.name))
+        throw new Error(`"${this.label}" already has a system named "${system.name}"`);
+      taken.add(system.name);
+      const key = `${this.label}/${system.name}`;
+      return { system, key, runner: system.bind(this.#world, key), gates: [] };
+    });
+    this.configure(systems, ordering);
+    this.systems.push(...added);
+  }
+
+  configure(members: readonly Member[], ordering: Ordering): void {
+    const gates = listOf(ordering.runIf).map((condition, i) => {
+      const key = `${this.label}/${members[0]?.name}|if${this.rules.length}.${i}`;
+      return { name: condition.name, runner: condition.bind(this.#world, key), open: undefined };
+    });
+    this.rules.push({ members, ordering, gates });
+    this.#steps = undefined;
+  }
+
+  /** The indices of the systems that a member stands for. One that is not in this schedule stands for none. */
+  expand(member: Member, path: readonly Member[] = []): number[] {
+    if (member.kind === "system")
+      return this.systems.flatMap(({ system }, i) => (system === member ? [i] : []));
+    if (path.includes(member)) {
+      throw new Error(`sets contain each other: ${[...path, member].map(({ name }) => name).join(" -> ")}`);
+    }
+    return this.rules
+      .filter(({ ordering }) => listOf(ordering.inSet).includes(member))
+      .flatMap(({ members }) => members.flatMap((inner) => this.expand(inner, [...path, member])));
+  }
+
+  /** The order of one run. It ends with a sync point, unless it is empty. */
+  steps(): readonly Step[] {
+    return (this.#steps ??= this.#build());
+  }
+
+  run(): void {
+    const steps = this.steps();
+    this.resetGates();
+    for (let i = 0; i < steps.length; i++) this.runStep(steps[i]);
+  }
+
+  resetGates(): void {
+    for (let i = 0; i < this.#gates.length; i++) this.#gates[i].open = undefined;
+  }
+
+  runStep(step: Step): void {
+    if (step === undefined) {
+      for (let i = 0; i < this.#queues.length; i++) this.#queues[i].apply();
+      return;
+    }
+    // Every gate is asked, so that one which keeps a cursor does not depend on the others.
+    let open = true;
+    for (let i = 0; i < step.gates.length; i++)
+      if (!(step.gates[i].open ??= step.gates[i].runner.run())) open = false;
+    if (!open) return;
+    const { around } = this.#world.schedules;
+    if (around === undefined) step.runner.run();
+    else around(step.key, () => step.runner.run());
+  }
+
+  dropCommands(): void {
+    for (const queue of this.#queues) queue.clear();
+  }
+
+  #build(): Step[] {
+    const { systems } = this;
+    this.edges = this.#findEdges();
+    for (const each of systems) each.gates = [];
+    for (const { members, gates } of this.rules) {
+      for (const i of new Set(members.flatMap((member) => this.expand(member))))
+        systems[i].gates.push(...gates);
+    }
+    const nodes = systems.map(({ system, runner }) => ({
+      name: system.name,
+      hasCommands: runner.access.queues.length > 0,
+    }));
+    const batches = orderSystems(this.label, nodes, this.edges);
+    this.#gates = this.rules.flatMap(({ gates }) => gates);
+    const runners = [...batches.flat().map((i) => systems[i]), ...this.#gates].map(({ runner }) => runner);
+    this.#queues = runners.flatMap(({ access }) => access.queues);
+    return batches.flatMap((batch) => [...batch.map((i) => systems[i]), undefined]);
+  }
+
+  #findEdges(): Edge[] {
+    const links: { first: Member; second: Member; sync: boolean }[] = [];
+    for (const { members, ordering } of this.rules) {
+      const sync = this.#autoSync && !ordering.ignoreDeferred;
+      members.forEach((member, i) => {
+        for (const second of listOf(ordering.before)) links.push({ first: member, second, sync });
+        for (const first of listOf(ordering.after)) links.push({ first, second: member, sync });
+        if (ordering.chain && i > 0) links.push({ first: members[i - 1], second: member, sync });
+      });
+    }
+    // An order that passes through an empty set still holds.
+    const targets = (member: Member, passed: Member[]): number[] => {
+      const own = this.expand(member);
+      if (own.length > 0 || passed.includes(member)) return own;
+      return links.flatMap(({ first, second }) =>
+        first === member ? targets(second, [...passed, member]) : [],
+      );
+    };
+    return links.flatMap(({ first, second, sync }) =>
+      this.expand(first).flatMap((from) => targets(second, []).map((to) => ({ from, to, sync }))),
+    );
+  }
+}

@@ -1,0 +1,265 @@
+import type { ComponentType, Lifecycle, StoredType } from "./component.ts";
+import { mix, mixNumber, mixString, mixValue } from "./hash.ts";
+import type { Layout, NumberArray } from "./layout.ts";
+import type { Log } from "./log.ts";
+import type { Observer } from "./observer.ts";
+import { Part } from "./part.ts";
+import { sameData } from "./plain-data.ts";
+import type { Storage } from "./storage.ts";
+
+export type Column = NumberArray | unknown[];
+
+/** The rows of one type, to read: those of a live store, or of a saved one. */
+export interface Rows {
+  readonly bits: Int32Array;
+  readonly columns: readonly Column[];
+}
+
+export interface SavedStore {
+  readonly capacity: number;
+  readonly size: number;
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly sides: readonly (unknown[] | undefined)[];
+}
+
+const NO_BYTES = new Uint8Array(0);
+const NO_BITS = new Int32Array(0);
+
+/** The bitset comes first in a store's buffer, padded so that each column after it is aligned. */
+function bitsetBytes(capacity: number): number {
+  return ((capacity + 63) >>> 6) * 8;
+}
+
+export function rowsOver(layout: Layout, { capacity, bytes, sides }: Omit<SavedStore, "size">): Rows {
+  let offset = bitsetBytes(capacity);
+  const columns = layout.arrays.map((Numbers, k): Column => {
+    if (Numbers === undefined) return sides[k] ?? [];
+    offset += capacity * Numbers.BYTES_PER_ELEMENT;
+    return new Numbers(bytes.buffer, offset - capacity * Numbers.BYTES_PER_ELEMENT, capacity);
+  });
+  return { bits: new Int32Array(bytes.buffer, 0, capacity >>> 5), columns };
+}
+
+export function hasSlot({ bits }: Rows, slot: number): boolean {
+  const word = slot >>> 5;
+  return word < bits.length && (bits[word] & (1 << slot)) !== 0;
+}
+
+/** Calls `visit` with each slot that has a row, in order. `visit` may delete that row. */
+export function eachSlot({ bits }: Rows, visit: (slot: number) => void): void {
+  for (let word = 0; word < bits.length; word++) {
+    for (let rest = bits[word]; rest !== 0; rest &= rest - 1)
+      visit(word * 32 + 31 - Math.clz32(rest & -rest));
+  }
+}
+
+export function readRow(layout: Layout, { columns }: Rows, slot: number): Record<string, unknown> {
+  const value = { ...layout.template };
+  const { keys } = layout;
+  for (let k = 0; k < keys.length; k++) value[keys[k]] = layout.fromCell(k, columns[k][slot]);
+  return value;
+}
+
+/**
+ * One component's data in one world: a bitset of the slots that have it, and a column for each field, all
+ * in one buffer. A resource is a store that uses slot 0 only. Nothing here checks values or runs hooks.
+ */
+export class Store extends Part<SavedStore> implements Rows {
+  readonly type: StoredType;
+  readonly layout: Layout;
+  bits: Int32Array = NO_BITS;
+  columns: readonly Column[];
+  /** The columns by field name. The object stays, while its arrays are replaced as the store grows. */
+  readonly byName: Record<string, Column> = {};
+  capacity = 0;
+  size = 0;
+  /** Rises when the set of slots may have changed. */
+  shape = 0;
+  /** For each `added` or `changed` reader, a tag on the rows that it has seen. News takes the tag off. */
+  readonly seenAdded: Store[] = [];
+  readonly seenChanged: Store[] = [];
+  /** For a tag of those lists: the store that it is about. */
+  watches: { readonly store: Store; readonly news: "added" | "changed" } | undefined;
+  writers: Store | undefined;
+  /** Whether `seenChanged` or `writers` needs to hear of writes. */
+  tracked = false;
+  removals: Log | undefined;
+  readonly observers: Partial<Record<Lifecycle, Observer[]>> = {};
+  /** Whether any hook or observer may run for this component. */
+  reactive: boolean;
+  /** False for debugging data, which must not change a checksum. */
+  hashed = true;
+  #bytes: Uint8Array<ArrayBuffer> = NO_BYTES;
+
+  constructor(storage: Storage, type: StoredType) {
+    super(storage, type.name);
+    this.type = type;
+    this.layout = type.layout;
+    this.columns = this.layout.keys.map((key) => (this.byName[key] = []));
+    this.reactive = Object.values((type as ComponentType).hooks).some((hook) => hook !== undefined);
+  }
+
+  has(slot: number): boolean {
+    return hasSlot(this, slot);
+  }
+
+  read(slot: number): Record<string, unknown> {
+    return readRow(this.layout, this, slot);
+  }
+
+  cells(slot: number): unknown[] {
+    return this.columns.map((column) => column[slot]);
+  }
+
+  /** Adds the row, or replaces its values. */
+  put(slot: number, cells: readonly unknown[]): void {
+    if (this.has(slot)) {
+      for (let k = 0; k < cells.length; k++) this.write(slot, k, cells[k]);
+      return;
+    }
+    if (slot >= this.capacity) this.#grow(slot);
+    const { columns } = this;
+    for (let k = 0; k < columns.length; k++) columns[k][slot] = cells[k];
+    this.bits[slot >>> 5] |= 1 << slot;
+    this.#reshaped(1);
+    if (this.storage.undo !== undefined) this.#journal(slot, undefined);
+    if (this.tracked) this.noteChange(slot);
+  }
+
+  /** Writing an equal value is no change. */
+  write(slot: number, k: number, cell: unknown): void {
+    const column = this.columns[k];
+    const old = column[slot];
+    if (old === cell || (typeof cell === "object" && sameData(old, cell))) return;
+    if (this.storage.undo !== undefined) this.#journal(slot, this.cells(slot));
+    column[slot] = cell;
+    this.version++;
+    if (this.tracked) this.noteChange(slot);
+  }
+
+  delete(slot: number): void {
+    if (!this.has(slot)) return;
+    if (this.storage.undo !== undefined) this.#journal(slot, this.cells(slot));
+    const { arrays } = this.layout;
+    for (let k = 0; k < arrays.length; k++) if (arrays[k] === undefined) this.columns[k][slot] = undefined;
+    this.bits[slot >>> 5] &= ~(1 << slot);
+    this.#reshaped(-1);
+    for (let i = 0; i < this.seenAdded.length; i++) this.seenAdded[i].delete(slot);
+    if (!this.tracked) return;
+    for (const seen of this.seenChanged) seen.delete(slot);
+    this.writers?.delete(slot);
+  }
+
+  noteChange(slot: number): void {
+    for (const seen of this.seenChanged) seen.delete(slot);
+    this.writers?.put(slot, [this.storage.actor]);
+  }
+
+  /** Call before writing to the columns or the bitset directly. */
+  touch(): void {
+    if (this.storage.undo !== undefined) {
+      const saved = this.save();
+      this.storage.undo.push(() => this.load(saved));
+    }
+    this.version++;
+  }
+
+  /** Makes this tag's slots those of `other`. */
+  mirror(other: Store): void {
+    // A tag is taken off with its row, so equal sizes mean equal sets.
+    if (this.size === other.size) return;
+    if (other.capacity > this.capacity) this.#grow(other.capacity - 1);
+    this.touch();
+    this.bits.set(other.bits);
+    this.#reshaped(other.size - this.size);
+  }
+
+  hashRow(slot: number, seed: number): number {
+    const { arrays } = this.layout;
+    let hash = seed;
+    for (let k = 0; k < arrays.length; k++) {
+      const cell = this.columns[k][slot];
+      hash = arrays[k] === undefined ? mixValue(hash, cell) : mixNumber(hash, cell as number);
+    }
+    return hash;
+  }
+
+  hash(): number {
+    if (this.size === 0 || !this.hashed) return 0;
+    const seed = mixString(0, this.key);
+    let sum = 0;
+    eachSlot(this, (slot) => (sum = (sum + this.hashRow(slot, mix(seed, slot))) | 0));
+    return sum;
+  }
+
+  counterpart(storage: Storage): Part {
+    const { watches } = this;
+    const store = watches
+      ? storage.seenTag(this.key.slice(1), watches.store.type, watches.news)
+      : storage.store(this.type);
+    store.hashed = this.hashed;
+    return store;
+  }
+
+  protected copy(): SavedStore {
+    const sides = this.columns.map((column) => (Array.isArray(column) ? column.slice() : undefined));
+    return { capacity: this.capacity, size: this.size, bytes: this.#bytes.slice(), sides };
+  }
+
+  protected overwrite(saved: SavedStore | undefined): void {
+    if (saved === undefined) {
+      this.#allocate(0);
+    } else {
+      if (saved.capacity !== this.capacity) this.#allocate(saved.capacity);
+      this.#bytes.set(saved.bytes);
+      saved.sides.forEach((side, k) => {
+        const column = this.columns[k];
+        if (side !== undefined) for (let slot = 0; slot < saved.capacity; slot++) column[slot] = side[slot];
+      });
+    }
+    this.#reshaped((saved?.size ?? 0) - this.size);
+  }
+
+  #reshaped(change: number): void {
+    this.size += change;
+    this.shape++;
+    this.version++;
+    this.storage.shape++;
+  }
+
+  #journal(slot: number, cells: unknown[] | undefined): void {
+    const { storage } = this;
+    storage.undo?.push(() => {
+      // Tags and writers have entries of their own in the journal.
+      const { tracked } = this;
+      this.tracked = false;
+      if (cells === undefined) this.delete(slot);
+      else this.put(slot, cells);
+      this.tracked = tracked;
+    });
+  }
+
+  #grow(slot: number): void {
+    const { bits, columns } = this;
+    this.#allocate((Math.max(slot + 1, this.capacity * 1.5) + 31) & ~31);
+    this.bits.set(bits);
+    columns.forEach((old, k) => {
+      const column = this.columns[k];
+      if (Array.isArray(column)) old.forEach((cell, i) => (column[i] = cell));
+      else column.set(old as NumberArray);
+    });
+  }
+
+  #allocate(capacity: number): void {
+    const { arrays, keys } = this.layout;
+    const rowBytes = arrays.reduce((sum, array) => sum + (array?.BYTES_PER_ELEMENT ?? 0), 0);
+    const bytes = new Uint8Array(bitsetBytes(capacity) + capacity * rowBytes);
+    const sides = arrays.map((array) => (array ? undefined : new Array<unknown>(capacity).fill(undefined)));
+    const rows = rowsOver(this.layout, { capacity, bytes, sides });
+    this.#bytes = bytes;
+    this.capacity = capacity;
+    this.bits = rows.bits;
+    this.columns = rows.columns;
+    keys.forEach((key, k) => (this.byName[key] = rows.columns[k]));
+  }
+}

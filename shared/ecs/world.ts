@@ -1,0 +1,355 @@
+import { cloneInto, type CloneOptions } from "./clone.ts";
+import type { Bundle, ComponentType, Mutable, ResourceType, ResourceValue, StoredType } from "./component.ts";
+import { type Entity, SLOT_MASK } from "./entity.ts";
+import type { SystemError } from "./errors.ts";
+import type { Fields, Values } from "./field.ts";
+import { Hierarchy } from "./hierarchy.ts";
+import { Matcher } from "./matcher.ts";
+import { logOf, type MessageType } from "./message.ts";
+import { type EventType, Observed, type Observer, Observers } from "./observer.ts";
+import { Access, type Binding, type SystemContext } from "./param.ts";
+import { Query, type QueryType } from "./query.ts";
+import { Random, SecretSeed, Seed } from "./random.ts";
+import type { RecordValue } from "./record-type.ts";
+import { listOf, type Many, type Ordering, type SystemSet } from "./schedule.ts";
+import { type Phase, Schedules } from "./schedules.ts";
+import type { State, StateType } from "./state.ts";
+import { Stepping } from "./stepping.ts";
+import { type Snapshot, Storage } from "./storage.ts";
+import type { Store } from "./store.ts";
+import { Structure } from "./structure.ts";
+import type { System } from "./system.ts";
+import type { Terms } from "./terms.ts";
+import { Time } from "./time.ts";
+import { show } from "../text/suggest.ts";
+
+export const DEFAULT_TICK_RATE = 60;
+
+export interface WorldOptions {
+  readonly tickRate?: number;
+  /** The tick to start counting from. */
+  readonly tick?: number;
+  readonly seed?: number;
+  /** The seed of secret rolls. */
+  readonly secret?: number;
+  /** Keep the name of the system that last changed each value, for `lastWriter`. It slows writes. */
+  readonly trackWriters?: boolean;
+}
+
+/** A reusable part of a game. A world builds each name once. */
+export interface Plugin {
+  readonly name: string;
+  /** Built before this one. */
+  readonly plugins?: readonly Plugin[];
+  build?(world: World): void;
+}
+
+/** Entities, their components, resources, and the systems that run on them. A call that throws changes nothing. */
+export class World {
+  /** @internal */
+  readonly storage: Storage;
+  /** @internal */
+  readonly structure: Structure;
+  /** @internal */
+  readonly observers: Observers = new Observers(this);
+  /** @internal */
+  readonly schedules: Schedules;
+  readonly hierarchy: Hierarchy = new Hierarchy(this);
+  readonly random: Random = new Random(this);
+  readonly stepping: Stepping = new Stepping(this);
+  readonly time: Time;
+  /** Hears of failures that a tick can go on from, such as a deferred command's. By default it throws. */
+  onError: (error: SystemError) => void = (error) => {
+    throw error;
+  };
+  readonly #plugins = new Set<string>();
+  readonly #selected = new WeakMap<object, unknown>();
+
+  constructor({
+    tickRate = DEFAULT_TICK_RATE,
+    tick = 0,
+    seed = 0,
+    secret = 0,
+    trackWriters = false,
+  }: WorldOptions = {}) {
+    this.storage = new Storage(trackWriters);
+    this.structure = new Structure(this);
+    this.time = new Time(this.storage, tickRate, tick);
+    this.schedules = new Schedules(this);
+    this.insertResource(Seed({ value: seed }), SecretSeed({ value: secret }));
+  }
+
+  /** @internal */
+  static bindParam({ world, access }: SystemContext): Binding<World> {
+    access.exclusive = true;
+    return { value: world };
+  }
+
+  /** The tick that is running, or else the last that ran. */
+  get tick(): number {
+    return this.time.tick;
+  }
+
+  spawn(...bundles: Bundle[]): Entity {
+    return this.structure.spawn(bundles);
+  }
+
+  /** Spawns one entity for each bundle, or none if any fails. */
+  spawnBatch(bundles: Iterable<Bundle>): Entity[] {
+    return this.attempt(() => Array.from(bundles, (bundle) => this.structure.spawn([bundle])));
+  }
+
+  clone(source: Entity, options: CloneOptions = {}): Entity {
+    return this.attempt(() => {
+      const clone = this.spawn();
+      cloneInto(this, source, clone, options);
+      return clone;
+    });
+  }
+
+  /** Despawns the entity and its descendants. */
+  despawn(entity: Entity): void {
+    this.structure.despawn(this.#living(entity, "despawn"));
+  }
+
+  isAlive(entity: Entity): boolean {
+    return this.storage.entities.isAlive(entity);
+  }
+
+  /** Adds components, or replaces their whole values. */
+  insert(entity: Entity, ...bundles: Bundle[]): void {
+    this.structure.insert(this.#living(entity, "insert into"), bundles, false);
+  }
+
+  /** Adds those components that the entity lacks. The others keep their values, and do not change. */
+  insertIfNew(entity: Entity, ...bundles: Bundle[]): void {
+    this.structure.insert(this.#living(entity, "insert into"), bundles, true);
+  }
+
+  /** Removes those of the components that the entity has. What they required stays. */
+  remove(entity: Entity, ...types: ComponentType[]): void {
+    this.#living(entity, "remove from");
+    if (types.length === 1) return this.structure.remove(entity, this.storage.store(types[0]));
+    this.attempt(() => types.forEach((type) => this.isAlive(entity) && this.remove(entity, type)));
+  }
+
+  has(entity: Entity, type: ComponentType): boolean {
+    return this.storage.store(type).has(entity & SLOT_MASK) && this.storage.entities.isAlive(entity);
+  }
+
+  /** A copy of the component's values, or undefined if the entity is dead or lacks it. */
+  get<F extends Fields>(entity: Entity, type: ComponentType<F>): Readonly<Values<F>> | undefined {
+    const store = this.storage.store(type);
+    const slot = entity & SLOT_MASK;
+    return store.has(slot) && this.storage.entities.isAlive(entity)
+      ? (store.read(slot) as Values<F>)
+      : undefined;
+  }
+
+  /** Writes some fields of a component that the entity has. */
+  set<F extends Fields>(
+    entity: Entity,
+    type: ComponentType<F> & Mutable,
+    values: NoInfer<Partial<Values<F>>>,
+  ): void {
+    const store = this.storage.store(type);
+    const slot = this.#living(entity, `set a component of`) & SLOT_MASK;
+    if (!store.has(slot)) throw new Error(`entity ${entity} has no ${type.name}; insert it first`);
+    this.#write(store, slot, values);
+  }
+
+  /** The entity's components, by name. */
+  componentsOf(entity: Entity): ComponentType[] {
+    const stores = this.isAlive(entity) ? this.storage.components : [];
+    return stores
+      .filter((store) => !store.type.hidden && store.has(entity & SLOT_MASK))
+      .map(({ type }) => type as ComponentType);
+  }
+
+  /** The entities that have all these components, in the order of their slots. The list is a copy. */
+  query(...types: ComponentType[]): Entity[] {
+    const all = types.map((type) => this.storage.store(type));
+    return new Matcher(this.storage, { all, none: [], some: [] }).entities();
+  }
+
+  /** Uses a query outside a system. It cannot ask for `added` or `changed`. */
+  select<T extends Terms>(type: QueryType<T>): Query<T> {
+    if (!this.#selected.has(type))
+      this.#selected.set(type, new Query(this.storage, type.terms, type.filter, new Access()));
+    return this.#selected.get(type) as Query<T>;
+  }
+
+  /** Adds resources, or replaces their whole values. */
+  insertResource(...values: ResourceValue[]): void {
+    const stores = values.map((value) => {
+      if (value?.resource === undefined) throw new Error(`expected a resource, got ${show(value)}`);
+      return this.storage.store(value.resource);
+    });
+    stores.forEach((store, i) => store.put(0, values[i].cells));
+  }
+
+  removeResource(type: ResourceType): void {
+    this.storage.store(type).delete(0);
+  }
+
+  getResource<F extends Fields>(type: ResourceType<F>): Readonly<Values<F>> | undefined {
+    const store = this.storage.store(type);
+    return store.has(0) ? (store.read(0) as Values<F>) : undefined;
+  }
+
+  setResource<F extends Fields>(type: ResourceType<F> & Mutable, values: NoInfer<Partial<Values<F>>>): void {
+    const store = this.storage.store(type);
+    if (!store.has(0)) throw new Error(`the world has no resource ${type.name}; insert it first`);
+    this.#write(store, 0, values);
+  }
+
+  /** With `trackWriters`: the system that last changed a value, or "" for code outside any system. */
+  lastWriter(type: StoredType, entity: Entity = 0): string | undefined {
+    const { writers } = this.storage.store(type);
+    if (writers === undefined) throw new Error("lastWriter needs a world made with { trackWriters: true }");
+    const slot = entity & SLOT_MASK;
+    return writers.has(slot) && (entity === 0 || this.isAlive(entity))
+      ? (writers.columns[0][slot] as string)
+      : undefined;
+  }
+
+  /** Makes types known by name, for scenes and reflection, before anything has used them. */
+  register(...types: (StoredType | EventType | Observer)[]): this {
+    for (const type of types) {
+      if (type.kind === "event") this.observers.events.set(type.name, type);
+      else if (type.kind === "observer") this.observers.register(type);
+      else this.storage.store(type);
+    }
+    return this;
+  }
+
+  writeMessage({ type, data }: RecordValue<MessageType>): void {
+    logOf(this.storage, type).push(data);
+  }
+
+  /** The messages of this tick and the one before, or between ticks those of the last. It moves no cursor. */
+  messages<F extends Fields>(type: MessageType<F>): Readonly<Values<F>>[] {
+    return logOf(this.storage, type).items.slice() as Values<F>[];
+  }
+
+  /** Adds observers of the whole world. Like systems, they are code: a snapshot does not hold them. */
+  addObservers(...observers: Observer[]): this {
+    for (const observer of observers) this.observers.addGlobal(observer);
+    return this;
+  }
+
+  /** Adds an observer to one entity, with which it ends. */
+  observe(entity: Entity, observer: Observer): void {
+    const names = this.get(this.#living(entity, "observe"), Observed)?.names ?? [];
+    this.observers.register(observer);
+    if (!names.includes(observer.name)) this.insert(entity, Observed({ names: [...names, observer.name] }));
+  }
+
+  /** Runs the event's observers now. */
+  trigger(event: RecordValue<EventType>, target?: Entity): void {
+    const entity = target === undefined ? 0 : this.#living(target, `trigger ${event.type.name} on`);
+    this.attempt(() => this.observers.trigger(event, entity));
+  }
+
+  addState(...states: StateType[]): this {
+    for (const state of states) this.schedules.states.add(state);
+    return this;
+  }
+
+  /** Undefined before the start, and while a sub-state or a computed state does not exist. */
+  getState<V extends string>(state: StateType<V>): V | undefined {
+    return this.getResource(state)?.current;
+  }
+
+  /** Asks for a change, which happens before the next `update` phase. */
+  setState<V extends string>(state: State<V>, next: NoInfer<V>): void {
+    this.schedules.states.set(state, next);
+  }
+
+  addPlugins(...plugins: Plugin[]): this {
+    for (const plugin of plugins) {
+      if (this.#plugins.has(plugin.name)) continue;
+      this.#plugins.add(plugin.name);
+      this.addPlugins(...(plugin.plugins ?? []));
+      plugin.build?.(this);
+    }
+    return this;
+  }
+
+  addSystems(phase: Phase, systems: Many<System>, ordering: Ordering = {}): this {
+    this.schedules.get(phase).add(listOf(systems), ordering);
+    return this;
+  }
+
+  configureSets(phase: Phase, sets: Many<SystemSet>, ordering: Ordering): this {
+    this.schedules.get(phase).configure(listOf(sets), ordering);
+    return this;
+  }
+
+  /** Without `autoSync`, a phase applies commands only at its end. */
+  configurePhase(phase: Phase, { autoSync }: { autoSync: boolean }): this {
+    this.schedules.get(phase).autoSync = autoSync;
+    return this;
+  }
+
+  /** Runs a system now, and applies its commands. It keeps its locals and cursors from call to call. */
+  runSystem<In, Out>(system: System<In, Out>, ...input: In extends void ? [] : [In]): Out {
+    return this.schedules.runOnce(system, input[0] as In);
+  }
+
+  /** Runs `startup` and enters the first states, unless that is done. The first tick does it too. */
+  start(): void {
+    this.schedules.start();
+  }
+
+  /**
+   * Runs one tick, with `atStart` as its first act. Gives false if stepping held it back.
+   * A system that throws leaves the tick half done: restore a snapshot, or drop the world.
+   */
+  runTick(atStart?: () => void): boolean {
+    if (this.storage.actor !== "") throw new Error("a tick cannot be run from inside a system");
+    if (this.stepping.active) return this.schedules.guard(() => this.stepping.frame(atStart));
+    this.schedules.runTick(atStart);
+    return true;
+  }
+
+  /** Lets real time pass, and runs the ticks that virtual time has earned. A room does not use it. */
+  update(seconds: number): void {
+    for (let due = this.time.pass(seconds); due > 0; due--) this.runTick();
+  }
+
+  /** Runs `work`, and takes back every change that it made if it throws. */
+  attempt<T>(work: () => T): T {
+    return this.storage.attempt(work);
+  }
+
+  snapshot(): Snapshot {
+    if (this.schedules.midTick) throw new Error("a snapshot is taken between ticks, and one is running");
+    return this.storage.snapshot(this.tick);
+  }
+
+  /** Goes to a snapshot of this world, or of one with the same plugins. No hook or observer runs. */
+  restore(snapshot: Snapshot): void {
+    if (!Array.isArray(snapshot?.saved)) throw new Error(`expected a snapshot, got ${show(snapshot)}`);
+    if (this.storage.actor !== "" || this.storage.undo)
+      throw new Error("a world cannot be restored from inside itself");
+    this.schedules.abandonTick();
+    this.storage.restore(snapshot);
+  }
+
+  /** A 32-bit hash of the state. Equal worlds give equal checksums, on every JavaScript engine. */
+  checksum(): number {
+    return this.storage.checksum();
+  }
+
+  #living(entity: Entity, verb: string): Entity {
+    if (this.storage.entities.isAlive(entity)) return entity;
+    throw new Error(`cannot ${verb} entity ${show(entity)}: it is not alive`);
+  }
+
+  #write(store: Store, slot: number, values: unknown): void {
+    if (store.type.immutable)
+      throw new Error(`${store.key} is immutable: it can be replaced or removed, not written to`);
+    store.put(slot, store.layout.fill(store.cells(slot), values));
+  }
+}
