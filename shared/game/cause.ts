@@ -1,0 +1,59 @@
+import { component } from "../ecs/component.ts";
+import type { Entity } from "../ecs/entity.ts";
+import { field } from "../ecs/field.ts";
+import { hashOf } from "../ecs/hash.ts";
+import type { World } from "../ecs/world.ts";
+
+/** Why an entity exists. A client and the server give a spawn different ids, but the same cause. */
+export const Cause = component("Cause", { path: field.string }, { immutable: true });
+
+/** A chain of causes can be endless, so past this length a path is cut down to a hash. */
+const LONGEST_PATH = 48;
+
+/**
+ * A number in capitals and digits, after a small letter for its length if that is above 1. No code starts
+ * another, so a path needs no separators, and paths sort as their numbers do.
+ */
+function code(step: number): string {
+  if (!Number.isSafeInteger(step))
+    throw new Error(`a step of a cause must be a whole number or a string, got ${step}`);
+  if (step < 0) return `-${code(-step)}`;
+  const digits = step.toString(36).toUpperCase();
+  return digits.length === 1 ? digits : (9 + digits.length).toString(36) + digits;
+}
+
+/** The length of the code at `from`. */
+function codeLength(path: string, from: number): number {
+  if (path[from] === "-") return 1 + codeLength(path, from + 1);
+  return path[from] >= "b" && path[from] <= "z" ? parseInt(path[from], 36) - 8 : 1;
+}
+
+/** A cause is a short string. Causes compare with `<`, in an order that both sides agree on. */
+export const causes = {
+  /** The cause of something that follows from `cause`, told from its siblings by `steps`. */
+  child(cause: string, ...steps: (number | string)[]): string {
+    let path = cause;
+    for (const step of steps) path += typeof step === "string" ? `#${code(hashOf(step))}` : code(step);
+    if (path.length <= LONGEST_PATH) return path;
+    return `${path.slice(0, codeLength(path, 0))}#${code(hashOf(path))}${code(hashOf([path]))}`;
+  },
+
+  /** A name for an entity that is the same on both sides, even for a predicted spawn. */
+  of(world: World, entity: Entity): string {
+    return world.get(entity, Cause)?.path ?? `${code(entity)}@`;
+  },
+};
+
+/** Player 0 is the server. */
+export function causeOfCommand(player: Entity, id: number): string {
+  return code(player) + code(id);
+}
+
+/** Whether `cause` goes back to `player`. */
+export function isCausedBy(cause: string, player: Entity): boolean {
+  return player !== 0 && cause.startsWith(code(player));
+}
+
+export function findByCause(world: World, path: string): Entity | undefined {
+  return world.query(Cause).find((entity) => world.get(entity, Cause)?.path === path);
+}

@@ -1,0 +1,72 @@
+import type { Bundle } from "../ecs/component.ts";
+import type { Entity } from "../ecs/entity.ts";
+import { within } from "../ecs/errors.ts";
+import { acceptRecord } from "../ecs/field-accept.ts";
+import { checkFields, type Fields, type Values } from "../ecs/field.ts";
+import { checkName } from "../ecs/layout.ts";
+import type { World } from "../ecs/world.ts";
+
+/** What became of a command. Each has exactly one. */
+export type Outcome =
+  | { readonly id: number; readonly ok: true; readonly tick: number }
+  | { readonly id: number; readonly ok: false; readonly reason: string; readonly message: string };
+
+export interface Refusal {
+  readonly reason: string;
+  readonly message: string;
+  /** The tick at which the obstacle ends. If that is soon, the command waits for it. */
+  readonly readyAt?: number;
+}
+
+export function refuse(reason: string, message: string, readyAt?: number): Refusal {
+  return { reason, message, readyAt };
+}
+
+export interface CommandContext {
+  readonly world: World;
+  /** The sender's entity, which is alive, or 0 for the server. */
+  readonly player: Entity;
+  readonly cause: string;
+  /** The tick at which the sender saw other entities, within the server's limit. Give it to `rewind`. */
+  readonly seen: number;
+  /** Spawns an entity with a `Cause`, so that the predicted one becomes the server's. */
+  spawn(...bundles: Bundle[]): Entity;
+}
+
+export interface Command<F extends Fields = Fields> {
+  readonly kind: "command";
+  readonly name: string;
+  readonly fields: F;
+  readonly from: "client" | "server";
+  run(context: CommandContext, payload: Readonly<Values<F>>): Refusal | void;
+}
+
+/** Names that the wire uses for something else. */
+const TAKEN_NAMES = ["input", "outcome"];
+
+/**
+ * Defines a command. Its payload is checked against `fields` before `run` sees it. If `run` gives a refusal
+ * or throws, whatever it changed is taken back. Only server code can issue one that is `from` the server.
+ */
+export function command<F extends Fields>(
+  name: string,
+  fields: F,
+  run: (context: CommandContext, payload: Readonly<Values<F>>) => Refusal | void,
+  { from = "client" }: { from?: "client" | "server" } = {},
+): Command<F> {
+  checkName("command", name);
+  checkFields(name, fields);
+  if (TAKEN_NAMES.includes(name)) throw new Error(`a command cannot be named "${name}"`);
+  if ("id" in fields)
+    throw new Error(`${name} cannot have a field "id": on the wire that is the command's own`);
+  return { kind: "command", name, fields, from, run };
+}
+
+/** The payload with its defaults filled in. Throws a `FieldError` that names what is wrong. */
+export function checkPayload(type: Command, payload: unknown): Record<string, unknown> {
+  try {
+    return acceptRecord(type.fields, payload ?? {}, true);
+  } catch (error) {
+    throw within(error, type.name);
+  }
+}

@@ -1,0 +1,66 @@
+import type { Entity } from "../ecs/entity.ts";
+import type { Fields } from "../ecs/field.ts";
+import type { Param } from "../ecs/param.ts";
+import { defineRecord, type Maker, type RecordType, type RecordValue } from "../ecs/record-type.ts";
+import type { World } from "../ecs/world.ts";
+import { causes } from "./cause.ts";
+import type { Audience } from "./sync.ts";
+
+export interface EffectType<F extends Fields = Fields> extends RecordType<"effect", F> {
+  readonly to: Audience;
+}
+export type Effect<F extends Fields = Fields> = EffectType<F> & Maker<EffectType, F>;
+
+/** Defines an effect: a sound, a flash or a number for the player, which the simulation never reads back. */
+export function effect<F extends Fields = Record<never, never>>(
+  name: string,
+  fields: F = {} as F,
+  { to = "visible" }: { to?: Audience } = {},
+): Effect<F> {
+  return defineRecord("effect", name, fields, { to });
+}
+
+export interface EffectOrigin {
+  /** What it happens to. Only clients that may see this entity get the effect. */
+  readonly entity?: Entity;
+  /** What a predicted effect and the server's are matched by. It defaults to the entity's. */
+  readonly cause?: string;
+}
+
+export interface RaisedEffect {
+  readonly type: EffectType;
+  readonly data: Readonly<Record<string, unknown>>;
+  readonly entity: Entity;
+  readonly cause: string;
+  readonly tick: number;
+}
+
+/** Where a world's effects go. They are output, not state, so no snapshot holds them. */
+export interface EffectOutbox {
+  push(effect: RaisedEffect): unknown;
+  pop(): unknown;
+}
+
+const outboxes = new WeakMap<World, EffectOutbox>();
+
+export function collectEffects(world: World, outbox: EffectOutbox): void {
+  outboxes.set(world, outbox);
+}
+
+/** Raises an effect. In a world that no match runs, it goes nowhere. */
+export function raise(
+  world: World,
+  { type, data }: RecordValue<EffectType>,
+  origin: EffectOrigin = {},
+): void {
+  const outbox = outboxes.get(world);
+  if (outbox === undefined) return;
+  const { entity = 0, cause = causes.of(world, entity) } = origin;
+  outbox.push({ type, data, entity, cause, tick: world.tick });
+  world.storage.undo?.push(() => outbox.pop());
+}
+
+/** A system parameter that raises effects. */
+export const Effects: Param<{ raise(effect: RecordValue<EffectType>, origin?: EffectOrigin): void }> = {
+  bind: ({ world }) => ({ value: { raise: (value, origin) => raise(world, value, origin) } }),
+};

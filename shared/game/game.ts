@@ -1,0 +1,177 @@
+import { component, type ComponentType, type Mutable, type StoredType } from "../ecs/component.ts";
+import type { Entity } from "../ecs/entity.ts";
+import { checkFields, type Fields, type Values } from "../ecs/field.ts";
+import { ChildOf, Children } from "../ecs/hierarchy.ts";
+import { checkName } from "../ecs/layout.ts";
+import { Seed } from "../ecs/random.ts";
+import { DEFAULT_TICK_RATE, type Plugin, type World } from "../ecs/world.ts";
+import { Cause } from "./cause.ts";
+import type { Command } from "./command.ts";
+import type { EffectType } from "./effect.ts";
+import type { Bot, MatchHooks } from "./match.ts";
+import { sync, type SyncRule } from "./sync.ts";
+import { type Interest, Owner } from "./visibility.ts";
+
+const DEFAULT_PATCH_RATE = 20;
+const DEFAULT_MAX_PLAYERS = 16;
+/** A Colyseus schema holds 63 fields. At the top, one of them is the tick. */
+const MAX_SCHEMA_FIELDS = 63;
+
+const NoInput = component("NoInput");
+
+/** A plugin that also says what crosses the network. */
+export interface GamePlugin extends Plugin {
+  readonly plugins?: readonly GamePlugin[];
+  /** What is not listed stays on the server. A game's rule for a type wins over its plugins'. */
+  readonly sync?: readonly (StoredType | SyncRule)[];
+  readonly commands?: readonly Command[];
+  readonly effects?: readonly EffectType[];
+}
+
+export interface Joining<Options extends Fields = Fields> {
+  /** It has the input component, and nothing else yet. */
+  readonly entity: Entity;
+  readonly sessionId: string;
+  readonly options: Readonly<Values<Options>>;
+  readonly bot: boolean;
+}
+
+/** Where the command line finds a game's files. */
+export interface GameFiles {
+  /** `import.meta.url`. The folders are relative to it. */
+  readonly base: string;
+  readonly spells?: string;
+  /** Holds an `index.html`. */
+  readonly page?: string;
+}
+
+export interface GameDefinition<Input extends Fields, Options extends Fields> extends GamePlugin {
+  /** Also the name of its room. */
+  readonly name: string;
+  readonly tickRate?: number;
+  /** Patches a second, rounded so that they fall on ticks. */
+  readonly patchRate?: number;
+  readonly maxPlayers?: number;
+  /** Whether a client may join without an entity. It takes a seat all the same. */
+  readonly spectators?: boolean;
+  /** The component that holds each player's input. It is synced. */
+  readonly input?: ComponentType<Input> & Mutable;
+  /** The default for components that do not say. */
+  readonly predict?: "own" | "all";
+  /** Hides entities from clients. It is asked about top entities only, and never about a viewer's own. */
+  readonly visible?: Interest;
+  /** The join options that reach `onJoin`, checked as a command's payload is. No others do. */
+  readonly joinOptions?: Options;
+  /** Gives a joining player its components. It runs on the server only, inside a tick. */
+  onJoin(world: World, player: Joining<Options>): void;
+  /** By default, the player's entity is despawned. */
+  onLeave?(world: World, entity: Entity): void;
+  readonly bot?: Bot<NoInfer<Input>>;
+  readonly hooks?: MatchHooks;
+  readonly files?: GameFiles;
+}
+
+/** A checked definition, which the server, the client and the bots all take. */
+export interface Game<Input extends Fields = Fields> {
+  readonly kind: "game";
+  readonly name: string;
+  readonly tickRate: number;
+  readonly maxPlayers: number;
+  readonly input: ComponentType<Input>;
+  /** The game and its plugins, to add to a plain `World`. */
+  readonly plugin: Plugin;
+  /** @internal Ticks from one patch to the next. Patches fall on its multiples. */
+  readonly patchTicks: number;
+  /** @internal By name, so that the order is the same however the game was put together. */
+  readonly synced: readonly SyncRule[];
+  /** @internal */
+  readonly commands: readonly Command[];
+  /** @internal */
+  readonly effects: readonly EffectType[];
+  /** @internal */
+  readonly definition: GameDefinition<Fields, Fields>;
+}
+
+/** Each plugin after those that it needs, and once. */
+function flatten(plugin: GamePlugin, into: GamePlugin[] = []): GamePlugin[] {
+  if (into.some(({ name }) => name === plugin.name)) return into;
+  for (const inner of plugin.plugins ?? []) flatten(inner, into);
+  if (into.some(({ name }) => name === plugin.name))
+    throw new Error(`"${plugin.name}" has a plugin of the same name`);
+  into.push(plugin);
+  return into;
+}
+
+/** Sorted by name. Where `typeOf` gives the same thing twice, the later item wins. */
+function byName<T>(role: string, items: readonly T[], typeOf: (item: T) => { name: string }): T[] {
+  const found = new Map<string, T>();
+  for (const item of items) {
+    const { name } = typeOf(item);
+    const known = found.get(name);
+    if (known && typeOf(known) !== typeOf(item))
+      throw new Error(`two ${role} are named "${name}"; rename one`);
+    found.set(name, item);
+  }
+  return [...found.keys()].sort().map((name) => found.get(name) as T);
+}
+
+function syncRules(plugins: GamePlugin[], input: StoredType, predict: "own" | "all"): SyncRule[] {
+  const listed = [Seed, Cause, Owner, input, ...plugins.flatMap((plugin) => plugin.sync ?? [])];
+  const given = listed.map((item) => (typeof item === "object" && "interpolate" in item ? item : sync(item)));
+  // Each side of a link implies the other.
+  const link = given.findLast(({ type }) => type === ChildOf || type === Children);
+  if (link) given.push({ ...link, type: ChildOf }, { ...link, type: Children });
+  const rules = byName("synced types", given, ({ type }) => type);
+  if (rules.length >= MAX_SCHEMA_FIELDS) {
+    throw new Error(
+      `${rules.length} types are synced, and a room's state holds ${MAX_SCHEMA_FIELDS - 1}; merge some`,
+    );
+  }
+  for (const { type } of rules) {
+    if (Object.keys(type.fields).length > MAX_SCHEMA_FIELDS) {
+      throw new Error(
+        `${type.name} has more than the ${MAX_SCHEMA_FIELDS} fields that can be synced; split it`,
+      );
+    }
+  }
+  return rules.map((rule) => ({ ...rule, predict: rule.predict ?? predict }));
+}
+
+export function defineGame<
+  Input extends Fields = Record<never, never>,
+  Options extends Fields = Record<never, never>,
+>(definition: GameDefinition<Input, Options>): Game<Input> {
+  const { name, tickRate = DEFAULT_TICK_RATE, maxPlayers = DEFAULT_MAX_PLAYERS } = definition;
+  const { patchRate = DEFAULT_PATCH_RATE, input = NoInput } = definition;
+  checkName("game", typeof name === "string" ? name.replaceAll("-", "_") : name);
+  checkFields(`${name}'s join options`, definition.joinOptions ?? {});
+  for (const [key, value] of Object.entries({ tickRate, patchRate, maxPlayers })) {
+    if (!Number.isInteger(value) || value < 1)
+      throw new Error(`${key} must be a whole number above 0, got ${value}`);
+  }
+  if (typeof definition.onJoin !== "function")
+    throw new Error(`${name} needs onJoin, to give each player its components`);
+  const plugins = flatten(definition);
+  const all = <T extends { name: string }>(
+    role: string,
+    of: (plugin: GamePlugin) => readonly T[] | undefined,
+  ): T[] =>
+    byName(
+      role,
+      plugins.flatMap((plugin) => of(plugin) ?? []),
+      (item) => item,
+    );
+  return {
+    kind: "game",
+    name,
+    tickRate,
+    maxPlayers,
+    input: input as ComponentType<Input>,
+    plugin: definition,
+    patchTicks: Math.max(1, Math.round(tickRate / patchRate)),
+    synced: syncRules(plugins, input, definition.predict ?? "own"),
+    commands: all("commands", (plugin) => plugin.commands),
+    effects: all("effects", (plugin) => plugin.effects),
+    definition: definition as unknown as GameDefinition<Fields, Fields>,
+  };
+}

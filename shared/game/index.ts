@@ -1,0 +1,14 @@
+export { Cause, causes } from "./cause.ts";
+export { command, refuse } from "./command.ts";
+export type { Command, CommandContext, Outcome, Refusal } from "./command.ts";
+export { effect, Effects, raise } from "./effect.ts";
+export type { Effect, EffectType } from "./effect.ts";
+export { defineGame } from "./game.ts";
+export type { Game, GameDefinition, GamePlugin } from "./game.ts";
+export type { Bot, CastOptions, Controls, Match, MatchHooks, MatchPlayer } from "./match.ts";
+export { rewind } from "./past.ts";
+export { onServer } from "./side.ts";
+export { sync } from "./sync.ts";
+export type { SyncOptions, SyncRule } from "./sync.ts";
+export { interest, Owner, ownerOf } from "./visibility.ts";
+export type { Interest } from "./visibility.ts";

@@ -1,0 +1,72 @@
+import type { Entity } from "../ecs/entity.ts";
+import type { Fields, Given, Values } from "../ecs/field.ts";
+import type { Roll } from "../ecs/random.ts";
+import type { World } from "../ecs/world.ts";
+import type { Command, Outcome } from "./command.ts";
+import type { RaisedEffect } from "./effect.ts";
+
+export interface CastOptions {
+  readonly targets?: readonly Entity[];
+  readonly aim?: { readonly x: number; readonly y: number };
+}
+
+/** How one player acts. A client has these, and so does a bot. No promise of theirs rejects. */
+export interface Controls<Input extends Fields = Fields> {
+  /** The player's entity, or 0 for a spectator. */
+  readonly me: Entity;
+  /** Read it, and change it only through commands. */
+  readonly world: World;
+  /** Changes some of the input's fields. They hold until changed again. */
+  setInput(values: Partial<Values<Input>>): void;
+  send<F extends Fields>(command: Command<F>, payload: NoInfer<Given<F>>): Promise<Outcome>;
+  cast(spell: string, options?: CastOptions): Promise<Outcome>;
+  trigger(source: Entity, name: string, options?: Pick<CastOptions, "targets">): Promise<Outcome>;
+}
+
+/** Makes one bot, and gives what it does on each tick. A bot is outside the simulation, so it may keep state. */
+export type Bot<Input extends Fields = Fields> = (controls: Controls<Input>, roll: Roll) => () => void;
+
+export interface MatchPlayer {
+  readonly sessionId: string;
+  readonly entity: Entity;
+  readonly bot: boolean;
+  /** What the room's `onAuth` gave. */
+  readonly auth: unknown;
+}
+
+export interface SettledCommand {
+  /** 0 for the server. */
+  readonly player: Entity;
+  readonly name: string;
+  /** Undefined if the payload was malformed. */
+  readonly payload: Readonly<Record<string, unknown>> | undefined;
+  readonly outcome: Outcome;
+}
+
+/** A running match, as server code has it. */
+export interface Match {
+  readonly roomId: string;
+  /** Read it, and change it only through `issue`, or a replay will not match. */
+  readonly world: World;
+  readonly players: readonly MatchPlayer[];
+  /** Applies a command at the next tick, as the server or for a player. */
+  issue<F extends Fields>(command: Command<F>, payload: NoInfer<Given<F>>, player?: Entity): Promise<Outcome>;
+  /** Adds a player that the game's bot controls, and gives its session id. It takes no seat. */
+  addBot(joinOptions?: Readonly<Record<string, unknown>>): string;
+  /** Removes a player or a bot. */
+  kick(sessionId: string, reason?: string): void;
+  /** Sends the last patch, settles every command, and tells the clients `reason`. */
+  end(reason?: string): void;
+}
+
+/** Server code around a match. It runs between ticks, so it may use the clock, a database or the network. */
+export interface MatchHooks {
+  onStart?(match: Match): void | Promise<void>;
+  /** The player's entity exists. */
+  onJoined?(match: Match, player: MatchPlayer): void | Promise<void>;
+  afterTick?(
+    match: Match,
+    results: { commands: readonly SettledCommand[]; effects: readonly RaisedEffect[] },
+  ): void;
+  onEnd?(match: Match, reason: string): void | Promise<void>;
+}

@@ -1,0 +1,93 @@
+import { type ComponentType, hiddenResource } from "../ecs/component.ts";
+import { type Entity, SLOT_MASK } from "../ecs/entity.ts";
+import { field, type Fields, type Values } from "../ecs/field.ts";
+import { eachSlot } from "../ecs/store.ts";
+import type { World } from "../ecs/world.ts";
+import { blend, type SyncRule } from "./sync.ts";
+
+/** The rewound components at one patch. By name: a row is the entity and then its cells, in slot order. */
+export interface PastFrame {
+  readonly tick: number;
+  readonly rows: Readonly<Record<string, readonly (readonly unknown[])[]>>;
+}
+
+/**
+ * Frames are kept at patch ticks only. Those are what a client draws between, so the server rewinds to
+ * the very values that the client saw. They are immutable, so snapshots share them.
+ */
+const Past = hiddenResource("past", { frames: field.data<readonly PastFrame[]>([]) });
+
+const rulesOf = new WeakMap<World, readonly SyncRule[]>();
+
+export function keepPast(world: World, rules: readonly SyncRule[]): void {
+  rulesOf.set(world, rules);
+}
+
+export function pastFrames(world: World): readonly PastFrame[] {
+  return world.getResource(Past)?.frames ?? [];
+}
+
+export function setPastFrames(world: World, frames: readonly PastFrame[]): void {
+  world.storage.store(Past).put(0, [frames]);
+}
+
+/** `frames`, with the present of `world` added, and without those that `ticks` of rewind cannot reach. */
+export function withFrame(
+  frames: readonly PastFrame[],
+  world: World,
+  rules: readonly SyncRule[],
+  ticks: number,
+): readonly PastFrame[] {
+  const { ids } = world.storage.entities;
+  const rows: Record<string, unknown[][]> = {};
+  for (const { type } of rules) {
+    const store = world.storage.store(type);
+    const own: unknown[][] = (rows[type.name] = []);
+    eachSlot(store, (slot) => own.push([ids[slot], ...store.cells(slot)]));
+  }
+  const first = frames.findLastIndex(({ tick }) => tick <= world.tick - ticks);
+  return Object.freeze([...frames.slice(Math.max(0, first)), Object.freeze({ tick: world.tick, rows })]);
+}
+
+function valueIn(
+  frame: PastFrame,
+  entity: Entity,
+  { name, layout }: ComponentType,
+): Record<string, unknown> | undefined {
+  const rows = frame.rows[name];
+  let low = 0;
+  for (let high = rows.length - 1; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (((rows[middle][0] as Entity) & SLOT_MASK) < (entity & SLOT_MASK)) low = middle + 1;
+    else high = middle;
+  }
+  const row = rows[low];
+  if (row?.[0] !== entity) return undefined;
+  return Object.fromEntries(layout.keys.map((key, k) => [key, layout.fromCell(k, row[k + 1])]));
+}
+
+/**
+ * A component as a client drew it at the tick `seen`, which may be fractional. It gives the present value
+ * if the component is not synced with `rewind`, or the entity did not have it then.
+ */
+export function rewind<F extends Fields>(
+  world: World,
+  seen: number,
+  entity: Entity,
+  type: ComponentType<F>,
+): Readonly<Values<F>> | undefined {
+  const present = world.get(entity, type);
+  const rule = rulesOf.get(world)?.find((each) => each.type === type);
+  const frames = pastFrames(world);
+  if (present === undefined || rule === undefined || frames.length === 0 || seen >= world.tick)
+    return present;
+  const index = Math.max(
+    0,
+    frames.findLastIndex(({ tick }) => tick <= seen),
+  );
+  const [before, after] = [frames[index], frames[index + 1]];
+  const from = valueIn(before, entity, type);
+  const to = after && valueIn(after, entity, type);
+  if (from === undefined || to === undefined) return (from ?? to ?? present) as Values<F>;
+  return blend(rule, from, to, Math.max(0, seen - before.tick) / (after.tick - before.tick)) as Values<F>;
+}

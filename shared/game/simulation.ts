@@ -1,0 +1,218 @@
+import type { Component } from "../ecs/component.ts";
+import { type Entity, isProvisional } from "../ecs/entity.ts";
+import { SystemError } from "../ecs/errors.ts";
+import { mapRecordEntities } from "../ecs/field-entities.ts";
+import { World, type WorldOptions } from "../ecs/world.ts";
+import { Cause, causeOfCommand, causes, findByCause } from "./cause.ts";
+import {
+  checkPayload,
+  type Command,
+  type CommandContext,
+  type Outcome,
+  type Refusal,
+  refuse,
+} from "./command.ts";
+import { BY_CAUSE, type Frame, type FrameResult, type Join, type Order } from "./frame.ts";
+import type { Game } from "./game.ts";
+import { keepPast, pastFrames, setPastFrames, withFrame } from "./past.ts";
+import { Predicting } from "./side.ts";
+import type { SyncRule } from "./sync.ts";
+import { trace } from "./visibility.ts";
+
+/** How long a command waits for an obstacle to end. Without it, one late cast would fail the next one too. */
+export const MAX_WAIT_SECONDS = 0.1;
+export const DEFAULT_MAX_REWIND_SECONDS = 0.5;
+/** An id that no entity has: slot 0, in a later generation. */
+const NOBODY = 0x100000;
+
+/** All that a match starts from, beside the game's code. It is plain data. */
+export interface Opening extends Pick<WorldOptions, "tick" | "seed" | "secret"> {
+  /** How far back lag compensation goes, in seconds. 0 turns it off. */
+  readonly maxRewind?: number;
+  readonly maxEntities?: number;
+  /** The server's commands that run before `startup`, such as the one that loads the spells. */
+  readonly commands?: readonly { readonly name: string; readonly payload: unknown }[];
+}
+
+export interface SimulationOptions extends Pick<WorldOptions, "trackWriters"> {
+  /** Whether this is a client's predicted world. */
+  readonly predicting?: boolean;
+  readonly onError?: (error: SystemError) => void;
+}
+
+/** A game's world, and the one way in which ticks are run on it: by a server, a client or a replay. */
+export class Simulation {
+  readonly game: Game;
+  readonly world: World;
+  readonly rewound: readonly SyncRule[];
+  readonly followers: readonly SyncRule[];
+  /** In ticks. */
+  maxRewind: number;
+  readonly #predicting: boolean;
+  readonly #commands: Map<string, Command>;
+
+  constructor(
+    game: Game,
+    opening: Opening = {},
+    { predicting = false, onError, trackWriters }: SimulationOptions = {},
+  ) {
+    const { tick, seed, secret } = opening;
+    const world = (this.world = new World({ tickRate: game.tickRate, tick, seed, secret, trackWriters }));
+    this.game = game;
+    this.#predicting = predicting;
+    this.#commands = new Map(game.commands.map((type) => [type.name, type]));
+    this.rewound = game.synced.filter((rule) => rule.rewind);
+    this.followers = game.synced.filter((rule) => rule.follows !== undefined);
+    this.maxRewind = world.time.ticks(opening.maxRewind ?? DEFAULT_MAX_REWIND_SECONDS);
+    if (onError) world.onError = onError;
+    if (predicting) world.insertResource(Predicting);
+    world.storage.entities.provisional = predicting;
+    world.storage.entities.limit = opening.maxEntities ?? world.storage.entities.limit;
+    world.stepping.oncePerTick = true;
+    world.register(...game.synced.map(({ type }) => type)).addPlugins(game.plugin);
+    keepPast(world, this.rewound);
+    opening.commands?.forEach((each, i) => this.#open(each.name, each.payload, i));
+    world.start();
+  }
+
+  /** Runs one tick. */
+  step(frame: Frame): FrameResult {
+    let result: FrameResult | undefined;
+    this.advance(() => (result = this.apply(frame)));
+    return result as FrameResult;
+  }
+
+  /** Runs what stepping allows, with `atStart` if a tick begins. Tells whether a tick ended. */
+  advance(atStart: () => void): boolean {
+    const { world } = this;
+    if (!world.runTick(atStart)) return false;
+    if (
+      !this.#predicting &&
+      this.rewound.length > 0 &&
+      this.maxRewind > 0 &&
+      world.tick % this.game.patchTicks === 0
+    ) {
+      setPastFrames(world, withFrame(pastFrames(world), world, this.rewound, this.maxRewind));
+    }
+    return true;
+  }
+
+  /** A tick's first act. */
+  apply({ leaves, joins, inputs, orders }: Frame): FrameResult {
+    const { world, game } = this;
+    for (const entity of leaves) this.#leave(entity);
+    const joined = joins.map((join) => this.#join(join));
+    for (const { player, values } of inputs) {
+      if (world.has(player, game.input)) world.set(player, game.input as Component, values);
+    }
+    let waiting: Entity | undefined;
+    const outcomes = orders.map((order) => {
+      // A player's commands settle in the order sent, so one that waits holds back those after it.
+      const outcome = order.player === waiting ? undefined : this.#run(order);
+      if (outcome === undefined) waiting = order.player;
+      return outcome;
+    });
+    return { joined, outcomes };
+  }
+
+  /** Whether `viewer` may know of `entity`. */
+  sees(viewer: Entity, entity: Entity): boolean {
+    const { visible } = this.game.definition;
+    if (visible === undefined) return true;
+    const { top, owner } = trace(this.world, entity, this.followers);
+    return owner === viewer || visible(this.world, viewer, top);
+  }
+
+  #open(name: string, payload: unknown, index: number): void {
+    const type = this.#commands.get(name);
+    if (type === undefined) throw new Error(`${this.game.name} has no command "${name}"`);
+    const order = { player: 0, id: index, name, payload: checkPayload(type, payload), due: 0 };
+    const refusal = type.run(this.#contextOf(order), order.payload);
+    if (refusal) throw new Error(refusal.message);
+  }
+
+  /** Runs the game's code so that a throw changes nothing and ends nothing. Tells whether it went well. */
+  #contain(role: string, name: string, work: () => void): boolean {
+    const { storage } = this.world;
+    storage.actor = name;
+    try {
+      storage.attempt(work);
+      return true;
+    } catch (error) {
+      if (error !== UNDO) this.world.onError(new SystemError(role, name, this.world.tick, error));
+      return false;
+    } finally {
+      storage.actor = "";
+    }
+  }
+
+  #join(join: Join): Entity {
+    let entity = 0;
+    const joined = this.#contain("the game's", "onJoin", () => {
+      entity = this.world.spawn(this.game.input);
+      this.game.definition.onJoin(this.world, { ...join, entity });
+    });
+    return joined ? entity : 0;
+  }
+
+  #leave(entity: Entity): void {
+    const { world } = this;
+    const { definition } = this.game;
+    if (!world.isAlive(entity)) return;
+    if (
+      definition.onLeave &&
+      this.#contain("the game's", "onLeave", () => definition.onLeave?.(world, entity))
+    )
+      return;
+    this.#contain("the game's", "onLeave", () => world.despawn(entity));
+  }
+
+  #run(order: Order): Outcome | undefined {
+    const { world } = this;
+    const { id, player } = order;
+    const type = this.#commands.get(order.name) as Command;
+    if (player !== 0 && !world.isAlive(player))
+      return { id, ok: false, reason: "dead", message: "You have no entity." };
+    let refusal: Refusal = FAILED;
+    const applied = this.#contain("command", type.name, () => {
+      const given = type.run(this.#contextOf(order), this.#resolve(type, order));
+      if (!given) return;
+      refusal = given;
+      throw UNDO;
+    });
+    if (applied) return { id, ok: true, tick: world.tick };
+    const { reason, message, readyAt = 0 } = refusal;
+    if (readyAt > world.tick && readyAt <= order.due + world.time.ticks(MAX_WAIT_SECONDS)) return undefined;
+    return { id, ok: false, reason, message };
+  }
+
+  /** Finds the spawns that a payload names by cause. What the sender may not see is as good as dead. */
+  #resolve(type: Command, { payload, player, causes: paths, trusted }: Order): Record<string, unknown> {
+    const hides = this.game.definition.visible !== undefined && !this.#predicting && !trusted;
+    if (paths === undefined && !hides) return payload;
+    return mapRecordEntities(type.fields, payload, (named) => {
+      const entity = isProvisional(named)
+        ? (findByCause(this.world, paths?.[named - BY_CAUSE] ?? "") ?? NOBODY)
+        : named;
+      return hides && this.world.isAlive(entity) && !this.sees(player, entity) ? NOBODY : entity;
+    });
+  }
+
+  #contextOf({ player, id, seen = Infinity }: Order): CommandContext {
+    const { world } = this;
+    const cause = causeOfCommand(player, id);
+    let spawned = 0;
+    return {
+      world,
+      player,
+      cause,
+      seen: Math.min(world.tick, Math.max(seen, world.tick - this.maxRewind)),
+      // Negative steps keep these apart from the causes that the command derives itself.
+      spawn: (...bundles) => world.spawn(Cause({ path: causes.child(cause, -++spawned) }), bundles),
+    };
+  }
+}
+
+/** Thrown to take back what a refused command changed. */
+const UNDO = Symbol("undo");
+const FAILED = refuse("error", "The command failed on the server, and was undone.");

@@ -1,0 +1,3 @@
+export * from "./ecs/index.ts";
+export * from "./game/index.ts";
+export * from "./math/index.ts";
