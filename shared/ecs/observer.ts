@@ -73,7 +73,7 @@ export const Observed = hiddenComponent("observed", { names: field.list(field.st
 export class Observers {
   readonly events = new Map<string, EventType>();
   readonly #world: World;
-  readonly #known = new Map<string, Observer>();
+  readonly known = new Map<string, Observer>();
   readonly #global = new Set<Observer>();
   readonly #ofEvent = new Map<EventType, Observer[]>();
   #depth = 0;
@@ -84,10 +84,10 @@ export class Observers {
 
   register(observer: Observer): void {
     const { name, source, moment } = observer;
-    const known = this.#known.get(name);
+    const known = this.known.get(name);
     if (known === observer) return;
     if (known) throw new Error(`two different observers in one world are named "${name}"; rename one`);
-    this.#known.set(name, observer);
+    this.known.set(name, observer);
     if (source.kind === "event") {
       this.events.set(source.name, source);
       this.#ofEvent.set(source, [...(this.#ofEvent.get(source) ?? []), observer]);
@@ -142,7 +142,7 @@ export class Observers {
   /** Global observers run first, in the order they were added, and then the entity's own in theirs. */
   #notify(observers: readonly Observer[], on: On<unknown>): void {
     const world = this.#world;
-    const own = (world.get(on.entity, Observed)?.names ?? []).map((name) => this.#known.get(name));
+    const own = (world.get(on.entity, Observed)?.names ?? []).map((name) => this.known.get(name));
     for (const observer of [...this.#global, ...own]) {
       if (observer === undefined || !observers.includes(observer)) continue;
       this.call("observer", observer.name, () => observer.run(on as On<never>, world));

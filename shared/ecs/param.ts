@@ -14,7 +14,13 @@ export class Access {
   readonly reads = new Set<string>();
   readonly writes = new Set<string>();
   /** Two queries cannot meet on an entity if one requires what the other excludes. */
-  readonly queries: { with: string[]; without: string[]; terms: Terms }[] = [];
+  readonly queries: {
+    with: string[];
+    without: string[];
+    terms: Terms;
+    reads: Set<string>;
+    writes: Set<string>;
+  }[] = [];
   /** Whether it has the whole world. */
   exclusive = false;
   /** Its deferred commands. */

@@ -34,7 +34,7 @@ export function query<T extends Terms>(terms: T, filter: Filter = {}): QueryType
 /** The entities that match a query, always in the order of their slots. */
 export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   readonly #storage: Storage;
-  readonly #access: Access;
+  readonly #access = { reads: new Set<string>(), writes: new Set<string>() };
   readonly #reader: string | undefined;
   readonly #matcher: Matcher;
   readonly #keys: string[];
@@ -48,7 +48,6 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   /** @internal */
   constructor(storage: Storage, terms: T, filter: Filter, access: Access, reader?: string) {
     this.#storage = storage;
-    this.#access = access;
     this.#reader = reader;
     const clause = this.#clauseOf(filter);
     this.#keys = Object.keys(terms);
@@ -60,7 +59,9 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
     const names = (stores: Store[]): string[] =>
       stores.filter(({ type }) => !type.hidden).map(({ key }) => key);
     this.#label = names(clause.all).join(", ");
-    access.queries.push({ with: names(clause.all), without: names(clause.none), terms });
+    access.queries.push({ with: names(clause.all), without: names(clause.none), terms, ...this.#access });
+    for (const use of ["reads", "writes"] as const)
+      for (const name of this.#access[use]) access[use].add(name);
   }
 
   get count(): number {

@@ -218,7 +218,9 @@ export class World {
     for (const type of types) {
       if (type.kind === "event") this.observers.events.set(type.name, type);
       else if (type.kind === "observer") this.observers.register(type);
-      else this.storage.store(type);
+      else
+        for (const each of [type, ...(type as ComponentType).requires.map(({ component }) => component)])
+          this.storage.store(each);
     }
     return this;
   }
