@@ -84,6 +84,8 @@ export interface Game<Input extends Fields = Fields> {
   readonly patchTicks: number;
   /** @internal By name, so that the order is the same however the game was put together. */
   readonly synced: readonly SyncRule[];
+  /** @internal The rules of `synced` that say `follows`. */
+  readonly followers: readonly SyncRule[];
   /** @internal */
   readonly commands: readonly Command[];
   /** @internal */
@@ -152,6 +154,7 @@ export function defineGame<
   if (typeof definition.onJoin !== "function")
     throw new Error(`${name} needs onJoin, to give each player its components`);
   const plugins = flatten(definition);
+  const synced = syncRules(plugins, input, definition.predict ?? "own");
   const all = <T extends { name: string }>(
     role: string,
     of: (plugin: GamePlugin) => readonly T[] | undefined,
@@ -169,7 +172,8 @@ export function defineGame<
     input: input as ComponentType<Input>,
     plugin: definition,
     patchTicks: Math.max(1, Math.round(tickRate / patchRate)),
-    synced: syncRules(plugins, input, definition.predict ?? "own"),
+    synced,
+    followers: synced.filter((rule) => rule.follows !== undefined),
     commands: all("commands", (plugin) => plugin.commands),
     effects: all("effects", (plugin) => plugin.effects),
     definition: definition as unknown as GameDefinition<Fields, Fields>,

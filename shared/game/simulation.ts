@@ -2,6 +2,8 @@ import type { Component } from "../ecs/component.ts";
 import { type Entity, isProvisional } from "../ecs/entity.ts";
 import { SystemError } from "../ecs/errors.ts";
 import { mapRecordEntities } from "../ecs/field-entities.ts";
+import type { Scene } from "../ecs/scene-format.ts";
+import { loadScene } from "../ecs/scene.ts";
 import { World, type WorldOptions } from "../ecs/world.ts";
 import { Cause, causeOfCommand, causes, findByCause } from "./cause.ts";
 import {
@@ -30,6 +32,8 @@ export interface Opening extends Pick<WorldOptions, "tick" | "seed" | "secret"> 
   /** How far back lag compensation goes, in seconds. 0 turns it off. */
   readonly maxRewind?: number;
   readonly maxEntities?: number;
+  /** Loaded before `startup`. */
+  readonly scene?: Scene;
   /** The server's commands that run before `startup`, such as the one that loads the spells. */
   readonly commands?: readonly { readonly name: string; readonly payload: unknown }[];
 }
@@ -45,7 +49,8 @@ export class Simulation {
   readonly game: Game;
   readonly world: World;
   readonly rewound: readonly SyncRule[];
-  readonly followers: readonly SyncRule[];
+  /** What loading the opening scene had to change. */
+  readonly warnings: readonly string[];
   /** In ticks. */
   maxRewind: number;
   readonly #predicting: boolean;
@@ -62,7 +67,6 @@ export class Simulation {
     this.#predicting = predicting;
     this.#commands = new Map(game.commands.map((type) => [type.name, type]));
     this.rewound = game.synced.filter((rule) => rule.rewind);
-    this.followers = game.synced.filter((rule) => rule.follows !== undefined);
     this.maxRewind = world.time.ticks(opening.maxRewind ?? DEFAULT_MAX_REWIND_SECONDS);
     if (onError) world.onError = onError;
     if (predicting) world.insertResource(Predicting);
@@ -72,6 +76,7 @@ export class Simulation {
     world.register(...game.synced.map(({ type }) => type)).addPlugins(game.plugin);
     keepPast(world, this.rewound);
     opening.commands?.forEach((each, i) => this.#open(each.name, each.payload, i));
+    this.warnings = opening.scene ? loadScene(world, opening.scene).warnings : [];
     world.start();
   }
 
@@ -119,7 +124,7 @@ export class Simulation {
   sees(viewer: Entity, entity: Entity): boolean {
     const { visible } = this.game.definition;
     if (visible === undefined) return true;
-    const { top, owner } = trace(this.world, entity, this.followers);
+    const { top, owner } = trace(this.world, entity, this.game.followers);
     return owner === viewer || visible(this.world, viewer, top);
   }
 

@@ -1,6 +1,7 @@
 import { component, type ComponentType } from "../ecs/component.ts";
 import type { Entity } from "../ecs/entity.ts";
 import { type Field, field, type Fields } from "../ecs/field.ts";
+import { ChildOf } from "../ecs/hierarchy.ts";
 import type { World } from "../ecs/world.ts";
 import type { SyncRule } from "./sync.ts";
 
@@ -10,11 +11,14 @@ export const Owner = component("Owner", { player: field.entity });
 /** Whether `viewer` may see `entity`. A spectator is viewer 0. */
 export type Interest = (world: World, viewer: Entity, entity: Entity) => boolean;
 
+/** A world, or a snapshot of one that is read in place. */
+export type Readable = Pick<World, "get" | "isAlive">;
+
 /** Entities that follow each other in a ring must not hang a room. */
 const MAX_FOLLOWED = 1024;
 
-function leaderOf(world: World, entity: Entity, followers: readonly SyncRule[]): Entity | undefined {
-  const parent = world.hierarchy.parent(entity);
+function leaderOf(world: Readable, entity: Entity, followers: readonly SyncRule[]): Entity | undefined {
+  const parent = world.get(entity, ChildOf)?.parent;
   if (parent !== undefined) return parent;
   for (const { type, follows } of followers) {
     const leader = world.get(entity, type as ComponentType)?.[follows ?? ""] as Entity | undefined;
@@ -25,7 +29,7 @@ function leaderOf(world: World, entity: Entity, followers: readonly SyncRule[]):
 
 /** Goes up through parents and followed entities: to the top, and to the nearest owner. */
 export function trace(
-  world: World,
+  world: Readable,
   entity: Entity,
   followers: readonly SyncRule[],
 ): { top: Entity; owner: Entity } {

@@ -1,0 +1,25 @@
+import type { Entity } from "../ecs/entity.ts";
+import type { Fields, Given, Values } from "../ecs/field.ts";
+import type { World } from "../ecs/world.ts";
+import type { Command, Outcome } from "./command.ts";
+import type { CastOptions, Controls } from "./match.ts";
+
+/** The ways to send a command, for a client and a server's bot alike. */
+export abstract class CommandSender<Input extends Fields = Fields> implements Controls<Input> {
+  abstract readonly me: Entity;
+  abstract readonly world: World;
+  abstract setInput(values: Partial<Values<Input>>): void;
+  protected abstract submit(name: string, payload: unknown): Promise<Outcome>;
+
+  send<F extends Fields>(command: Command<F>, payload: NoInfer<Given<F>>): Promise<Outcome> {
+    return this.submit(command?.name, payload);
+  }
+
+  cast(spell: string, options: CastOptions = {}): Promise<Outcome> {
+    return this.submit("cast", { ...options, spell });
+  }
+
+  trigger(source: Entity, name: string, options: Pick<CastOptions, "targets"> = {}): Promise<Outcome> {
+    return this.submit("trigger", { ...options, source, name });
+  }
+}

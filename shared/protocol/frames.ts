@@ -1,0 +1,54 @@
+import { Packr } from "msgpackr";
+
+/** The first byte of a Colyseus frame. */
+export const FRAME = { error: 11, data: 13, state: 14, patch: 15, bytes: 17, request: 21 } as const;
+
+/** Why a room closed a connection. A client does not reconnect after these. */
+export const CLOSE = {
+  left: 4000,
+  shutdown: 4001,
+  ended: 4100,
+  kicked: 4101,
+  differentGame: 4102,
+  badMessage: 4103,
+  tooManyMessages: 4104,
+  tooSlow: 4105,
+  failed: 4106,
+} as const;
+
+/** The message type of the SDK's packets and the server's reports. Stock clients ignore types with "__". */
+export const PACKET_TYPE = "__r";
+const PACKET_HEAD = [FRAME.bytes, 0xa3, 0x5f, 0x5f, 0x72];
+
+const packr = new Packr({ useRecords: false, int64AsType: "number" });
+
+/** A copy, because a transport may hold a frame for longer than the packer leaves its buffer alone. */
+function frameOf(head: readonly number[], value: unknown): Uint8Array {
+  const body = packr.pack(value);
+  const frame = new Uint8Array(head.length + body.length);
+  frame.set(head);
+  frame.set(body, head.length);
+  return frame;
+}
+
+export function packetFrame(packet: readonly unknown[]): Uint8Array {
+  return frameOf(PACKET_HEAD, packet);
+}
+
+/** A message as `room.send(type, payload)` makes it. The type is ASCII, and under 32 characters. */
+export function messageFrame(type: string, payload: unknown): Uint8Array {
+  return frameOf(
+    [FRAME.data, 0xa0 | type.length, ...Array.from(type, (letter) => letter.charCodeAt(0))],
+    payload,
+  );
+}
+
+/** Where a packet's body starts in its frame, or 0 if the frame is something else. */
+export function packetStart(frame: Uint8Array): number {
+  for (let i = 0; i < PACKET_HEAD.length; i++) if (frame[i] !== PACKET_HEAD[i]) return 0;
+  return PACKET_HEAD.length;
+}
+
+export function unpackBody(body: Uint8Array): unknown {
+  return packr.unpack(body);
+}

@@ -1,0 +1,16 @@
+import { mixNumber, mixString } from "../ecs/hash.ts";
+import { eachSlot } from "../ecs/store.ts";
+import type { World } from "../ecs/world.ts";
+import type { SyncRule } from "../game/sync.ts";
+
+/** A hash of one synced type's rows, or of those that pass `shown`. A client's checksum is the sum of these. */
+export function hashSynced(world: World, { type }: SyncRule, shown?: (slot: number) => boolean): number {
+  const store = world.storage.store(type);
+  const { ids } = world.storage.entities;
+  const seed = mixString(0, type.name);
+  let sum = 0;
+  eachSlot(store, (slot) => {
+    if (shown === undefined || shown(slot)) sum = (sum + store.hashRow(slot, mixNumber(seed, ids[slot]))) | 0;
+  });
+  return sum;
+}
