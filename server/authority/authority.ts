@@ -1,0 +1,329 @@
+import { EventEmitter } from "node:events";
+import type { Entity } from "../../shared/ecs/entity.ts";
+import { messageOf, SystemError, within } from "../../shared/ecs/errors.ts";
+import { acceptRecord } from "../../shared/ecs/field-accept.ts";
+import { isRecord } from "../../shared/ecs/plain-data.ts";
+import type { World } from "../../shared/ecs/world.ts";
+import type { Command, Outcome } from "../../shared/game/command.ts";
+import { fingerprintOf } from "../../shared/game/description.ts";
+import { collectEffects } from "../../shared/game/effect.ts";
+import { EMPTY_FRAME, type Frame, type FrameResult } from "../../shared/game/frame.ts";
+import type { Game } from "../../shared/game/game.ts";
+import type { Match, MatchHooks, MatchPlayer, SettledCommand } from "../../shared/game/match.ts";
+import { type Opening, Simulation } from "../../shared/game/simulation.ts";
+import { CLOSE } from "../../shared/protocol/frames.ts";
+import { FINGERPRINT_OPTION } from "../../shared/protocol/packets.ts";
+import { DEFAULT_LIMITS, type Limits } from "../limits.ts";
+import type { Log } from "../log.ts";
+import { Replicator } from "../replication/replicator.ts";
+import { BotSeat } from "./bot-seat.ts";
+import { EffectRouter } from "./effect-router.ts";
+import { type Gathered, Roster } from "./roster.ts";
+import type { Seat } from "./seat.ts";
+import { Sender } from "./sender.ts";
+import { Session } from "./session.ts";
+import { TickClock } from "./tick-clock.ts";
+
+/** While catching up, sockets get a turn after this many ticks, or their commands would all come late. */
+const TICKS_PER_UPDATE = 4;
+
+export interface AuthorityOptions {
+  readonly roomId: string;
+  readonly now: () => number;
+  readonly log: Log;
+  /** When the opening tick counts as run. It defaults to now. */
+  readonly startAt?: number;
+  readonly opening?: Opening;
+  readonly limits?: Partial<Limits>;
+  /** They run after the game's own. */
+  readonly hooks?: MatchHooks;
+}
+
+export interface AuthorityEvents {
+  /** A tick has ended. `frame` is all that reached it from outside. */
+  tick: [frame: Frame];
+  /** A tick, with its patch, took `ms`, and started `lateMs` after it was due. */
+  timed: [ms: number, lateMs: number];
+  /** A debugger changed the world, after the last tick and before the next. */
+  edit: [edit: unknown];
+  settled: [command: SettledCommand];
+  patch: [];
+  /** The process stalled, and this much time was given up. */
+  skipped: [ms: number];
+  end: [code: number, reason: string];
+}
+
+/** One match, decided. It has a clock and links, and knows of no socket, timer or room. */
+export class Authority extends EventEmitter<AuthorityEvents> implements Match {
+  readonly game: Game;
+  readonly roomId: string;
+  readonly limits: Limits;
+  readonly opening: Opening;
+  readonly log: Log;
+  readonly simulation: Simulation;
+  readonly world: World;
+  readonly replicator: Replicator;
+  readonly clock: TickClock;
+  readonly sessions = new Set<Session>();
+  readonly traffic = { bytesIn: 0, bytesOut: 0 };
+  ended = false;
+  /** Whether a debugger holds the room. */
+  paused = false;
+  readonly #hooks: MatchHooks[];
+  readonly #server = new Sender(this);
+  readonly #roster = new Roster(this.#server);
+  readonly #effects: EffectRouter;
+  #running: { gathered: Gathered; result: FrameResult } | undefined;
+  #settled: SettledCommand[] = [];
+  readonly #edits: (() => void)[] = [];
+  #patchWanted = false;
+  #bots = 0;
+
+  constructor(game: Game, { roomId, now, log, startAt = now(), opening, limits, hooks }: AuthorityOptions) {
+    super();
+    this.game = game;
+    this.roomId = roomId;
+    this.log = log;
+    this.limits = { ...DEFAULT_LIMITS, ...limits };
+    this.opening = { maxRewind: this.limits.rewindSeconds, maxEntities: this.limits.entities, ...opening };
+    this.simulation = new Simulation(game, this.opening, { onError: (error) => this.#report(error) });
+    this.world = this.simulation.world;
+    for (const warning of this.simulation.warnings) log.warn({ room: roomId }, warning);
+    this.replicator = new Replicator(this.simulation);
+    this.clock = new TickClock(now, game.tickRate, this.world.tick, startAt);
+    this.#effects = new EffectRouter(this.simulation, this.sessions);
+    collectEffects(this.world, this.#effects);
+    this.#hooks = [game.definition.hooks, hooks].filter((each) => each !== undefined);
+    this.#hook("onStart", (each) => each.onStart?.(this));
+  }
+
+  get nextTick(): number {
+    return this.world.tick + 1;
+  }
+
+  get players(): readonly MatchPlayer[] {
+    return this.#roster.seats.filter(({ entity }) => entity !== 0);
+  }
+
+  /** Seats a client, or throws why not. Only the join options that the game declares are read. */
+  join(sessionId: string, joinOptions: unknown, auth?: unknown): Session {
+    if (this.ended) throw new Error("the match has ended");
+    const given = isRecord(joinOptions) ? joinOptions : {};
+    const { name, spectators } = this.game.definition;
+    if (given.spectator === true && !spectators) throw new Error(`${name} takes no spectators`);
+    // A client of another build is told the difference when it says hello, and has no entity meanwhile.
+    const stranger = (given[FINGERPRINT_OPTION] ?? fingerprintOf(this.game)) !== fingerprintOf(this.game);
+    const join = { sessionId, options: stranger ? {} : this.#options(given), bot: false };
+    const session = new Session(this, join, given.spectator === true || stranger, auth);
+    this.sessions.add(session);
+    this.#roster.add(session);
+    return session;
+  }
+
+  leave(seat: Seat): void {
+    if (seat.gone) return;
+    seat.gone = true;
+    seat.refuseAll("closed", "You have left the match.");
+    this.#roster.remove(seat);
+    if (!(seat instanceof Session)) return;
+    seat.outbox.flushOutcomes();
+    seat.drop();
+    this.sessions.delete(seat);
+    this.replicator.removeViewer(seat.viewer);
+  }
+
+  issue(command: Pick<Command, "name">, payload: unknown, player: Entity = 0): Promise<Outcome> {
+    const sender = player === 0 ? this.#server : this.#roster.seats.find(({ entity }) => entity === player);
+    if (sender) return sender.issue(command?.name, payload, true);
+    return Promise.resolve({ id: 0, ok: false, reason: "dead", message: `Entity ${player} is no player.` });
+  }
+
+  addBot(joinOptions: Readonly<Record<string, unknown>> = {}): string {
+    if (this.game.definition.bot === undefined) throw new Error(`${this.game.name} has no bot`);
+    const join = { sessionId: `bot-${this.#bots + 1}`, options: this.#options(joinOptions), bot: true };
+    this.#bots++;
+    this.#roster.add(new BotSeat(this, join, false, undefined));
+    return join.sessionId;
+  }
+
+  kick(sessionId: string, reason = "removed from the match"): void {
+    this.#roster.seats.find((seat) => seat.sessionId === sessionId)?.close(CLOSE.kicked, reason);
+  }
+
+  end(reason = "the match has ended"): void {
+    this.close(CLOSE.ended, reason);
+  }
+
+  /** Ends the match with a close code. Clients get the last whole tick, and an outcome for every command. */
+  close(code: number, reason: string): void {
+    if (this.ended) return;
+    this.ended = true;
+    this.#applyEdits();
+    for (const sender of [this.#server, ...this.#roster.seats])
+      sender.refuseAll("closed", `The room closed: ${reason}`);
+    if (code !== CLOSE.failed && !this.world.schedules.midTick) this.#patch();
+    this.#hook("onEnd", (each) => each.onEnd?.(this, reason));
+    for (const seat of this.#roster.seats) seat.close(code, reason);
+    this.emit("end", code, reason);
+  }
+
+  /** Makes a debugger's change between ticks, whole or not at all. `edit` is the plain data to record it by. */
+  edit<T>(edit: unknown, apply: () => T): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.#edits.push(() => {
+        try {
+          if (this.ended) throw new Error("the match has ended");
+          resolve(this.world.attempt(apply));
+        } catch (error) {
+          return reject(error);
+        }
+        this.emit("edit", edit);
+        this.patchSoon();
+      });
+      this.#applyEdits();
+    });
+  }
+
+  /** Asks for a patch even if no tick runs, as for an edit or a new client in a paused room. */
+  patchSoon(): void {
+    this.#patchWanted = true;
+  }
+
+  noteSettled(command: SettledCommand): void {
+    if (!this.paused || command.payload !== undefined) this.#settled.push(command);
+    this.emit("settled", command);
+  }
+
+  /** Runs the ticks that are due, and gives the time at which to call again. */
+  update(): number {
+    const { clock, world } = this;
+    let now = (clock.lastUpdate = clock.now());
+    try {
+      this.#boundCatchUp(now);
+      for (let ran = 0; ran < TICKS_PER_UPDATE && !this.ended; ran++) {
+        const lateMs = now - clock.dueAt(this.nextTick);
+        if (lateMs < -1e-6) break;
+        const ticked = this.#tick();
+        const start = now;
+        now = clock.now();
+        if (ticked) this.emit("timed", now - start, Math.max(0, lateMs));
+        if (world.stepping.enabled || this.paused) this.#hold(now);
+      }
+    } catch (error) {
+      this.#report(error);
+      const name = error instanceof SystemError ? `"${error.system}"` : "the room";
+      this.close(CLOSE.failed, `${name} failed at tick ${world.tick}`);
+    }
+    return clock.dueAt(this.nextTick);
+  }
+
+  #applyEdits(): void {
+    if (this.#edits.length === 0 || (this.world.schedules.midTick && !this.ended)) return;
+    for (const apply of this.#edits.splice(0)) apply();
+  }
+
+  #boundCatchUp(now: number): void {
+    const { clock, game, limits } = this;
+    const excess = Math.floor(clock.tickAt(now) - this.nextTick - limits.catchUpSeconds * game.tickRate);
+    if (excess <= 0) return;
+    clock.skip(excess);
+    const ms = Math.round(excess * clock.tickMs);
+    this.log.warn(
+      { room: this.roomId, tick: this.world.tick, ms },
+      `the process stalled: ${ms} ms of play are skipped`,
+    );
+    for (const { outbox } of this.sessions) outbox.clockChanged(this.paused);
+    this.emit("skipped", ms);
+  }
+
+  /** While a debugger holds the room, its clock stands, and a frame of stepping is due once a tick. */
+  #hold(now: number): void {
+    const { clock, world } = this;
+    clock.skip(Math.floor(clock.tickAt(now) + 1e-6) - world.tick);
+    if (this.paused !== world.stepping.enabled) {
+      this.paused = world.stepping.enabled;
+      for (const { outbox } of this.sessions) outbox.clockChanged(this.paused);
+    }
+    if (this.#patchWanted && !world.schedules.midTick) this.#patch();
+  }
+
+  readonly #beginTick = (): void => {
+    const gathered = this.#roster.gather(this.world.tick);
+    this.#running =
+      gathered.frame === EMPTY_FRAME
+        ? undefined
+        : { gathered, result: this.simulation.apply(gathered.frame) };
+  };
+
+  /** Nothing of a tick leaves the authority until the whole of it has run. */
+  #tick(): boolean {
+    if (!this.simulation.advance(this.#beginTick)) return false;
+    const running = this.#running;
+    this.emit("tick", running?.gathered.frame ?? EMPTY_FRAME);
+    if (running) this.#roster.finish(running.gathered, running.result);
+    const results = { commands: this.#settled, effects: this.#effects.takeNew() };
+    this.#settled = [];
+    for (const seat of running?.gathered.joining ?? []) this.#seated(seat);
+    this.#applyEdits();
+    if (this.paused || this.world.tick % this.game.patchTicks === 0) this.#patch();
+    if (this.#hooks.length > 0) this.#hook("afterTick", (each) => each.afterTick?.(this, results));
+    if (this.#bots > 0) for (const seat of this.#roster.seats) if (seat instanceof BotSeat) this.#think(seat);
+    return true;
+  }
+
+  #seated(seat: Seat): void {
+    if (seat.entity === 0) return seat.close(CLOSE.failed, "the game could not seat the player");
+    if (seat instanceof Session && seat.viewer) seat.viewer.entity = seat.entity;
+    if (!seat.gone) this.#hook("onJoined", (each) => each.onJoined?.(this, seat));
+  }
+
+  #think(bot: BotSeat): void {
+    try {
+      if (!bot.gone) bot.think();
+    } catch (error) {
+      this.#report(new SystemError("bot", bot.sessionId, this.world.tick, error));
+      bot.close();
+    }
+  }
+
+  #patch(): void {
+    this.#patchWanted = false;
+    this.#effects.deliver();
+    this.replicator.patch(this.sessions, (session, frame) => session.outbox.sendPatch(frame));
+    for (const session of this.sessions) if (session.join === undefined) session.onAdmitted?.();
+    this.emit("patch");
+  }
+
+  #options(given: Readonly<Record<string, unknown>>): Record<string, unknown> {
+    const fields = this.game.definition.joinOptions ?? {};
+    try {
+      return acceptRecord(
+        fields,
+        Object.fromEntries(Object.keys(fields).map((key) => [key, given[key]])),
+        true,
+      );
+    } catch (error) {
+      throw within(error, "join options");
+    }
+  }
+
+  /** Server code that throws or rejects is logged, and the match goes on. */
+  #hook(name: string, call: (hooks: MatchHooks) => unknown): void {
+    const fail = (error: unknown): void =>
+      this.#report(new SystemError("hook", name, this.world.tick, error));
+    for (const hooks of this.#hooks) {
+      try {
+        const result = call(hooks);
+        if (result instanceof Promise) result.catch(fail);
+      } catch (error) {
+        fail(error);
+      }
+    }
+  }
+
+  #report(error: unknown): void {
+    const about =
+      error instanceof SystemError ? { tick: error.tick, system: error.system } : { tick: this.world.tick };
+    this.log.error({ room: this.roomId, ...about, err: error }, messageOf(error));
+  }
+}

@@ -1,0 +1,53 @@
+import type { Outcome } from "../../shared/game/command.ts";
+import type { Order } from "../../shared/game/frame.ts";
+import { MAX_UNSETTLED } from "../../shared/protocol/packets.ts";
+
+/** Takes a command's outcome. `atOnce` says that it was refused on arrival, so no patch holds its results. */
+export type Answer = (outcome: Outcome, atOnce: boolean) => void;
+
+export interface Queued {
+  readonly order: Omit<Order, "player">;
+  readonly answer: Answer;
+}
+
+/** One sender's commands from arrival to outcome: in order, once each, and answered again if asked again. */
+export class CommandQueue {
+  readonly waiting: Queued[] = [];
+  /** The highest id so far. */
+  received = -1;
+  #unnamed = 0;
+  readonly #outcomes = new Map<number, Outcome>();
+
+  /** Every id up to this one is settled. */
+  get ack(): number {
+    const first = this.waiting.find(({ order }) => order.id >= 0);
+    return first ? first.order.id - 1 : this.received;
+  }
+
+  /** An id for a command that came without one. It is negative, so it takes none that the client may use. */
+  name(): number {
+    return --this.#unnamed;
+  }
+
+  isWaiting(id: number): boolean {
+    return this.waiting.some(({ order }) => order.id === id);
+  }
+
+  outcomeOf(id: number): Outcome | undefined {
+    return this.#outcomes.get(id);
+  }
+
+  remember(outcome: Outcome): void {
+    if (outcome.id < 0) return;
+    this.#outcomes.set(outcome.id, outcome);
+    if (this.#outcomes.size <= 2 * MAX_UNSETTLED) return;
+    const [oldest] = this.#outcomes.keys();
+    this.#outcomes.delete(oldest);
+  }
+
+  /** A command never overtakes an earlier one, whatever tick it asks for. */
+  add(order: Queued["order"], answer: Answer): void {
+    const due = Math.max(order.due, this.waiting.at(-1)?.order.due ?? 0);
+    this.waiting.push({ order: due === order.due ? order : { ...order, due }, answer });
+  }
+}

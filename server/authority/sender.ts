@@ -1,0 +1,89 @@
+import type { Entity } from "../../shared/ecs/entity.ts";
+import { messageOf } from "../../shared/ecs/errors.ts";
+import { checkPayload, type Outcome } from "../../shared/game/command.ts";
+import type { Order } from "../../shared/game/frame.ts";
+import { show, suggest } from "../../shared/text/suggest.ts";
+import type { Authority } from "./authority.ts";
+import { type Answer, CommandQueue, type Queued } from "./command-queue.ts";
+
+export type Unchecked = Omit<Order, "player" | "payload" | "name"> & { name: unknown; payload: unknown };
+
+/** Whatever gives the authority commands: the server's own code, a bot or a client. */
+export class Sender {
+  /** 0 for the server, for a spectator, and until the join has been applied. */
+  entity: Entity = 0;
+  readonly commands = new CommandQueue();
+  protected readonly authority: Authority;
+
+  constructor(authority: Authority) {
+    this.authority = authority;
+  }
+
+  /** For code in this process. `trusted` code may use the server's commands. */
+  issue(name: string, payload: unknown, trusted: boolean): Promise<Outcome> {
+    const due = this.authority.nextTick;
+    return new Promise((resolve) =>
+      this.enqueue({ id: this.commands.name(), name, payload, due, trusted }, resolve),
+    );
+  }
+
+  /** Gives the first waiting command its outcome. */
+  settle(outcome: Outcome): void {
+    const { order, answer } = this.commands.waiting.shift() as Queued;
+    this.authority.noteSettled({ player: this.entity, name: order.name, payload: order.payload, outcome });
+    answer(outcome, false);
+  }
+
+  refuseAll(reason: string, message: string): void {
+    for (const { order } of [...this.commands.waiting])
+      this.settle({ id: order.id, ok: false, reason, message });
+  }
+
+  /** Why this sender can have no command applied, if so. */
+  protected obstacle(): [reason: string, message: string] | undefined {
+    return this.authority.ended ? ["closed", "The match has ended."] : undefined;
+  }
+
+  protected refuseAtOnce(id: number, name: unknown, reason: string, message: string, answer: Answer): void {
+    const outcome: Outcome = { id, ok: false, reason, message };
+    const known = this.authority.game.commands.some((type) => type.name === name);
+    this.authority.noteSettled({
+      player: this.entity,
+      name: known ? (name as string) : "",
+      payload: undefined,
+      outcome,
+    });
+    answer(outcome, true);
+  }
+
+  /** Checks a command's shape, and queues it or refuses it. */
+  protected enqueue(order: Unchecked, answer: Answer): void {
+    const { game, limits } = this.authority;
+    const { id, name, trusted } = order;
+    const refuse = (reason: string, message: string): void =>
+      this.refuseAtOnce(id, name, reason, message, answer);
+    const offered = trusted ? game.commands : game.commands.filter(({ from }) => from === "client");
+    const type = offered.find((each) => each.name === name);
+    if (type === undefined) {
+      return refuse(
+        "malformed",
+        `unknown command ${show(name)}${suggest(
+          String(name),
+          offered.map((each) => each.name),
+        )}`,
+      );
+    }
+    let payload: Order["payload"];
+    try {
+      payload = checkPayload(type, order.payload);
+    } catch (error) {
+      return refuse("malformed", messageOf(error));
+    }
+    const obstacle = this.obstacle();
+    if (obstacle) return refuse(...obstacle);
+    if (!trusted && this.commands.waiting.length >= limits.queuedCommands) {
+      return refuse("rate_limited", `More than ${limits.queuedCommands} commands are waiting.`);
+    }
+    this.commands.add({ ...order, name: type.name, payload }, answer);
+  }
+}

@@ -1,0 +1,179 @@
+import { encode } from "@colyseus/schema";
+import { messageOf } from "../../shared/ecs/errors.ts";
+import { isRecord } from "../../shared/ecs/plain-data.ts";
+import type { Outcome } from "../../shared/game/command.ts";
+import { describeGame, fingerprintOf } from "../../shared/game/description.ts";
+import { changeInput } from "../../shared/game/input.ts";
+import { unpackRecord } from "../../shared/protocol/field-codec.ts";
+import { CLOSE, FRAME, packetStart, unpackBody } from "../../shared/protocol/frames.ts";
+import { BEAT, COMMAND, HELLO, INPUT, PROTOCOL_VERSION } from "../../shared/protocol/packets.ts";
+import { show } from "../../shared/text/suggest.ts";
+import { Allowance } from "./allowance.ts";
+import { type Link, Outbox } from "./outbox.ts";
+import { payloadStart } from "./payload-start.ts";
+import { scanMessage } from "./scan-message.ts";
+import { Seat } from "./seat.ts";
+import type { Unchecked } from "./sender.ts";
+
+/** How far ahead a client may stamp a command or an input. One from further off takes the next tick. */
+const MAX_LEAD_SECONDS = 1;
+/** The SDK is heard several times a second. After this long without a word, its input is let go. */
+const SILENCE_MS = 1500;
+const MAX_CAUSES = 64;
+const INVALID_PAYLOAD = 4217;
+
+/** One client's seat. It checks all that the client sends, and lasts through a reconnect. */
+export class Session extends Seat {
+  readonly outbox: Outbox = new Outbox(this, this.authority);
+  readonly viewer = this.authority.replicator.addViewer();
+  /** Hears that the authority has ended the seat, so that the connection can be closed. */
+  onClose: (code: number, reason: string) => void = () => {};
+  /** Hears that the player's entity is in the state. */
+  onAdmitted: (() => void) | undefined;
+  readonly #messages = new Allowance(this.authority.limits.messagesPerSecond, 4);
+  readonly #commands = new Allowance(this.authority.limits.commandsPerSecond, 2);
+  #heardAt = 0;
+
+  override get silent(): boolean {
+    return this.outbox.sdk && this.authority.clock.lastUpdate - this.#heardAt > SILENCE_MS;
+  }
+
+  /** Starts a connection, and gives the frame of its first state. */
+  attach(link: Link): Uint8Array {
+    this.outbox.attach(link);
+    return this.authority.replicator.fullState(this.viewer);
+  }
+
+  /** The connection is lost. The entity stays, and stops. */
+  drop(): void {
+    this.outbox.attach(undefined);
+    this.input.release();
+  }
+
+  close(code: number, reason: string): void {
+    if (this.gone) return;
+    this.authority.leave(this);
+    this.onClose(code, reason);
+  }
+
+  /** Checks a frame, and handles it if it is the SDK's. Gives true if it is safe, and Colyseus's to handle. */
+  receive(frame: Uint8Array): boolean {
+    if (this.gone) return false;
+    const { limits, clock, traffic } = this.authority;
+    const now = (this.#heardAt = clock.now());
+    traffic.bytesIn += frame.length;
+    if (!this.#messages.take(now)) {
+      this.close(CLOSE.tooManyMessages, `more than ${limits.messagesPerSecond} messages a second`);
+      return false;
+    }
+    const packet = packetStart(frame);
+    const start = packet || payloadStart(frame);
+    let problem: string | undefined;
+    if (frame.length > limits.messageBytes) problem = `a message of more than ${limits.messageBytes} bytes`;
+    else if (start < 0) problem = "the message has no type";
+    else if (start < frame.length) problem = scanMessage(frame, start, limits.messageDepth);
+    if (problem === undefined && packet > 0 && !this.#packet(frame.subarray(start), now))
+      problem = "a broken packet";
+    if (problem !== undefined) this.close(CLOSE.badMessage, problem);
+    return problem === undefined && packet === 0;
+  }
+
+  /** A stock client's message. */
+  message(type: string | number, payload: unknown): void {
+    if (this.gone) return;
+    const due = this.authority.nextTick;
+    if (type === "input") return this.#input(payload, due);
+    if (!isRecord(payload)) return this.#command({ id: undefined, name: type, payload, due });
+    const { id, ...rest } = payload;
+    this.#command({ id, name: type, payload: rest, due });
+  }
+
+  readonly #tell = (outcome: Outcome, atOnce: boolean): void => {
+    this.commands.remember(outcome);
+    this.outbox.addOutcome(outcome, atOnce);
+  };
+
+  #packet(body: Uint8Array, now: number): boolean {
+    let packet: unknown;
+    try {
+      packet = unpackBody(body);
+    } catch {
+      return false;
+    }
+    if (!Array.isArray(packet) || !Number.isInteger(packet[1])) return false;
+    const [kind, stamp, a, b, c, d, seen, causes] = packet as unknown[];
+    if (kind === HELLO) {
+      this.#hello(a, b, c === true, Array.isArray(d) ? d : []);
+    } else if (kind === INPUT && Number.isSafeInteger(a) && Array.isArray(c)) {
+      this.#input(unpackRecord(this.authority.game.input.fields, c), this.#due(b), a as number);
+    } else if (kind === COMMAND) {
+      const named =
+        Array.isArray(causes) &&
+        causes.length <= MAX_CAUSES &&
+        causes.every((each) => typeof each === "string");
+      const extras = { ...(Number.isFinite(seen) && { seen: seen as number }), ...(named && { causes }) };
+      this.#command({ id: a, name: c, payload: d, due: this.#due(b), ...extras });
+    } else if (kind !== BEAT) {
+      return false;
+    }
+    this.outbox.echo(stamp as number, now);
+    return true;
+  }
+
+  #hello(version: unknown, fingerprint: unknown, verify: boolean, unsettled: unknown[]): void {
+    const { game } = this.authority;
+    if (version === PROTOCOL_VERSION && fingerprint === fingerprintOf(game)) {
+      const known = [...new Set(unsettled)].flatMap((id) => this.commands.outcomeOf(id as number) ?? []);
+      return this.outbox.greet(verify, known);
+    }
+    this.outbox.sendAlone([], { different: { version: PROTOCOL_VERSION, description: describeGame(game) } });
+    this.close(CLOSE.differentGame, "the client was built from a different game");
+  }
+
+  #due(tick: unknown): number {
+    const { nextTick, game } = this.authority;
+    const asked = Number.isSafeInteger(tick) ? (tick as number) : nextTick;
+    return asked > nextTick && asked <= nextTick + MAX_LEAD_SECONDS * game.tickRate ? asked : nextTick;
+  }
+
+  #input(changes: unknown, due: number, sequence?: number): void {
+    try {
+      this.input.add(changeInput(this.authority.game, this.input.latest, changes), due, sequence);
+    } catch (error) {
+      // An input has no outcome, so the fault goes to the client's `onError`.
+      const frame = [FRAME.error];
+      const at = { offset: 1 };
+      encode.number(frame, INVALID_PAYLOAD, at);
+      encode.string(frame, messageOf(error), at);
+      this.outbox.send(Uint8Array.from(frame));
+    }
+  }
+
+  #command({ id: given, ...order }: Omit<Unchecked, "id"> & { id: unknown }): void {
+    const { commands } = this;
+    const named = given !== undefined && given !== null;
+    if (named && !(Number.isSafeInteger(given) && (given as number) >= 0)) {
+      const message = `id: expected a whole number from 0 up, got ${show(given)}`;
+      return this.refuseAtOnce(commands.name(), order.name, "malformed", message, this.#tell);
+    }
+    const id = named ? (given as number) + 0 : commands.name();
+    if (named && id <= commands.received) return this.#repeated(id);
+    if (named) commands.received = id;
+    if (this.#commands.take(this.#heardAt)) return this.enqueue({ ...order, id }, this.#tell);
+    const { commandsPerSecond } = this.authority.limits;
+    this.refuseAtOnce(
+      id,
+      order.name,
+      "rate_limited",
+      `More than ${commandsPerSecond} commands a second.`,
+      this.#tell,
+    );
+  }
+
+  #repeated(id: number): void {
+    if (this.commands.isWaiting(id)) return;
+    const message = `id ${id} is too old: ids must rise, and ${this.commands.received} has been used`;
+    const outcome = this.commands.outcomeOf(id) ?? { id, ok: false, reason: "malformed", message };
+    this.outbox.repeatOutcome(outcome);
+  }
+}
