@@ -1,0 +1,178 @@
+import type { Entity } from "../shared/ecs/entity.ts";
+import { messageOf } from "../shared/ecs/errors.ts";
+import { mapRecordEntities } from "../shared/ecs/field-entities.ts";
+import type { Fields, Values } from "../shared/ecs/field.ts";
+import type { World } from "../shared/ecs/world.ts";
+import { checkPayload, type Outcome } from "../shared/game/command.ts";
+import { CommandSender } from "../shared/game/controls.ts";
+import type { EffectType } from "../shared/game/effect.ts";
+import { BY_CAUSE } from "../shared/game/frame.ts";
+import type { Game } from "../shared/game/game.ts";
+import { MAX_UNSETTLED } from "../shared/protocol/packets.ts";
+import { show } from "../shared/text/suggest.ts";
+import type { NetworkConditions } from "./connection/delay-line.ts";
+import type { Link } from "./connection/link.ts";
+import type { EffectEvent } from "./effects.ts";
+import { Engine, type PredictionOptions, type Status } from "./engine.ts";
+import type { Rollback } from "./reconciler.ts";
+import type { ClientStats } from "./stats.ts";
+import { View } from "./view/view.ts";
+
+/** How long `leave` waits for the outcomes of commands that are under way. */
+const SETTLE_MS = 2000;
+/** A view that has not been updated for this long is not what the player is looking at. */
+const FRESH_VIEW_MS = 250;
+
+export interface ClientEvents {
+  /** `world` has moved on to this tick. After a hitch, one event may cover several. */
+  tick: [tick: number];
+  /** `confirmed` has taken in a patch. */
+  patch: [];
+  rollback: [rollback: Rollback];
+  status: [status: Status];
+  /** With `verify`: the confirmed world differed from the server's at this tick. That is a fault. */
+  desync: [tick: number];
+  /** A predicted system or one of the game's callbacks threw. With no listener, it goes to the console. */
+  error: [error: unknown];
+}
+
+/** One player's side of a match. It runs by itself until it leaves or the room closes. */
+export class Client<Input extends Fields = Fields> extends CommandSender<Input> {
+  /** Simulated latency and jitter. Change them at any time. */
+  readonly network: NetworkConditions;
+  /** @internal */
+  readonly engine: Engine;
+  #view: View | undefined;
+  #lastId = 0;
+  #leaving: Promise<void> | undefined;
+
+  /** @internal */
+  constructor(
+    game: Game<Input>,
+    link: Link,
+    now: () => number,
+    network: NetworkConditions,
+    options: PredictionOptions,
+  ) {
+    super();
+    this.network = network;
+    this.engine = new Engine(game, link, now, options);
+  }
+
+  get me(): Entity {
+    return this.engine.me;
+  }
+
+  /** The predicted world. */
+  get world(): World {
+    return this.engine.reconciler?.predictor.world ?? this.confirmed;
+  }
+
+  /** The server's last word: only what is synced to this client. */
+  get confirmed(): World {
+    return this.engine.confirmed.world;
+  }
+
+  /** What a renderer draws. It costs nothing until it is first used. */
+  get view(): View {
+    return (this.#view ??= new View(this.engine));
+  }
+
+  get roomId(): string {
+    return this.engine.link.roomId;
+  }
+
+  get sessionId(): string {
+    return this.engine.link.sessionId;
+  }
+
+  /** The predicted tick: about where the server will be when a command sent now arrives. */
+  get tick(): number {
+    return this.engine.tick;
+  }
+
+  get status(): Status {
+    return this.engine.status;
+  }
+
+  /** Why the status is `closed`. */
+  get closed(): { readonly code: number; readonly reason: string } | undefined {
+    return this.engine.closed;
+  }
+
+  get stats(): Readonly<ClientStats> {
+    return this.engine.stats;
+  }
+
+  /** Gives a function that removes the listener. */
+  on<E extends keyof ClientEvents>(event: E, listener: (...args: ClientEvents[E]) => void): () => void {
+    return this.engine.listeners.add(event, listener as () => void);
+  }
+
+  onEffect<F extends Fields>(type: EffectType<F>, listener: (event: EffectEvent<F>) => void): () => void {
+    if (!this.engine.game.effects.includes(type))
+      throw new Error(`the effect ${type?.name} is not in the game's "effects"`);
+    return this.engine.listeners.add(type, listener);
+  }
+
+  /** Throws if a field is unknown or its value is of the wrong type. A number out of range is clamped. */
+  setInput(values: Partial<Values<Input>>): void {
+    const { uplink } = this.engine;
+    uplink.changeInput(values);
+    uplink.flushInput(this.engine.dueTick());
+  }
+
+  /** Leaves the room, once the commands under way have their outcomes or two seconds have passed. */
+  leave(): Promise<void> {
+    const { engine } = this;
+    const deadline = engine.now() + SETTLE_MS;
+    return (this.#leaving ??= new Promise((resolve) => {
+      const check = (): void => {
+        const waits =
+          engine.status === "connected" && engine.unsettled.commands.length > 0 && engine.now() < deadline;
+        if (engine.status === "closed") resolve();
+        else if (!waits) engine.link.leave();
+      };
+      for (const event of ["patch", "tick", "status"] as const) this.on(event, check);
+      check();
+    }));
+  }
+
+  protected submit(name: string, given: unknown): Promise<Outcome> {
+    const { engine } = this;
+    const id = ++this.#lastId;
+    const refuse = (reason: string, message: string): Promise<Outcome> =>
+      Promise.resolve({ id, ok: false, reason, message });
+    const type = engine.game.commands.find((each) => each.name === name && each.from === "client");
+    if (type === undefined)
+      return refuse("malformed", `${engine.game.name} has no command ${show(name)} for clients`);
+    let payload: Record<string, unknown>;
+    try {
+      payload = checkPayload(type, given);
+    } catch (error) {
+      return refuse("malformed", messageOf(error));
+    }
+    if (engine.status === "closed" || this.#leaving)
+      return refuse("disconnected", "The client has left the room.");
+    if (this.me === 0) return refuse("spectator", "A spectator cannot act.");
+    if (engine.unsettled.commands.length >= MAX_UNSETTLED) {
+      return refuse("rate_limited", `${MAX_UNSETTLED} commands are waiting for their outcomes.`);
+    }
+
+    const causes: string[] = [];
+    payload = mapRecordEntities(type.fields, payload, (entity) => {
+      const cause = engine.reconciler?.predictor.causeToName(entity);
+      return cause === undefined ? entity : BY_CAUSE + causes.push(cause) - 1;
+    });
+    const order = { player: this.me, id, name, payload, due: engine.dueTick(), seen: this.#seen() };
+    return engine.uplink.command(causes.length > 0 ? { ...order, causes } : order);
+  }
+
+  /** When the player saw other entities, if the game rewinds any that are drawn in the past. */
+  #seen(): number | undefined {
+    const { engine } = this;
+    if (!engine.game.synced.some(({ rewind, predict }) => rewind && predict !== "all")) return undefined;
+    const view = this.#view;
+    return view && engine.now() - view.updatedAt < FRESH_VIEW_MS ? view.tick : engine.interpolatedTime();
+  }
+}

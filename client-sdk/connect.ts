@@ -1,0 +1,112 @@
+import { Client as ColyseusClient, type Room, type SeatReservation } from "@colyseus/sdk";
+import { messageOf } from "../shared/ecs/errors.ts";
+import type { Fields } from "../shared/ecs/field.ts";
+import { fingerprintOf } from "../shared/game/description.ts";
+import type { Game } from "../shared/game/game.ts";
+import { FINGERPRINT_OPTION } from "../shared/protocol/packets.ts";
+import { Client } from "./client.ts";
+import { linkOf } from "./connection/colyseus-link.ts";
+import type { PredictionOptions } from "./engine.ts";
+
+const DEFAULT_TIMEOUT_MS = 15_000;
+
+export interface ConnectOptions extends PredictionOptions {
+  /** For the room's `onAuth`. */
+  readonly token?: string;
+  /** For the game's `joinOptions`, the room's `onAuth` and the matchmaker's filters. */
+  readonly joinOptions?: Readonly<Record<string, unknown>>;
+  /** Joins this room, and not any that has a seat. */
+  readonly roomId?: string;
+  /** A seat that other server code has reserved. Its join options were given there. */
+  readonly reservation?: SeatReservation;
+  /** The name that the room was defined under, if that is not the game's. */
+  readonly roomName?: string;
+  /** Joins with no entity, if the game takes spectators. */
+  readonly spectator?: boolean;
+  /** Simulated, in milliseconds of round trip. */
+  readonly latency?: number;
+  readonly jitter?: number;
+  /** Milliseconds before `connect` gives up. */
+  readonly timeout?: number;
+}
+
+/** A client over a socket. */
+export type ConnectedClient<Input extends Fields = Fields> = Client<Input> & {
+  /** The Colyseus room, for an application's own messages. */
+  readonly room: Room;
+};
+
+function join(endpoint: string, game: Game, options: ConnectOptions): Promise<Room> {
+  const { token, roomId, reservation, roomName = game.name, spectator } = options;
+  const colyseus = new ColyseusClient(endpoint);
+  // Not through `auth.token`, which a browser would keep for every other client of the site.
+  if (token !== undefined) colyseus.http.authToken = token;
+  if (reservation) return colyseus.consumeSeatReservation(reservation);
+  const joinOptions = {
+    ...options.joinOptions,
+    ...(spectator && { spectator }),
+    [FINGERPRINT_OPTION]: fingerprintOf(game),
+  };
+  return roomId === undefined
+    ? colyseus.joinOrCreate(roomName, joinOptions)
+    : colyseus.joinById(roomId, joinOptions);
+}
+
+/** Wakes the client at each of its ticks. Patches wake it too, which keeps a background tab alive. */
+function run({ engine }: Client): void {
+  let timer: ReturnType<typeof setTimeout>;
+  const wake = (): void => {
+    const wait = engine.update();
+    if (engine.status !== "closed") timer = setTimeout(wake, engine.reconciler ? Math.ceil(wait) : 100);
+  };
+  engine.listeners.add("status", () => engine.status === "closed" && clearTimeout(timer));
+  wake();
+}
+
+/** Joins a room of `game`. It resolves once `me` exists, and rejects with the cause if it cannot. */
+export function connect<Input extends Fields>(
+  endpoint: string,
+  game: Game<Input>,
+  options: ConnectOptions = {},
+): Promise<ConnectedClient<Input>> {
+  const { latency = 0, jitter = 0, timeout = DEFAULT_TIMEOUT_MS } = options;
+  return new Promise((resolve, reject) => {
+    if (game?.kind !== "game") throw new Error("connect takes an endpoint, and then what defineGame gave");
+    let abandon: (() => void) | undefined;
+    let failed = false;
+    const fail = (cause: unknown): void => {
+      failed = true;
+      clearTimeout(timer);
+      abandon?.();
+      const error = new Error(
+        `cannot join ${game.name} at ${endpoint}: ${messageOf(cause) || "no connection"}`,
+        { cause },
+      );
+      reject(Object.assign(error, { code: (cause as { code?: unknown } | undefined)?.code }));
+    };
+    const timer = setTimeout(fail, timeout, new Error(`no answer in ${timeout} ms`));
+
+    const start = (room: Room): void => {
+      const network = { latency, jitter };
+      const link = linkOf(room, network);
+      abandon = () => link.leave();
+      if (failed) return void room.leave();
+      const client = Object.assign(new Client(game, link, () => performance.now(), network, options), {
+        room,
+      });
+      const stop = client.on("status", () => {
+        stop();
+        const { closed } = client;
+        if (closed) return fail(Object.assign(new Error(closed.reason), { code: closed.code }));
+        clearTimeout(timer);
+        resolve(client);
+      });
+      link.listen(client.engine);
+      run(client as Client);
+    };
+    Promise.resolve()
+      .then(() => join(endpoint, game, options))
+      .then(start)
+      .catch(fail);
+  });
+}

@@ -1,0 +1,95 @@
+import type { Room } from "@colyseus/sdk";
+import { CLOSE, FRAME, PACKET_TYPE } from "../../shared/protocol/frames.ts";
+import { DelayLine, type NetworkConditions } from "./delay-line.ts";
+import type { Link, LinkEvents } from "./link.ts";
+
+/** The close code after which Colyseus's SDK reconnects. */
+const MAY_RECONNECT = 4010;
+/** With these, attempts go on for about as long as a server keeps a seat by default. */
+const RECONNECTION = { minUptime: 0, maxDelay: 1500, maxRetries: 16 };
+/** How long a server has to answer a leave before the socket is just closed. */
+const LEAVE_MS = 2000;
+
+/** Delays what is pushed, on real timers. With no latency it adds nothing. */
+function delayed(conditions: NetworkConditions): { line: DelayLine; push(deliver: () => void): void } {
+  const line = new DelayLine(conditions, Math.random);
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const run = (): void => {
+    timer = undefined;
+    line.deliver(performance.now());
+    if (line.nextAt < Infinity) timer ??= setTimeout(run, line.nextAt - performance.now());
+  };
+  return {
+    line,
+    push(deliver) {
+      if (timer === undefined && conditions.latency <= 0 && conditions.jitter <= 0) return deliver();
+      line.push(performance.now(), deliver);
+      timer ??= setTimeout(run, line.nextAt - performance.now());
+    },
+  };
+}
+
+/** A joined Colyseus room as a link. Matchmaking, decoding and reconnecting are Colyseus's. */
+export function linkOf(room: Room, conditions: NetworkConditions): Link {
+  const { connection } = room;
+  const [up, down] = [delayed(conditions), delayed(conditions)];
+  const write = (frame: Uint8Array): void => void (connection.isOpen && connection.send(frame));
+  let events: LinkEvents | undefined;
+  let closed = false;
+  let leaving: ReturnType<typeof setTimeout> | undefined;
+  Object.assign(room.reconnection, RECONNECTION);
+
+  function close(code: number, reason = ""): void {
+    if (closed) return;
+    closed = true;
+    clearTimeout(leaving);
+    // An attempt to reconnect may still be waiting on its timer.
+    room.reconnection.enabled = false;
+    connection.reconnect = () => {};
+    if (connection.isOpen) connection.close();
+    events?.close(code, reason);
+  }
+
+  return {
+    roomId: room.roomId,
+    sessionId: room.sessionId,
+
+    listen(listener) {
+      events = listener;
+      const { onmessage, onclose } = connection.events;
+      let isPatch = false;
+      connection.events.onmessage = (event: { data: ArrayBuffer }) =>
+        down.push(() => {
+          if (closed) return void (connection.isOpen && connection.close());
+          isPatch = new Uint8Array(event.data, 0, 1)[0] === FRAME.patch;
+          listener.heard(event.data.byteLength);
+          onmessage?.(event);
+        });
+      connection.events.onclose = (event: unknown) => {
+        up.line.clear();
+        down.push(() => onclose?.(event));
+      };
+      room.onMessage(PACKET_TYPE, (body: Uint8Array) => listener.report(body));
+      room.onStateChange((state) => isPatch && listener.patch(state as Record<string, unknown>));
+      room.onDrop(() => !closed && listener.drop());
+      // The hello must follow Colyseus's own answer to the join, which it sends right after this signal.
+      room.onReconnect(() => queueMicrotask(() => listener.open()));
+      room.onLeave(close);
+      listener.open();
+    },
+
+    send: (frame) => up.push(() => write(frame)),
+
+    reconnect() {
+      if (connection.isOpen) connection.close(MAY_RECONNECT, "the connection went silent");
+    },
+
+    leave() {
+      if (closed || leaving !== undefined) return;
+      room.reconnection.enabled = false;
+      if (!connection.isOpen) return close(CLOSE.left);
+      leaving = setTimeout(close, LEAVE_MS + conditions.latency, CLOSE.left);
+      up.push(() => (connection.isOpen ? void room.leave() : close(CLOSE.left)));
+    },
+  };
+}

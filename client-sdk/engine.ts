@@ -1,0 +1,277 @@
+import type { Entity } from "../shared/ecs/entity.ts";
+import { describeDifference, describeGame } from "../shared/game/description.ts";
+import type { Game } from "../shared/game/game.ts";
+import { CLOSE, unpackBody } from "../shared/protocol/frames.ts";
+import {
+  AGE_PARTS,
+  type Notes,
+  PROTOCOL_VERSION,
+  type Report,
+  STAMP_WRAP,
+  unpackOutcome,
+} from "../shared/protocol/packets.ts";
+import { Clock } from "./clock.ts";
+import { Confirmed } from "./confirmed.ts";
+import type { Link, LinkEvents } from "./connection/link.ts";
+import { EffectLedger } from "./effects.ts";
+import { Listeners } from "./listeners.ts";
+import { Unsettled } from "./prediction/unsettled.ts";
+import { Reconciler } from "./reconciler.ts";
+import { Settler } from "./settler.ts";
+import { emptyStats } from "./stats.ts";
+import { Uplink } from "./uplink.ts";
+
+export const DEFAULT_HISTORY_SECONDS = 1;
+/** With nothing else to send, a beat feeds the clock: quickly at first, and then at leisure. */
+const FIRST_BEATS = 10;
+const FIRST_BEAT_MS = 50;
+const BEAT_MS = 250;
+/** A room sends something several times a second, so this much silence is a dead connection. */
+const SILENCE_MS = 5000;
+
+export interface PredictionOptions {
+  /** False makes a light client, whose `world` is the confirmed one. */
+  readonly predict?: boolean;
+  /** Ticks by which the player's own actions are put off, for fewer and shallower rollbacks. */
+  readonly inputDelay?: number;
+  /** The prediction stops this many seconds past the last patch. */
+  readonly history?: number;
+  /** Ask for a checksum about once a second, to find desyncs. */
+  readonly verify?: boolean;
+}
+
+export type Status = "connecting" | "connected" | "paused" | "reconnecting" | "closed";
+
+/** What a client does by itself: it hears the server, keeps time, predicts, and tells the game. */
+export class Engine implements LinkEvents {
+  readonly game: Game;
+  readonly link: Link;
+  readonly now: () => number;
+  readonly stats = emptyStats();
+  readonly unsettled = new Unsettled();
+  readonly clock: Clock;
+  readonly confirmed: Confirmed;
+  readonly uplink: Uplink;
+  readonly reconciler: Reconciler | undefined;
+  readonly listeners = new Listeners<unknown>((error) => this.fail(error));
+  me: Entity = 0;
+  status: Status = "connecting";
+  closed: { code: number; reason: string } | undefined;
+  readonly #options: Required<PredictionOptions>;
+  readonly #effects: EffectLedger;
+  readonly #settler = new Settler(this.unsettled, this.stats);
+  /** The report that belongs to the next patch. */
+  #report: Report | undefined;
+  #paused = false;
+  #difference: string | undefined;
+  #told: Status = "connecting";
+  #toldTick = 0;
+  #heardAt = 0;
+  #updatedAt = -Infinity;
+  #updating = false;
+  #failing = false;
+
+  constructor(game: Game, link: Link, now: () => number, options: PredictionOptions) {
+    const { predict = true, inputDelay = 0, history = DEFAULT_HISTORY_SECONDS, verify = false } = options;
+    if (!Number.isInteger(inputDelay) || inputDelay < 0)
+      throw new Error(`inputDelay is a number of ticks, got ${inputDelay}`);
+    if (!(history > 0 && history <= 10))
+      throw new Error(`history is above 0 and up to 10 seconds, got ${history}`);
+    this.game = game;
+    this.link = link;
+    this.now = now;
+    this.#options = { predict, inputDelay, history, verify };
+    this.clock = new Clock(game.tickRate, game.patchTicks);
+    this.confirmed = new Confirmed(game);
+    this.#effects = new EffectLedger(game);
+    this.uplink = new Uplink(game, link, this.unsettled, this.stats, now);
+    const parts = {
+      confirmed: this.confirmed.world,
+      unsettled: this.unsettled,
+      effects: this.#effects,
+      stats: this.stats,
+    };
+    this.reconciler = predict ? new Reconciler(game, parts, (error) => this.fail(error)) : undefined;
+  }
+
+  /** The last tick that the client has run. */
+  get tick(): number {
+    return (this.reconciler?.predictor.world ?? this.confirmed.world).tick;
+  }
+
+  /** The fractional tick that the prediction should be at. It stands while the server's does, or is unknown. */
+  predictedTime(): number {
+    if (this.#paused || this.clock.ahead.samples === 0) return this.tick;
+    return this.clock.ahead.at(this.now()) - this.#options.inputDelay;
+  }
+
+  /** The fractional tick at which other entities are shown. */
+  interpolatedTime(): number {
+    const { tick } = this.confirmed.world;
+    return this.#paused || this.clock.behind.samples === 0
+      ? tick
+      : Math.min(tick, this.clock.behind.at(this.now()));
+  }
+
+  /** The tick for what the player does now: the first that a packet can still reach the server for. */
+  dueTick(): number {
+    return Math.max(this.tick, Math.floor(this.predictedTime()) + this.#options.inputDelay) + 1;
+  }
+
+  /** Runs what is due, and tells the game. Gives the milliseconds until the next tick. */
+  update(): number {
+    if (this.#updating) return this.clock.tickMs;
+    this.#updating = true;
+    try {
+      if (this.status !== "connecting" && this.status !== "closed") this.#advance();
+      this.#settler.resolve();
+      this.#tell();
+    } finally {
+      this.#updating = false;
+      this.#updatedAt = this.now();
+    }
+    const time = this.predictedTime();
+    return (Math.floor(time) + 1 - time) * this.clock.tickMs;
+  }
+
+  fail(error: unknown): void {
+    if (this.#failing || !this.listeners.has("error")) return console.error(error);
+    this.#failing = true;
+    this.listeners.emit("error", error);
+    this.#failing = false;
+  }
+
+  open(): void {
+    this.#heardAt = this.now();
+    this.uplink.hello(this.#options.verify);
+  }
+
+  heard(bytes: number): void {
+    this.stats.bytesIn += bytes;
+    this.#heardAt = this.now();
+  }
+
+  report(body: Uint8Array): void {
+    const report = unpackBody(body) as Report;
+    if (report[0] !== null) return void (this.#report = report);
+    this.#take(report);
+    this.#updateSoon();
+  }
+
+  patch(state: Readonly<Record<string, unknown>>): void {
+    const report = this.#report;
+    this.#report = undefined;
+    // Before the welcome, a patch may hold the results of commands that nothing has acknowledged.
+    if (!this.uplink.ready && report?.[5]?.welcome === undefined) return;
+    this.confirmed.read(state);
+    this.stats.patches++;
+    if (report) this.#take(report);
+    if (!this.#paused) this.clock.behind.measure(this.now(), this.confirmed.world.tick);
+    if (this.reconciler) {
+      this.reconciler.patched = true;
+      this.reconciler.predictor.notePatch();
+    }
+    this.listeners.emit("patch");
+    this.#updateSoon();
+  }
+
+  drop(): void {
+    if (this.status === "closed" || this.status === "reconnecting") return;
+    this.#report = undefined;
+    this.uplink.dropped();
+    if (this.status !== "connecting") this.status = "reconnecting";
+    this.update();
+  }
+
+  close(code: number, reason: string): void {
+    if (this.status === "closed") return;
+    if (this.status !== "connecting") this.update();
+    const why =
+      this.#difference ?? (reason || (code === CLOSE.left ? "left the room" : "the connection was lost"));
+    this.closed = { code, reason: why };
+    this.status = "closed";
+    this.uplink.ready = false;
+    this.#settler.loseAll(`The connection closed first: ${why}`);
+    this.#effects.cancelAll();
+    this.update();
+  }
+
+  /** A burst of patches, as after a stall, is reconciled once and not once for each. */
+  #updateSoon(): void {
+    if (this.now() - this.#updatedAt > this.clock.tickMs / 2 || this.#told === "connecting") this.update();
+  }
+
+  #take([ack, inputAck = 0, echo, outcomes = [], effects = [], notes]: Report): void {
+    const { tick } = this.confirmed.world;
+    if (notes) this.#note(notes);
+    if (echo) {
+      const now = this.now();
+      this.clock.echo(now - ((now - echo[0] + 1) % STAMP_WRAP) + 1, echo[1] / AGE_PARTS, tick, now);
+    }
+    if (ack !== null)
+      this.unsettled.inputs = this.unsettled.inputs.filter(({ sequence }) => sequence > inputAck);
+    const stale = this.#settler.take(outcomes.map(unpackOutcome), ack, tick);
+    if (stale && this.reconciler) this.reconciler.stale = true;
+    for (const effect of effects) this.#effects.confirm(effect, tick);
+  }
+
+  #note({ welcome, checksum, paused, different }: Notes): void {
+    if (different?.version === PROTOCOL_VERSION) {
+      const difference = describeDifference(describeGame(this.game), different.description, "on the server");
+      this.#difference = `the server runs a different game: ${difference}`;
+    } else if (different) {
+      this.#difference = `the server speaks version ${different.version} of the protocol, and this client ${PROTOCOL_VERSION}`;
+    }
+    if (welcome) {
+      if (this.status === "reconnecting") this.stats.reconnects++;
+      this.me = welcome.me;
+      this.uplink.welcomed(welcome.received);
+      if (this.reconciler) {
+        this.reconciler.lost = true;
+        this.reconciler.predictor.me = welcome.me;
+        this.reconciler.predictor.simulation.maxRewind = welcome.maxRewind;
+      }
+    }
+    if (welcome || paused !== undefined) {
+      this.#paused = paused ?? false;
+      this.clock.reset();
+      if (this.uplink.ready) this.status = this.#paused ? "paused" : "connected";
+    }
+    if (checksum === undefined) return;
+    this.stats.checks++;
+    if (checksum === this.confirmed.checksum()) return;
+    this.stats.desyncs++;
+    this.confirmed.distrust();
+    this.listeners.emit("desync", this.confirmed.world.tick);
+  }
+
+  #advance(): void {
+    const { stats, clock, uplink } = this;
+    const confirmedTick = this.confirmed.world.tick;
+    const horizon = confirmedTick + Math.ceil(this.#options.history * this.game.tickRate);
+    const rollback = this.reconciler?.update(Math.min(Math.floor(this.predictedTime()), horizon));
+    if (rollback) this.listeners.emit("rollback", rollback);
+
+    uplink.flushInput(this.dueTick());
+    const now = this.now();
+    if (now - uplink.sentAt >= (clock.ahead.samples < FIRST_BEATS && !this.#paused ? FIRST_BEAT_MS : BEAT_MS))
+      uplink.beat();
+    // Time in which this client did not run, as in a background tab, says nothing of the connection.
+    if (now - this.#updatedAt > SILENCE_MS / 2) this.#heardAt = now;
+    if (now - this.#heardAt > SILENCE_MS) {
+      this.#heardAt = now;
+      this.link.reconnect();
+    }
+    stats.roundTrip = clock.roundTrip;
+    stats.jitter = clock.ahead.spread * clock.tickMs;
+    stats.lead = this.tick - confirmedTick;
+    stats.interpolationDelay = (confirmedTick - this.interpolatedTime()) * clock.tickMs;
+  }
+
+  #tell(): void {
+    for (const event of this.#effects.events.splice(0)) this.listeners.emit(event.type, event);
+    if (this.#told !== this.status) this.listeners.emit("status", (this.#told = this.status));
+    if (this.#toldTick !== this.tick && this.status !== "closed")
+      this.listeners.emit("tick", (this.#toldTick = this.tick));
+  }
+}

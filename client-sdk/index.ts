@@ -1,0 +1,11 @@
+export type { Client, ClientEvents } from "./client.ts";
+export { connect } from "./connect.ts";
+export type { ConnectedClient, ConnectOptions } from "./connect.ts";
+export type { NetworkConditions } from "./connection/delay-line.ts";
+export type { EffectEvent } from "./effects.ts";
+export type { PredictionOptions, Status } from "./engine.ts";
+export type { Difference } from "./prediction/compare.ts";
+export type { Rollback } from "./reconciler.ts";
+export type { ClientStats } from "./stats.ts";
+export type { ViewEntity } from "./view/view-entity.ts";
+export type { View } from "./view/view.ts";
