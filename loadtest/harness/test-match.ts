@@ -1,0 +1,204 @@
+import { Client } from "../../client-sdk/client.ts";
+import type { NetworkConditions } from "../../client-sdk/connection/delay-line.ts";
+import type { PredictionOptions } from "../../client-sdk/engine.ts";
+import { Authority } from "../../server/authority/authority.ts";
+import type { Limits } from "../../server/limits.ts";
+import { readSpells } from "../../server/spell-files/index.ts";
+import type { Fields } from "../../shared/ecs/field.ts";
+import { Roll } from "../../shared/ecs/random.ts";
+import type { Scene } from "../../shared/ecs/scene-format.ts";
+import type { World } from "../../shared/ecs/world.ts";
+import { fingerprintOf } from "../../shared/game/description.ts";
+import type { Game } from "../../shared/game/game.ts";
+import type { Match, MatchHooks } from "../../shared/game/match.ts";
+import { FINGERPRINT_OPTION } from "../../shared/protocol/packets.ts";
+import { MemoryLink } from "./memory-link.ts";
+
+/** The clock moves in steps of at most this many milliseconds. */
+const STEP_MS = 4;
+const DEFAULT_PATIENCE_MS = 10_000;
+
+export interface TestMatchOptions extends Partial<NetworkConditions> {
+  /** Decides the game's rolls, the bots and the jitter. One seed gives one match. */
+  readonly seed?: number;
+  /** Folders of spell files, added to the game's. */
+  readonly spells?: readonly string[];
+  readonly scene?: Scene;
+  readonly limits?: Partial<Limits>;
+  readonly hooks?: MatchHooks;
+  /** The tick to start counting from. */
+  readonly tick?: number;
+  /** Hears of faults that a real server or client would log. By default they are thrown from `advance`. */
+  readonly onError?: (error: unknown) => void;
+}
+
+export interface TestJoinOptions<Input extends Fields = Fields>
+  extends PredictionOptions, Partial<NetworkConditions> {
+  readonly joinOptions?: Readonly<Record<string, unknown>>;
+  readonly spectator?: boolean;
+  /** Lets the game's bot play this client. */
+  readonly bot?: boolean;
+  /** The client's build of the game, if it is to differ from the server's. */
+  readonly game?: Game<Input>;
+}
+
+/** A real client, and the faults that can befall its connection. */
+export type TestClient<Input extends Fields = Fields> = Client<Input> & {
+  /** Holds up all traffic for `ms`, as a lost packet does on TCP. */
+  stall(ms: number): void;
+  /** Cuts the connection, with all that is under way. The client reconnects after `ms`. */
+  drop(ms?: number): void;
+  /** Stops the client for `ms`, as a browser does with a hidden tab. What it was sent waits. */
+  suspend(ms: number): void;
+  /** Stops the game's bot, and lets go of the input. */
+  stopBot(): void;
+  /** @internal */
+  readonly link: MemoryLink;
+};
+
+/** A server and its clients in memory, on a clock that the test moves. Frames pass the real encoder. */
+export class TestMatch<Input extends Fields = Fields> {
+  /** @internal */
+  readonly authority: Authority;
+  readonly #game: Game<Input>;
+  readonly #options: TestMatchOptions;
+  #clients: { client: TestClient<Input>; wakeAt: number }[] = [];
+  #faults: unknown[] = [];
+  #now = 0;
+  #joins = 0;
+
+  constructor(game: Game<Input>, options: TestMatchOptions = {}) {
+    const { seed = 0, spells = [], scene, limits, hooks, tick } = options;
+    const load = readSpells(game, spells);
+    this.#game = game;
+    this.#options = options;
+    this.authority = new Authority(game, {
+      roomId: "test",
+      now: () => this.#now,
+      log: { info() {}, warn() {}, error: ({ err }) => this.#fault(err) },
+      opening: {
+        seed,
+        secret: new Roll(seed, ["secret"]).int(1, 2 ** 32),
+        tick,
+        scene,
+        commands: load ? [load] : [],
+      },
+      limits,
+      hooks,
+    });
+  }
+
+  /** The match, as server code has it. */
+  get server(): Match {
+    return this.authority;
+  }
+
+  /** The server's world. A test may change it between ticks, to set a scene. */
+  get world(): World {
+    return this.authority.world;
+  }
+
+  /** Milliseconds since the start. */
+  get now(): number {
+    return this.#now;
+  }
+
+  /** Adds a client, and runs the match until it has joined. It verifies checksums unless told not to. */
+  join(options: TestJoinOptions<Input> = {}): TestClient<Input> {
+    const { seed = 0 } = this.#options;
+    const {
+      game = this.#game,
+      latency = this.#options.latency ?? 0,
+      jitter = this.#options.jitter ?? 0,
+    } = options;
+    const sessionId = `client-${++this.#joins}`;
+    const joinOptions = {
+      ...options.joinOptions,
+      spectator: options.spectator,
+      [FINGERPRINT_OPTION]: fingerprintOf(game),
+    };
+    const network = { latency, jitter };
+    const roll = new Roll(seed, ["network", sessionId]);
+    const link = new MemoryLink(this.authority, this.authority.join(sessionId, joinOptions), network, () =>
+      roll.float(),
+    );
+    let stopBot = (): void => {};
+    const client: TestClient<Input> = Object.assign(
+      new Client(game, link, () => this.#now, network, { verify: true, ...options }),
+      {
+        link,
+        stall: (ms: number) => [link.up, link.down].forEach((line) => line.stall(this.#now + ms)),
+        drop: (ms = 100) => link.drop(ms),
+        suspend: (ms: number) => link.down.stall((entry.wakeAt = this.#now + ms)),
+        stopBot: () => {
+          stopBot();
+          client.setInput(game.input.layout.template as never);
+        },
+      },
+    );
+    const entry = { client, wakeAt: 0 };
+    client.on("error", (error) => this.#fault(error));
+    this.#clients.push(entry);
+    link.listen(client.engine);
+    this.until(() => client.status !== "connecting");
+    if (client.closed) throw new Error(`cannot join ${game.name}: ${client.closed.reason}`);
+    if (options.bot) {
+      const think = game.definition.bot?.(client as Client, new Roll(seed, ["bot", sessionId]));
+      if (think === undefined) throw new Error(`${game.name} has no bot`);
+      stopBot = client.on("tick", think);
+    }
+    return client;
+  }
+
+  /** Lets `ms` pass for the server, the network and every client. */
+  advance(ms: number): void {
+    for (const end = this.#now + ms; this.#now < end;) this.#step(end);
+  }
+
+  /** Runs until `condition` holds, and throws if it does not within `ms`. */
+  until(condition: () => unknown, ms = DEFAULT_PATIENCE_MS): void {
+    for (const end = this.#now + ms; !condition(); this.#step(end)) {
+      if (this.#now >= end) throw new Error(`still false after ${ms} ms of the match: ${String(condition)}`);
+    }
+  }
+
+  /** Runs until a promise such as a command's has settled, and gives its result. */
+  async settle<T>(promise: Promise<T>, ms = DEFAULT_PATIENCE_MS): Promise<T> {
+    let settled = false;
+    const done = (): boolean => (settled = true);
+    promise.then(done, done);
+    for (const end = this.#now + ms; ; this.#step(end)) {
+      // A turn of the event loop, so that a chain of promises of any length can finish.
+      await new Promise(setImmediate);
+      if (settled) return promise;
+      if (this.#now >= end) throw new Error(`the promise has not settled after ${ms} ms of the match`);
+    }
+  }
+
+  #fault(error: unknown): void {
+    if (this.#options.onError) this.#options.onError(error);
+    else this.#faults.push(error);
+  }
+
+  /** Moves the clock to the next thing that is due. */
+  #step(limit: number): void {
+    const { authority } = this;
+    let next = Math.min(
+      limit,
+      this.#now + STEP_MS,
+      authority.ended ? Infinity : authority.clock.dueAt(authority.nextTick),
+    );
+    for (const { client } of this.#clients)
+      next = Math.min(next, client.link.up.nextAt, client.link.down.nextAt);
+    const now = (this.#now = Math.max(this.#now, next));
+    for (const { client } of this.#clients) client.link.up.deliver(now);
+    if (!authority.ended) authority.update();
+    for (const entry of this.#clients) {
+      const { link, engine } = entry.client;
+      link.tend();
+      link.down.deliver(now);
+      if (now >= entry.wakeAt) entry.wakeAt = now + engine.update();
+    }
+    if (this.#faults.length > 0) throw this.#faults.splice(0)[0];
+  }
+}

@@ -1,0 +1,2 @@
+export { TestMatch } from "./harness/test-match.ts";
+export type { TestClient, TestJoinOptions, TestMatchOptions } from "./harness/test-match.ts";
