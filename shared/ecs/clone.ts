@@ -1,5 +1,6 @@
 import type { Component, ComponentType, ComponentValue } from "./component.ts";
 import type { Entity } from "./entity.ts";
+import { checkKeys } from "./errors.ts";
 import { mapRecordEntities } from "./field-entities.ts";
 import { ChildOf, Children } from "./hierarchy.ts";
 import type { World } from "./world.ts";
@@ -15,6 +16,9 @@ export interface CloneOptions {
 /** Fills `target` as a copy of `source`. References among the cloned entities lead to their clones. */
 export function cloneInto(world: World, source: Entity, target: Entity, options: CloneOptions): void {
   if (!world.isAlive(source)) throw new Error(`cannot clone entity ${source}: it is not alive`);
+  checkKeys("option of clone", options, ["allow", "deny", "recursive"]);
+  for (const type of [...(options.allow ?? []), ...(options.deny ?? [])])
+    world.storage.storeOf("component", type);
   const { deny = [], recursive = false } = options;
   const allow = options.allow?.flatMap((type) => [type, ...type.requires.map(({ component }) => component)]);
   const clones = new Map([[source, target]]);

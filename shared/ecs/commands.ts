@@ -1,7 +1,7 @@
 import { cloneInto, type CloneOptions } from "./clone.ts";
 import type { Bundle, ComponentType, Mutable, ResourceType, ResourceValue } from "./component.ts";
 import type { Entity } from "./entity.ts";
-import { SystemError } from "./errors.ts";
+import { RunawayError, SystemError } from "./errors.ts";
 import type { Fields, Values } from "./field.ts";
 import type { EventType, Observer } from "./observer.ts";
 import type { Binding, SystemContext } from "./param.ts";
@@ -9,6 +9,9 @@ import type { RecordValue } from "./record-type.ts";
 import type { State } from "./state.ts";
 import type { System } from "./system.ts";
 import type { World } from "./world.ts";
+
+/** How many commands the commands of one system may queue in turn, at one sync point. */
+const MAX_FOLLOW_UPS = 100_000;
 
 /**
  * A system parameter whose changes wait for the next sync point. They apply in order. One that fails
@@ -107,25 +110,34 @@ export class Commands {
 
   /** Defers any work that needs the whole world. */
   queue(work: (world: World) => unknown): void {
-    this.#queue.push(work);
+    const queue = this.#queue;
+    queue.push(work);
+    // A command that outlived an undone attempt would hold ids that other entities get next.
+    this.#world.storage.undo?.push(() => queue.pop());
   }
 
-  /** @internal */
+  /** @internal Applies the commands, and those that they queue: none may wait past the end of a tick. */
   apply(): void {
     if (this.#queue.length === 0) return;
     const world = this.#world;
     const { storage } = world;
     const { actor } = storage;
-    const queue = this.#queue;
-    this.#queue = [];
     storage.actor = this.#system;
     try {
-      for (const work of queue) {
-        try {
-          storage.attempt(() => work(world));
-        } catch (error) {
-          world.onError(new SystemError("a command of system", this.#system, world.tick, error));
-        }
+      let allowed = this.#queue.length + MAX_FOLLOW_UPS;
+      while (this.#queue.length > 0) {
+        const queue = this.#queue;
+        this.#queue = [];
+        if ((allowed -= queue.length) >= 0) for (const work of queue) this.#run(work);
+        else
+          this.#report(
+            new RunawayError(
+              "system",
+              this.#system,
+              world.tick,
+              `its commands queued over ${MAX_FOLLOW_UPS} more`,
+            ),
+          );
       }
     } finally {
       storage.actor = actor;
@@ -135,6 +147,21 @@ export class Commands {
   /** @internal */
   clear(): void {
     this.#queue = [];
+  }
+
+  #run(work: (world: World) => unknown): void {
+    try {
+      this.#world.storage.attempt(() => work(this.#world));
+    } catch (error) {
+      this.#report(error);
+    }
+  }
+
+  #report(error: unknown): void {
+    const world = this.#world;
+    // Going on from inside a runaway chain would try each of its branches to the full depth.
+    if (error instanceof RunawayError && world.observers.inChain) throw error;
+    world.onError(new SystemError("a command of system", this.#system, world.tick, error));
   }
 
   #reserve(fill: (world: World, entity: Entity) => void): Entity {

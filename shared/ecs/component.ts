@@ -1,4 +1,6 @@
+import { show } from "../text/suggest.ts";
 import type { Entity } from "./entity.ts";
+import { checkKeys } from "./errors.ts";
 import type { Fields, Values } from "./field.ts";
 import { checkName, Layout } from "./layout.ts";
 import type { World } from "./world.ts";
@@ -81,6 +83,16 @@ export type Mutable = { readonly immutable: false };
 /** The value of a component or a resource, as `world.get` gives it. */
 export type ValueOf<T extends { readonly fields: Fields }> = Values<T["fields"]>;
 
+/** The error for a definition or a value of another kind than is due, or for something else altogether. */
+export function wrongKind(due: string, got: unknown): Error {
+  const { component, resource, type } = Object(got);
+  const { kind, name } = Object(component ?? resource ?? type ?? got);
+  const what = typeof kind === "string" && typeof name === "string" ? `the ${kind} ${name}` : show(got);
+  return new Error(`expected ${/^[aeiou]/.test(due) ? "an" : "a"} ${due}, got ${what}`);
+}
+
+const OPTIONS = ["requires", "immutable", "onAdd", "onInsert", "onReplace", "onRemove", "onDespawn"];
+
 /** Numbers the definitions. It only speeds up a lookup: no result depends on it. */
 let definitions = 0;
 
@@ -116,6 +128,7 @@ export function component<F extends Fields = Record<never, never>, const Immutab
   options: ComponentOptions<Immutable> = {},
 ): Component<F, NoInfer<Immutable>> {
   checkName("component", name);
+  checkKeys(`option of ${name}`, options, OPTIONS);
   const { onAdd, onInsert, onReplace, onRemove, onDespawn } = options;
   return define("component", name, fields, {
     id: definitions++,

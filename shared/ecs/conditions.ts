@@ -2,7 +2,7 @@ import type { ComponentType, ResourceType } from "./component.ts";
 import { type MessageType, reader } from "./message.ts";
 import { tracked } from "./param.ts";
 import { query } from "./query.ts";
-import type { StateType } from "./state.ts";
+import { checkValue, type StateType } from "./state.ts";
 import { compose, type Condition, system } from "./system.ts";
 import { optional } from "./terms.ts";
 import { Time } from "./time.ts";
@@ -12,6 +12,7 @@ const names = (conditions: Condition[]): string => conditions.map(({ name }) => 
 /** Common conditions for `runIf`. Any system that gives a boolean is one too. */
 export const when = {
   inState<V extends string>(state: StateType<V>, value: NoInfer<V>): Condition {
+    checkValue(state, value);
     const type: ResourceType = state;
     return system(
       `inState(${state.name}, ${value})`,

@@ -1,3 +1,5 @@
+import { show, suggest } from "../text/suggest.ts";
+
 /** A value that its field does not take. The message starts with the path, as in `Health.current`. */
 export class FieldError extends Error {
   override readonly name = "FieldError";
@@ -33,4 +35,13 @@ export class SystemError extends Error {
     this.system = system;
     this.tick = tick;
   }
+}
+
+/** A chain of hooks, observers, one-shot systems or commands that would not end. It undoes the whole chain. */
+export class RunawayError extends SystemError {}
+
+/** A misspelt option would otherwise be ignored in silence. */
+export function checkKeys(role: string, options: object, known: readonly string[]): void {
+  for (const key of Object.keys(options))
+    if (!known.includes(key)) throw new Error(`unknown ${role} ${show(key)}${suggest(key, known)}`);
 }

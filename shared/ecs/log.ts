@@ -21,6 +21,9 @@ export class Log extends Part<SavedLog> {
   /** For a log of removals: finds the log of the same component in another world. */
   removalsIn: ((storage: Storage) => Log) | undefined;
 
+  /** For a log of messages: their definition. */
+  type: object | undefined;
+
   get hasReaders(): boolean {
     return this.#cursors.size > 0;
   }
@@ -50,6 +53,7 @@ export class Log extends Part<SavedLog> {
   /** A message lasts to the end of the tick after its own, or longer if a reader is `held`. */
   endTick(held: (reader: string) => boolean): void {
     if (this.items.length === 0) return;
+    this.touch();
     let drop = this.#old;
     for (const [reader, cursor] of this.#cursors) {
       if (held(reader)) drop = Math.min(drop, cursor);
@@ -58,14 +62,15 @@ export class Log extends Part<SavedLog> {
     this.items.splice(0, drop);
     for (const [reader, cursor] of this.#cursors) this.#cursors.set(reader, Math.max(0, cursor - drop));
     this.#old = this.items.length;
-    this.version++;
   }
 
   #move(reader: string, cursor: number): void {
     const before = this.#cursors.get(reader);
-    this.storage.undo?.push(() =>
-      before === undefined ? this.#cursors.delete(reader) : this.#move(reader, before),
-    );
+    this.storage.undo?.push(() => {
+      if (before === undefined) this.#cursors.delete(reader);
+      else this.#cursors.set(reader, before);
+      this.version++;
+    });
     this.#cursors.set(reader, cursor);
     this.version++;
   }

@@ -1,4 +1,4 @@
-import type { ComponentType } from "./component.ts";
+import { type ComponentType, wrongKind } from "./component.ts";
 import type { Entity } from "./entity.ts";
 import type { Fields, Values } from "./field.ts";
 import type { Log } from "./log.ts";
@@ -18,7 +18,11 @@ export function message<F extends Fields = Record<never, never>>(
 }
 
 export function logOf(storage: Storage, type: MessageType): Log {
-  return storage.log(`#message:${type.name}`);
+  if (type?.kind !== "message") throw wrongKind("message", type);
+  const log = storage.log(`#message:${type.name}`);
+  if ((log.type ??= type) !== type)
+    throw new Error(`two different messages in one world are named "${type.name}"; rename one`);
+  return log;
 }
 
 /** One system's place in a stream. Iterating takes each item once. */
@@ -40,9 +44,13 @@ function bindReader<T>(log: Log, { key }: SystemContext): Binding<MessageReader<
     read: () => log.read(key) as T[],
     [Symbol.iterator]: () => value.read()[Symbol.iterator](),
   };
-  // Removals are logged only while the log has a cursor, so one is opened at once.
-  log.unread(key);
-  return { value };
+  // Removals are logged only while the log has a cursor, so one is opened at once. A rollback to before
+  // the first run of a one-shot system closes it, so each run opens it too.
+  const open = (): MessageReader<T> => {
+    log.unread(key);
+    return value;
+  };
+  return { value: open(), fetch: open };
 }
 
 /** A system parameter that reads messages, with a cursor of its own. */

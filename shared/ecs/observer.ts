@@ -1,6 +1,6 @@
-import { type ComponentType, hiddenComponent, type Lifecycle } from "./component.ts";
+import { type ComponentType, hiddenComponent, type Lifecycle, wrongKind } from "./component.ts";
 import { type Entity, SLOT_MASK } from "./entity.ts";
-import { SystemError } from "./errors.ts";
+import { RunawayError, SystemError } from "./errors.ts";
 import { field, type Fields, type Values } from "./field.ts";
 import { checkName } from "./layout.ts";
 import { defineRecord, type Maker, type RecordType, type RecordValue } from "./record-type.ts";
@@ -63,6 +63,7 @@ export function observer<F extends Fields>(
   if (moments.length !== 1)
     throw new Error(`observer "${name}" needs an event, or one of ${LIFECYCLE.join(", ")}`);
   const source = (on as Record<Lifecycle, ComponentType>)[moments[0]];
+  if (source?.kind !== "component") throw wrongKind("component", source);
   return { kind: "observer", name, source, moment: moments[0], run };
 }
 
@@ -83,6 +84,7 @@ export class Observers {
   }
 
   register(observer: Observer): void {
+    if (observer?.kind !== "observer") throw wrongKind("observer", observer);
     const { name, source, moment } = observer;
     const known = this.known.get(name);
     if (known === observer) return;
@@ -94,8 +96,14 @@ export class Observers {
     } else if (moment) {
       const store = this.#world.storage.store(source);
       (store.observers[moment] ??= []).push(observer);
-      store.reactive = true;
+      this.#world.storage.makeReactive(store);
     }
+  }
+
+  /** Makes another world's observers known here, where no observer has the name yet. */
+  adopt(others: ReadonlyMap<string, Observer> = this.known): void {
+    if (others === this.known) return;
+    for (const [name, observer] of others) if (!this.known.has(name)) this.register(observer);
   }
 
   addGlobal(observer: Observer): void {
@@ -106,7 +114,12 @@ export class Observers {
   lifecycle(store: Store, moment: Lifecycle, entity: Entity): void {
     const observers = store.observers[moment];
     if (observers)
-      this.#notify(observers, { entity, target: entity, data: store.read(entity & SLOT_MASK), stop() {} });
+      this.#notify(observers, {
+        entity,
+        target: entity,
+        data: Object.freeze(store.read(entity & SLOT_MASK)),
+        stop() {},
+      });
   }
 
   trigger({ type, data }: RecordValue<EventType>, target: Entity): void {
@@ -122,15 +135,25 @@ export class Observers {
     } while (going && this.#world.isAlive(entity));
   }
 
-  /** Runs a hook or an observer, and cuts a chain of them that would not end. */
-  call(role: string, name: string, work: () => void): void {
+  /** Whether a hook, an observer or a one-shot system is running. */
+  get inChain(): boolean {
+    return this.#depth > 0;
+  }
+
+  /** Runs a hook, an observer or a one-shot system, and cuts a chain of them that would not end. */
+  call<T>(role: string, name: string, work: () => T): T {
     const { storage, tick } = this.#world;
     const { actor } = storage;
     try {
       if (++this.#depth > MAX_CHAIN)
-        throw new Error(`hooks and observers set each other off ${MAX_CHAIN} deep`);
+        throw new RunawayError(
+          role,
+          name,
+          tick,
+          `hooks, observers and one-shot systems set each other off ${MAX_CHAIN} deep`,
+        );
       storage.actor = name;
-      work();
+      return work();
     } catch (error) {
       throw error instanceof SystemError ? error : new SystemError(role, name, tick, error);
     } finally {
@@ -142,9 +165,15 @@ export class Observers {
   /** Global observers run first, in the order they were added, and then the entity's own in theirs. */
   #notify(observers: readonly Observer[], on: On<unknown>): void {
     const world = this.#world;
-    const own = (world.get(on.entity, Observed)?.names ?? []).map((name) => this.known.get(name));
+    const own = (world.get(on.entity, Observed)?.names ?? []).map((name) => {
+      const observer = this.known.get(name);
+      if (observer) return observer;
+      throw new Error(
+        `entity ${on.entity} has the observer "${name}", which this world lacks; register it in a plugin`,
+      );
+    });
     for (const observer of [...this.#global, ...own]) {
-      if (observer === undefined || !observers.includes(observer)) continue;
+      if (!observers.includes(observer)) continue;
       this.call("observer", observer.name, () => observer.run(on as On<never>, world));
     }
   }

@@ -129,7 +129,7 @@ export function tracked<R extends ResourceType>(type: R): Param<Tracked<Readonly
   return {
     bind({ world, key, access }) {
       access.reads.add(type.name);
-      const store = world.storage.store(type);
+      const store = world.storage.storeOf("resource", type);
       const tags = (["added", "changed"] as const).map((news) =>
         world.storage.seenTag(`${news}:${key}`, type, news),
       );

@@ -29,6 +29,15 @@ export abstract class Part<Saved = unknown> {
     this.#savedVersion = ++this.version;
   }
 
+  /** Call before a write that makes no entry of its own in the journal. */
+  touch(): void {
+    if (this.storage.undo !== undefined) {
+      const saved = this.save();
+      this.storage.undo.push(() => this.load(saved));
+    }
+    this.version++;
+  }
+
   /** 0 when empty, so that a part that one world made and another did not is no difference. */
   abstract hash(): number;
   /** The part with this key in another world, which is made if need be. */

@@ -1,6 +1,6 @@
-import { suggest } from "../text/suggest.ts";
-import type { ComponentType, StoredType } from "./component.ts";
+import { type ComponentType, type StoredType, wrongKind } from "./component.ts";
 import { type Entity, SLOT_MASK } from "./entity.ts";
+import { checkKeys } from "./errors.ts";
 import { type Clause, Matcher } from "./matcher.ts";
 import type { Access, Param } from "./param.ts";
 import { RawWrites } from "./raw-writes.ts";
@@ -150,16 +150,11 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   }
 
   #store(type: StoredType): Store {
-    const store = this.#storage.store(type);
-    if (type.kind !== "component")
-      throw new Error(`${type.name} is a resource, and a query takes components`);
-    return store;
+    return this.#storage.storeOf("component", type);
   }
 
   #clauseOf(filter: Filter): Clause {
-    for (const key of Object.keys(filter)) {
-      if (!FILTER_KEYS.includes(key)) throw new Error(`unknown filter "${key}"${suggest(key, FILTER_KEYS)}`);
-    }
+    checkKeys("filter", filter, FILTER_KEYS);
     const stores = (types: readonly ComponentType[] = []): Store[] => types.map((type) => this.#store(type));
     const clause: Clause = { all: stores(filter.with), none: stores(filter.without), some: [] };
     for (const news of ["added", "changed"] as const) {
@@ -179,6 +174,7 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
 
   /** With a clause the term is required, and joins it. */
   #fetchOf(term: Term, clause: Clause | undefined, key: string): Fetch {
+    if (Object(term) !== term) throw wrongKind(`component for "${key}"`, term);
     if ("term" in term && term.term === "optional") return this.#fetchOf(term.of as Term, undefined, key);
     if ("term" in term && term.term === "has") {
       const store = this.#store(term.of);

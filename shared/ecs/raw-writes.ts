@@ -17,6 +17,8 @@ export class RawWrites {
   readonly #checked: { k: number; type: NumberType; min: number; max: number }[] = [];
   #before: (NumberArray | undefined)[] = [];
 
+  #depth = 0;
+
   constructor(store: Store) {
     this.#store = store;
     store.layout.types.forEach((declared, k) => {
@@ -29,6 +31,8 @@ export class RawWrites {
 
   begin(): void {
     const store = this.#store;
+    // A loop over pairs nests, and the outermost call answers for all the writes.
+    if (this.#depth++ > 0) return;
     store.touch();
     // Only a component that something watches pays for a copy and a comparison.
     if (store.tracked)
@@ -37,6 +41,9 @@ export class RawWrites {
 
   /** Gives an error if a value did not fit. It has been clamped, so that it reaches no checksum or patch. */
   end(runs: readonly number[], ids: Float64Array): FieldError | undefined {
+    if (--this.#depth > 0) return undefined;
+    // A copy may have been saved in the middle of the loop.
+    this.#store.version++;
     let error: FieldError | undefined;
     for (let i = 0; i < this.#checked.length; i++) error = this.#settle(i, runs, ids) ?? error;
     if (this.#store.tracked) this.#noteChanges(runs);
@@ -47,10 +54,14 @@ export class RawWrites {
     const { k, type, min, max } = this.#checked[i];
     const { columns, layout } = this.#store;
     const column = columns[k] as NumberArray;
+    const isFloat = type.kind === "f32" || type.kind === "f64";
     let error: FieldError | undefined;
     for (let run = 0; run < runs.length; run += 2) {
       for (let slot = runs[run], end = runs[run + 1]; slot < end; slot++) {
-        const value = roundNumber(type, column[slot]);
+        const raw = column[slot];
+        // A float array has done the rounding, so only a zero's sign is left to drop.
+        if (isFloat && raw >= min && raw <= max && raw !== 0) continue;
+        const value = roundNumber(type, raw);
         if (value >= min && value <= max) {
           column[slot] = value;
         } else {

@@ -1,3 +1,4 @@
+import { wrongKind } from "./component.ts";
 import { within } from "./errors.ts";
 import { acceptRecord } from "./field-accept.ts";
 import { checkFields, type Fields, type Values } from "./field.ts";
@@ -17,6 +18,15 @@ export interface RecordValue<Type> {
 
 /** Calling a definition checks the values, and gives what is to be sent. */
 export type Maker<Type, F extends Fields> = (values?: Partial<Values<F>>) => RecordValue<Type>;
+
+/** Refuses another kind of record, and a definition that was not called. */
+export function checkRecord(kind: string, value: RecordValue<RecordType<string>>): void {
+  if (value?.type?.kind === kind) return;
+  const { kind: own, name } = Object(value);
+  throw own === kind
+    ? new Error(`call the ${kind} to give its values, as in ${name}()`)
+    : wrongKind(kind, value);
+}
 
 export function defineRecord<T>(kind: string, name: string, fields: Fields, extra: object = {}): T {
   checkName(kind, name);

@@ -1,4 +1,6 @@
 import { SLOT_MASK, type Entity } from "./entity.ts";
+import { within } from "./errors.ts";
+import { unknownField } from "./field-accept.ts";
 import type { Layout } from "./layout.ts";
 import type { Storage } from "./storage.ts";
 import type { Store } from "./store.ts";
@@ -50,6 +52,11 @@ export function rowClass(layout: Layout): RowClass {
     }
   }
 
+  // Only a write that no field took gets this far, so the check costs the others nothing.
+  const refuse = (_: object, key: string | symbol): never => {
+    throw within(unknownField(String(key), layout.fields), layout.name);
+  };
+  Object.setPrototypeOf(Row.prototype, new Proxy({}, { set: refuse }));
   classes.set(layout, Row);
   return Row;
 }

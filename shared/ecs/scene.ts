@@ -1,7 +1,7 @@
 import { show, suggest } from "../text/suggest.ts";
 import type { ComponentValue, ResourceValue, StoredType } from "./component.ts";
 import { type Entity, SLOT_MASK } from "./entity.ts";
-import { messageOf, within } from "./errors.ts";
+import { checkKeys, messageOf, within } from "./errors.ts";
 import { conform } from "./field-conform.ts";
 import { mapRecordEntities } from "./field-entities.ts";
 import { field, type FieldType, type Timer } from "./field.ts";
@@ -18,6 +18,8 @@ import {
   SceneError,
 } from "./scene-format.ts";
 import type { World } from "./world.ts";
+
+export type { Scene };
 
 export interface SceneOptions {
   /** Save only these components and resources. `Seed` is saved only if it is named here. */
@@ -50,6 +52,7 @@ function chosenTypes(world: World, { allow, deny = [] }: SceneOptions): StoredTy
 
 /** The world's resources and entities as plain data. A link to a parent or a child that is left out is cut. */
 export function saveScene(world: World, options: SceneOptions = {}): Scene {
+  checkKeys("option of saveScene", options, ["allow", "deny", "entities"]);
   const stores = chosenTypes(world, options).map((type) => world.storage.store(type));
   const chosen = new Set(options.entities ?? world.storage.entities.living());
   for (const entity of chosen)
@@ -204,7 +207,7 @@ export function loadScene(world: World, source: Scene | string): LoadedScene {
         id,
         at(`scene entity ${id}`, () => world.spawn()),
       );
-    // All is checked before any hook runs, since a hook may keep an index that no undo can reach.
+    // Values are checked before any hook or observer hears of the scene.
     const resources = Object.entries(scene.resources).map(([name, saved]) =>
       at("scene.resources", () => loader.value(types.type(name, "resource"), saved)),
     );

@@ -1,4 +1,6 @@
 import type { Commands } from "./commands.ts";
+import { wrongKind } from "./component.ts";
+import { checkKeys } from "./errors.ts";
 import { type Edge, orderSystems } from "./schedule-order.ts";
 import type { Condition, Runner, System } from "./system.ts";
 import type { World } from "./world.ts";
@@ -51,6 +53,24 @@ export function listOf<T>(many: Many<T> | undefined): readonly T[] {
   return many === undefined ? [] : Array.isArray(many) ? many : [many as T];
 }
 
+function checkOrdering(members: readonly Member[], ordering: Ordering): void {
+  checkKeys("ordering", ordering, [
+    "before",
+    "after",
+    "chain",
+    "inSet",
+    "runIf",
+    "ignoreDeferred",
+    "ambiguousWith",
+  ]);
+  const { before, after, ambiguousWith, inSet, runIf } = ordering;
+  for (const member of [members, before, after, ambiguousWith].flatMap(listOf))
+    if (member?.kind !== "system" && member?.kind !== "set") throw wrongKind("system or a set", member);
+  for (const set of listOf(inSet)) if (set?.kind !== "set") throw wrongKind("set", set);
+  for (const condition of listOf(runIf))
+    if (condition?.kind !== "system") throw wrongKind("system as a condition", condition);
+}
+
 /** The systems of one phase, and their order. */
 export class Schedule {
   readonly label: string;
@@ -74,6 +94,7 @@ export class Schedule {
   }
 
   add(systems: readonly System[], ordering: Ordering): void {
+    checkOrdering([], ordering);
     const taken = new Set(this.systems.map(({ system }) => system.name));
     const added = systems.map((system) => {
       if (system?.kind !== "system")
@@ -89,6 +110,7 @@ export class Schedule {
   }
 
   configure(members: readonly Member[], ordering: Ordering): void {
+    checkOrdering(members, ordering);
     const gates = listOf(ordering.runIf).map((condition, i) => {
       const key = `${this.label}/${members[0]?.name}|if${this.rules.length}.${i}`;
       return { name: condition.name, runner: condition.bind(this.#world, key), open: undefined };
@@ -132,7 +154,7 @@ export class Schedule {
     // Every gate is asked, so that one which keeps a cursor does not depend on the others.
     let open = true;
     for (let i = 0; i < step.gates.length; i++)
-      if (!(step.gates[i].open ??= step.gates[i].runner.run())) open = false;
+      if (!(step.gates[i].open ??= Boolean(step.gates[i].runner.run()))) open = false;
     if (!open) return;
     const { around } = this.#world.schedules;
     if (around === undefined) step.runner.run();

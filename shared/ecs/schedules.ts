@@ -1,4 +1,5 @@
 import { show, suggest } from "../text/suggest.ts";
+import { wrongKind } from "./component.ts";
 import type { Log } from "./log.ts";
 import { Schedule } from "./schedule.ts";
 import { States } from "./state.ts";
@@ -96,6 +97,14 @@ export class Schedules {
   }
 
   runOnce<In, Out>(system: System<In, Out>, input: In): Out {
+    if (system?.kind !== "system") throw wrongKind("system", system);
+    const world = this.#world;
+    return world.attempt(() =>
+      world.observers.call("system", system.name, () => this.#runOnce(system, input)),
+    );
+  }
+
+  #runOnce<In, Out>(system: System<In, Out>, input: In): Out {
     let known = this.#oneShots.get(system.name);
     if (known === undefined) {
       known = { system, runner: system.bind(this.#world, `once/${system.name}`) as Runner<unknown> };
@@ -104,12 +113,8 @@ export class Schedules {
     if (known.system !== system)
       throw new Error(`two different systems are run as "${system.name}"; rename one`);
     const { queues } = known.runner.access;
-    try {
-      const output = known.runner.run(input) as Out;
-      for (const queue of queues) queue.apply();
-      return output;
-    } finally {
-      for (const queue of queues) queue.clear();
-    }
+    const output = known.runner.run(input) as Out;
+    for (const queue of queues) queue.apply();
+    return output;
   }
 }

@@ -1,4 +1,11 @@
-import { component, type ComponentValue, resource, type ResourceType } from "./component.ts";
+import {
+  component,
+  type ComponentValue,
+  hiddenResource,
+  resource,
+  type ResourceType,
+  wrongKind,
+} from "./component.ts";
 import { acceptValue } from "./field-accept.ts";
 import { within } from "./errors.ts";
 import { type Field, field } from "./field.ts";
@@ -30,6 +37,11 @@ export interface State<V extends string = string> extends StateType<V> {
 /** What `despawnOnExit` gives. */
 export const DespawnOnExit = component("DespawnOnExit", { state: field.string, value: field.string });
 
+/** What was asked of states that did not exist yet. It lasts until states next change. */
+const Early = hiddenResource("early", {
+  wishes: field.list(field.struct({ state: field.string, next: field.string })),
+});
+
 function define<S extends StateType>(name: string, values: Names, own: Partial<State>): S {
   const current = field.enum(...values);
   const known = (value: string): string => {
@@ -52,6 +64,11 @@ function define<S extends StateType>(name: string, values: Names, own: Partial<S
   ) as unknown as S;
 }
 
+/** Refuses a value that the state does not have. */
+export function checkValue(type: StateType, value: string): void {
+  type.layout.toCell(0, value);
+}
+
 /** Defines a state, which starts as the first of `values`. */
 export function state<const V extends Names>(name: string, values: V): State<V[number]> {
   return define(name, values, { settable: true, sources: [], derive: (_, wanted) => wanted ?? values[0] });
@@ -64,6 +81,7 @@ export function subState<const V extends Names, P extends string>(
   parent: StateType<P>,
   under: NoInfer<P>,
 ): State<V[number]> {
+  checkValue(parent, under);
   const derive: StateType["derive"] = (world, wanted) =>
     world.getState(parent) === under ? (wanted ?? values[0]) : undefined;
   return define(name, values, { settable: true, sources: [parent], derive });
@@ -95,6 +113,7 @@ export class States {
   }
 
   add(type: StateType): void {
+    if (type?.derive === undefined) throw wrongKind("state", type);
     if (this.all.includes(type)) return;
     for (const source of type.sources) this.add(source);
     this.#world.register(type, DespawnOnExit);
@@ -106,9 +125,11 @@ export class States {
     if (!type.settable) throw new Error(`${type.name} is computed from other states, and cannot be set`);
     const store = this.#world.storage.store(type);
     const cell = store.layout.toCell(1, next);
-    if (type.sources.length === 0) this.#world.schedules.start();
-    // A sub-state that does not exist has nothing to change.
-    if (store.has(0)) store.write(0, 1, cell);
+    if (store.has(0)) return store.write(0, 1, cell);
+    const wishes = this.#world.getResource(Early)?.wishes ?? [];
+    this.#world.insertResource(
+      Early({ wishes: [...wishes.filter(({ state }) => state !== type.name), { state: type.name, next }] }),
+    );
   }
 
   /** Takes every state to its next value. Exits run from the leaves up, and entries from the roots down. */
@@ -116,14 +137,20 @@ export class States {
     if (this.all.length === 0) return;
     const world = this.#world;
     const changes: { type: StateType; from: string | undefined; to: string | undefined }[] = [];
+    const wishes = world.getResource(Early)?.wishes;
+    if (wishes) world.removeResource(Early);
     for (const type of this.all) {
       const { columns, layout, size } = world.storage.store(type);
       const from = size > 0 ? (layout.fromCell(0, columns[0][0]) as string) : undefined;
       const next = size > 0 ? (columns[1]?.[0] as string | null | undefined) : undefined;
-      const to = type.derive(world, next ?? from);
-      if (to === from && !next) continue;
+      const wish = wishes?.find(({ state }) => state === type.name)?.next;
+      // A root state enters its first value whatever was asked, and goes on from there at the next change.
+      const isRoot = type.sources.length === 0;
+      const to = type.derive(world, next ?? from ?? (isRoot ? undefined : wish));
+      if (to === from && typeof next !== "string") continue;
       if (to === undefined) world.removeResource(type);
       else world.insertResource((type as unknown as (values: object) => typeof type)({ current: to }));
+      if (isRoot && wish !== undefined) this.set(type as State, wish);
       if (to !== from) changes.push({ type, from, to });
     }
     if (changes.length === 0) return;

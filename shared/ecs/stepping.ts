@@ -119,11 +119,12 @@ export class Stepping {
       if (passes && this.#stopsAt(step))
         passes = ran++ === 0 || (action === "continue" && mark !== "breakpoint");
       if (passes) this.#next++;
+      const extra = mark === "always" && !this.oncePerTick;
+      if (extra) for (const gate of step?.gates ?? []) gate.open = undefined;
       if (passes && mark !== "never") {
         if (schedule) schedule.runStep(step);
         else schedules.states.transition();
-      } else if (step && mark === "always" && !this.oncePerTick) {
-        for (const gate of step.gates) gate.open = undefined;
+      } else if (step && extra) {
         schedule?.runStep(step);
         for (const queue of step.runner.access.queues) queue.apply();
       }

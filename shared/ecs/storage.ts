@@ -1,9 +1,9 @@
-import { show } from "../text/suggest.ts";
-import { hiddenComponent, type StoredType } from "./component.ts";
+import { type ComponentType, hiddenComponent, type StoredType, wrongKind } from "./component.ts";
 import { Entities } from "./entity.ts";
 import { field } from "./field.ts";
 import { mix } from "./hash.ts";
 import { Log } from "./log.ts";
+import type { Observer } from "./observer.ts";
 import type { Part } from "./part.ts";
 import { Store } from "./store.ts";
 
@@ -14,6 +14,8 @@ export interface Snapshot {
   readonly parts: readonly Part[];
   /** @internal By index in `parts`. */
   readonly saved: readonly unknown[];
+  /** @internal The observers that its entities may name, for a world that has not met them yet. */
+  readonly observers?: ReadonlyMap<string, Observer>;
 }
 
 /** Every part of one world's state. Parts are made when first needed. */
@@ -22,6 +24,8 @@ export class Storage {
   readonly parts: Part[] = [this.entities];
   /** Sorted by name, so that no order depends on when a store was first needed. */
   components: readonly Store[] = [];
+  /** Those of `components` that have a hook or an observer. */
+  reactive: readonly Store[] = [];
   readonly logs: Log[] = [];
   /** Rises when any store's set of slots may have changed. */
   shape = 0;
@@ -40,6 +44,17 @@ export class Storage {
   store(type: StoredType): Store {
     const store = type?.id >= 0 ? this.#byId[type.id] : undefined;
     return store !== undefined && store.type === type ? store : this.#findOrMake(type);
+  }
+
+  /** Like `store`, where only one kind will do. */
+  storeOf(kind: StoredType["kind"], type: StoredType): Store {
+    if (type?.kind !== kind) throw wrongKind(kind, type);
+    return this.store(type);
+  }
+
+  makeReactive(store: Store): void {
+    store.reactive = true;
+    this.reactive = this.components.filter((each) => each.reactive);
   }
 
   /** The store of a component or a resource that this world has met. */
@@ -61,7 +76,7 @@ export class Storage {
   }
 
   removals(type: StoredType): Log {
-    const log = (this.store(type).removals ??= this.log(`#removed:${type.name}`));
+    const log = (this.storeOf("component", type).removals ??= this.log(`#removed:${type.name}`));
     log.removalsIn ??= (storage) => storage.removals(type);
     return log;
   }
@@ -94,8 +109,8 @@ export class Storage {
     }
   }
 
-  snapshot(tick: number): Snapshot {
-    return { tick, parts: this.parts, saved: this.parts.map((part) => part.save()) };
+  snapshot(tick: number, observers?: Snapshot["observers"]): Snapshot {
+    return { tick, parts: this.parts, saved: this.parts.map((part) => part.save()), observers };
   }
 
   restore({ parts, saved }: Snapshot): void {
@@ -114,13 +129,15 @@ export class Storage {
   }
 
   #findOrMake(type: StoredType): Store {
-    if (type?.layout === undefined) throw new Error(`expected a component or a resource, got ${show(type)}`);
+    if (type?.layout === undefined) throw wrongKind("component or a resource", type);
     const known = this.named(type.name);
     if (known?.type === type || (known && type.hidden)) return known;
     if (known) throw new Error(`two different types in one world are named "${type.name}"; rename one`);
     const store = this.#add(new Store(this, type));
     if (type.id >= 0) this.#byId[type.id] = store;
     if (type.kind === "component") this.components = [...this.components, store].sort(byKey);
+    if (Object.values((type as ComponentType).hooks).some((hook) => hook !== undefined))
+      this.makeReactive(store);
     if (this.#trackWriters && !type.hidden) {
       store.writers = this.store(hiddenComponent(`writer:${type.name}`, { system: field.string }));
       store.writers.hashed = false;

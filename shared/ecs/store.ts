@@ -1,4 +1,4 @@
-import type { ComponentType, Lifecycle, StoredType } from "./component.ts";
+import type { Lifecycle, StoredType } from "./component.ts";
 import { mix, mixNumber, mixString, mixValue } from "./hash.ts";
 import type { Layout, NumberArray } from "./layout.ts";
 import type { Log } from "./log.ts";
@@ -86,7 +86,7 @@ export class Store extends Part<SavedStore> implements Rows {
   removals: Log | undefined;
   readonly observers: Partial<Record<Lifecycle, Observer[]>> = {};
   /** Whether any hook or observer may run for this component. */
-  reactive: boolean;
+  reactive = false;
   /** False for debugging data, which must not change a checksum. */
   hashed = true;
   #bytes: Uint8Array<ArrayBuffer> = NO_BYTES;
@@ -96,7 +96,6 @@ export class Store extends Part<SavedStore> implements Rows {
     this.type = type;
     this.layout = type.layout;
     this.columns = this.layout.keys.map((key) => (this.byName[key] = []));
-    this.reactive = Object.values((type as ComponentType).hooks).some((hook) => hook !== undefined);
   }
 
   has(slot: number): boolean {
@@ -137,6 +136,22 @@ export class Store extends Part<SavedStore> implements Rows {
     if (this.tracked) this.noteChange(slot);
   }
 
+  /** Changes a cell by `change`, which `revert` takes back. */
+  edit(
+    slot: number,
+    k: number,
+    change: (cell: unknown) => unknown,
+    revert: (cell: unknown) => unknown,
+  ): void {
+    const apply = (step: (cell: unknown) => unknown): void => {
+      (this.columns[k] as unknown[])[slot] = step(this.columns[k][slot]);
+      this.version++;
+    };
+    this.storage.undo?.push(() => apply(revert));
+    apply(change);
+    if (this.tracked) this.noteChange(slot);
+  }
+
   delete(slot: number): void {
     if (!this.has(slot)) return;
     if (this.storage.undo !== undefined) this.#journal(slot, this.cells(slot));
@@ -153,15 +168,6 @@ export class Store extends Part<SavedStore> implements Rows {
   noteChange(slot: number): void {
     for (const seen of this.seenChanged) seen.delete(slot);
     this.writers?.put(slot, [this.storage.actor]);
-  }
-
-  /** Call before writing to the columns or the bitset directly. */
-  touch(): void {
-    if (this.storage.undo !== undefined) {
-      const saved = this.save();
-      this.storage.undo.push(() => this.load(saved));
-    }
-    this.version++;
   }
 
   /** Makes this tag's slots those of `other`. */

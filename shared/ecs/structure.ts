@@ -1,6 +1,6 @@
-import { show } from "../text/suggest.ts";
-import type { Bundle, ComponentType, ComponentValue, Lifecycle } from "./component.ts";
+import { type Bundle, type ComponentValue, wrongKind } from "./component.ts";
 import { type Entity, SLOT_MASK } from "./entity.ts";
+import { Reactions } from "./reactions.ts";
 import type { Storage } from "./storage.ts";
 import type { Store } from "./store.ts";
 import type { World } from "./world.ts";
@@ -11,7 +11,7 @@ function flatten(bundle: Bundle, into: ComponentValue[]): ComponentValue[] {
     return into;
   }
   const value = bundle as ComponentValue;
-  if (value?.component?.kind !== "component") throw new Error(`expected a component, got ${show(value)}`);
+  if (value?.component?.kind !== "component") throw wrongKind("component", value);
   if (into.some((other) => other.component === value.component)) {
     throw new Error(`${value.component.name} is given twice`);
   }
@@ -19,18 +19,18 @@ function flatten(bundle: Bundle, into: ComponentValue[]): ComponentValue[] {
   return into;
 }
 
-/** Changes to which entities exist and what they have, with the hooks and observers that these set off. */
+/** Changes to which entities exist and what they have. */
 export class Structure {
   /** While another world's values are copied in, hooks keep indexes true and no observer runs. */
   copying = false;
+  readonly reactions: Reactions;
   readonly #world: World;
   readonly #storage: Storage;
-  /** What is on its way out, so that a hook which removes it again does not start over. */
-  readonly #leaving: { entity: Entity; store: Store | undefined }[] = [];
 
   constructor(world: World) {
     this.#world = world;
     this.#storage = world.storage;
+    this.reactions = new Reactions(world);
   }
 
   spawn(bundles: readonly Bundle[]): Entity {
@@ -57,28 +57,20 @@ export class Structure {
     this.#write(entity, [value]);
   }
 
-  remove(entity: Entity, store: Store): void {
+  /** `spared` is asked after the observers have run, and can call the removal off. */
+  remove(entity: Entity, store: Store, spared?: () => boolean): void {
     if (!store.has(entity & SLOT_MASK)) return;
-    if (store.reactive && !this.#isLeaving(entity, store)) {
-      this.#leave(entity, store, [store], ["replace", "remove"]);
-      if (!this.#storage.entities.isAlive(entity)) return;
-    }
+    if (store.reactive && !this.reactions.beforeRemove(entity, store, spared)) return;
     this.#delete(entity, store);
   }
 
   despawn(entity: Entity): void {
     const slot = entity & SLOT_MASK;
     const storage = this.#storage;
-    let reactive: Store[] | undefined;
-    for (let i = 0; i < storage.components.length; i++) {
-      const store = storage.components[i];
-      if (store.reactive && store.has(slot)) (reactive ??= []).push(store);
-    }
-    if (reactive !== undefined) {
-      if (this.#leaving.some((left) => left.entity === entity && left.store === undefined)) return;
-      const stores = reactive.filter((store) => !this.#isLeaving(entity, store));
-      this.#leave(entity, undefined, stores, ["despawn", "replace", "remove"]);
-    }
+    const { reactive } = storage;
+    let reacts = false;
+    for (let i = 0; i < reactive.length && !reacts; i++) reacts = reactive[i].has(slot);
+    if (reacts && !this.reactions.beforeDespawn(entity)) return;
     const { components } = storage;
     for (let i = 0; i < components.length; i++) this.#delete(entity, components[i]);
     storage.entities.free(entity);
@@ -89,21 +81,6 @@ export class Structure {
     if (!store.has(slot)) return;
     store.delete(slot);
     if (store.removals?.hasReaders) store.removals.push(entity);
-  }
-
-  #isLeaving(entity: Entity, store: Store): boolean {
-    return this.#leaving.some((left) => left.entity === entity && (left.store ?? store) === store);
-  }
-
-  #leave(entity: Entity, store: Store | undefined, stores: Store[], moments: Lifecycle[]): void {
-    this.#leaving.push({ entity, store });
-    try {
-      this.#storage.attempt(() => {
-        for (const moment of moments) for (const each of stores) this.#fire(each, moment, entity);
-      });
-    } finally {
-      this.#leaving.pop();
-    }
   }
 
   /** The store, if the bundles are one component that needs nothing but a write. */
@@ -136,27 +113,18 @@ export class Structure {
 
   #write(entity: Entity, values: readonly ComponentValue[]): Entity {
     const slot = entity & SLOT_MASK;
-    const stores = values.map(({ component }) => this.#storage.store(component));
-    const reactive = stores.filter((store) => store.reactive);
-    for (const store of reactive) this.#fire(store, "replace", entity);
-    if (!this.#storage.entities.isAlive(entity)) return entity;
-    const added = reactive.filter((store) => !store.has(slot));
-    stores.forEach((store, i) => store.put(slot, values[i].cells));
-    for (const store of added) this.#fire(store, "add", entity);
-    for (const store of reactive) this.#fire(store, "insert", entity);
-    return entity;
-  }
-
-  /** Hooks are the first to see a value and the last to see it go, so observers find indexes true. */
-  #fire(store: Store, moment: Lifecycle, entity: Entity): void {
-    const world = this.#world;
-    const type = store.type as ComponentType;
-    const hook = type.hooks[moment];
-    const arriving = moment === "add" || moment === "insert";
-    for (const isHook of [arriving, !arriving]) {
-      if (!world.has(entity, type)) return;
-      if (isHook && hook) world.observers.call("a hook of", type.name, () => hook(world, entity));
-      else if (!isHook && !this.copying) world.observers.lifecycle(store, moment, entity);
+    let reactive: ComponentValue[] | undefined;
+    for (const value of values)
+      if (this.#storage.store(value.component).reactive) (reactive ??= []).push(value);
+    if (reactive !== undefined) {
+      reactive = this.reactions.beforeInsert(entity, reactive);
+      if (!this.#storage.entities.isAlive(entity)) return entity;
     }
+    for (const { component, cells } of values) {
+      const store = this.#storage.store(component);
+      if (!store.reactive) store.put(slot, cells);
+    }
+    if (reactive !== undefined) this.reactions.insert(entity, reactive);
+    return entity;
   }
 }

@@ -52,6 +52,8 @@ export function system<const P extends Params, In = void, Out = void>(
         try {
           for (let i = 0; i < fetched.length; i++) args[fetched[i][0]] = fetched[i][1]();
           const output = run(args as Args<P>, input);
+          if (output instanceof Promise)
+            throw new Error("a system cannot be async, since a tick does not wait");
           for (let i = 0; i < afterwards.length; i++) afterwards[i]();
           return output;
         } catch (error) {

@@ -66,6 +66,7 @@ export class Time {
 
   /** `elapsed`, starting over at each `period`. */
   wrapped(period: number): number {
+    if (!(period > 0)) throw new Error(`time cannot wrap with a period of ${period}`);
     return (this.tick % (period * this.tickRate)) / this.tickRate;
   }
 

@@ -1,5 +1,6 @@
 import { cloneInto, type CloneOptions } from "./clone.ts";
 import type { Bundle, ComponentType, Mutable, ResourceType, ResourceValue, StoredType } from "./component.ts";
+import { wrongKind } from "./component.ts";
 import { type Entity, SLOT_MASK } from "./entity.ts";
 import type { SystemError } from "./errors.ts";
 import type { Fields, Values } from "./field.ts";
@@ -10,7 +11,7 @@ import { type EventType, Observed, type Observer, Observers } from "./observer.t
 import { Access, type Binding, type SystemContext } from "./param.ts";
 import { Query, type QueryType } from "./query.ts";
 import { Random, SecretSeed, Seed } from "./random.ts";
-import type { RecordValue } from "./record-type.ts";
+import { checkRecord, type RecordValue } from "./record-type.ts";
 import { listOf, type Many, type Ordering, type SystemSet } from "./schedule.ts";
 import { type Phase, Schedules } from "./schedules.ts";
 import type { State, StateType } from "./state.ts";
@@ -129,17 +130,19 @@ export class World {
   /** Removes those of the components that the entity has. What they required stays. */
   remove(entity: Entity, ...types: ComponentType[]): void {
     this.#living(entity, "remove from");
-    if (types.length === 1) return this.structure.remove(entity, this.storage.store(types[0]));
+    if (types.length === 1) return this.structure.remove(entity, this.storage.storeOf("component", types[0]));
     this.attempt(() => types.forEach((type) => this.isAlive(entity) && this.remove(entity, type)));
   }
 
   has(entity: Entity, type: ComponentType): boolean {
-    return this.storage.store(type).has(entity & SLOT_MASK) && this.storage.entities.isAlive(entity);
+    return (
+      this.storage.storeOf("component", type).has(entity & SLOT_MASK) && this.storage.entities.isAlive(entity)
+    );
   }
 
   /** A copy of the component's values, or undefined if the entity is dead or lacks it. */
   get<F extends Fields>(entity: Entity, type: ComponentType<F>): Readonly<Values<F>> | undefined {
-    const store = this.storage.store(type);
+    const store = this.storage.storeOf("component", type);
     const slot = entity & SLOT_MASK;
     return store.has(slot) && this.storage.entities.isAlive(entity)
       ? (store.read(slot) as Values<F>)
@@ -152,7 +155,7 @@ export class World {
     type: ComponentType<F> & Mutable,
     values: NoInfer<Partial<Values<F>>>,
   ): void {
-    const store = this.storage.store(type);
+    const store = this.storage.storeOf("component", type);
     const slot = this.#living(entity, `set a component of`) & SLOT_MASK;
     if (!store.has(slot)) throw new Error(`entity ${entity} has no ${type.name}; insert it first`);
     this.#write(store, slot, values);
@@ -168,7 +171,7 @@ export class World {
 
   /** The entities that have all these components, in the order of their slots. The list is a copy. */
   query(...types: ComponentType[]): Entity[] {
-    const all = types.map((type) => this.storage.store(type));
+    const all = types.map((type) => this.storage.storeOf("component", type));
     return new Matcher(this.storage, { all, none: [], some: [] }).entities();
   }
 
@@ -182,23 +185,23 @@ export class World {
   /** Adds resources, or replaces their whole values. */
   insertResource(...values: ResourceValue[]): void {
     const stores = values.map((value) => {
-      if (value?.resource === undefined) throw new Error(`expected a resource, got ${show(value)}`);
+      if (value?.resource === undefined) throw wrongKind("resource", value);
       return this.storage.store(value.resource);
     });
     stores.forEach((store, i) => store.put(0, values[i].cells));
   }
 
   removeResource(type: ResourceType): void {
-    this.storage.store(type).delete(0);
+    this.storage.storeOf("resource", type).delete(0);
   }
 
   getResource<F extends Fields>(type: ResourceType<F>): Readonly<Values<F>> | undefined {
-    const store = this.storage.store(type);
+    const store = this.storage.storeOf("resource", type);
     return store.has(0) ? (store.read(0) as Values<F>) : undefined;
   }
 
   setResource<F extends Fields>(type: ResourceType<F> & Mutable, values: NoInfer<Partial<Values<F>>>): void {
-    const store = this.storage.store(type);
+    const store = this.storage.storeOf("resource", type);
     if (!store.has(0)) throw new Error(`the world has no resource ${type.name}; insert it first`);
     this.#write(store, 0, values);
   }
@@ -216,17 +219,18 @@ export class World {
   /** Makes types known by name, for scenes and reflection, before anything has used them. */
   register(...types: (StoredType | EventType | Observer)[]): this {
     for (const type of types) {
-      if (type.kind === "event") this.observers.events.set(type.name, type);
-      else if (type.kind === "observer") this.observers.register(type);
+      if (type?.kind === "event") this.observers.events.set(type.name, type);
+      else if (type?.kind === "observer") this.observers.register(type);
       else
-        for (const each of [type, ...(type as ComponentType).requires.map(({ component }) => component)])
-          this.storage.store(each);
+        for (const { component } of (this.storage.store(type).type as ComponentType).requires)
+          this.storage.store(component);
     }
     return this;
   }
 
-  writeMessage({ type, data }: RecordValue<MessageType>): void {
-    logOf(this.storage, type).push(data);
+  writeMessage(message: RecordValue<MessageType>): void {
+    checkRecord("message", message);
+    logOf(this.storage, message.type).push(message.data);
   }
 
   /** The messages of this tick and the one before, or between ticks those of the last. It moves no cursor. */
@@ -249,6 +253,7 @@ export class World {
 
   /** Runs the event's observers now. */
   trigger(event: RecordValue<EventType>, target?: Entity): void {
+    checkRecord("event", event);
     const entity = target === undefined ? 0 : this.#living(target, `trigger ${event.type.name} on`);
     this.attempt(() => this.observers.trigger(event, entity));
   }
@@ -270,6 +275,8 @@ export class World {
 
   addPlugins(...plugins: Plugin[]): this {
     for (const plugin of plugins) {
+      if (typeof plugin?.name !== "string" || typeof plugin === "function")
+        throw wrongKind("plugin, as in { name, build }", plugin);
       if (this.#plugins.has(plugin.name)) continue;
       this.#plugins.add(plugin.name);
       this.addPlugins(...(plugin.plugins ?? []));
@@ -309,7 +316,8 @@ export class World {
    * A system that throws leaves the tick half done: restore a snapshot, or drop the world.
    */
   runTick(atStart?: () => void): boolean {
-    if (this.storage.actor !== "") throw new Error("a tick cannot be run from inside a system");
+    if (this.storage.actor !== "" || (this.schedules.midTick && !this.stepping.active))
+      throw new Error("a tick cannot be run from inside a system or a tick");
     if (this.stepping.active) return this.schedules.guard(() => this.stepping.frame(atStart));
     this.schedules.runTick(atStart);
     return true;
@@ -327,7 +335,7 @@ export class World {
 
   snapshot(): Snapshot {
     if (this.schedules.midTick) throw new Error("a snapshot is taken between ticks, and one is running");
-    return this.storage.snapshot(this.tick);
+    return this.storage.snapshot(this.tick, this.observers.known);
   }
 
   /** Goes to a snapshot of this world, or of one with the same plugins. No hook or observer runs. */
@@ -335,8 +343,9 @@ export class World {
     if (!Array.isArray(snapshot?.saved)) throw new Error(`expected a snapshot, got ${show(snapshot)}`);
     if (this.storage.actor !== "" || this.storage.undo)
       throw new Error("a world cannot be restored from inside itself");
-    this.schedules.abandonTick();
+    this.observers.adopt(snapshot.observers);
     this.storage.restore(snapshot);
+    this.schedules.abandonTick();
   }
 
   /** A 32-bit hash of the state. Equal worlds give equal checksums, on every JavaScript engine. */
