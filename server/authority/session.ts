@@ -159,7 +159,7 @@ export class Session extends Seat {
     const id = named ? (given as number) + 0 : commands.name();
     if (named && id <= commands.received) return this.#repeated(id);
     if (named) commands.received = id;
-    if (this.#commands.take(this.#heardAt)) return this.enqueue({ ...order, id }, this.#tell);
+    if (this.#commands.take(this.authority.clock.now())) return this.enqueue({ ...order, id }, this.#tell);
     const { commandsPerSecond } = this.authority.limits;
     this.refuseAtOnce(
       id,

@@ -1,4 +1,4 @@
-import { Encoder, Reflection, StateView } from "@colyseus/schema";
+import { Encoder, OPERATION, Reflection, StateView } from "@colyseus/schema";
 import type { Entity } from "../../shared/ecs/entity.ts";
 import type { Simulation } from "../../shared/game/simulation.ts";
 import { trace } from "../../shared/game/visibility.ts";
@@ -19,6 +19,9 @@ export class Viewer {
  * the encoder warns whenever it has to grow one, and it stays as large as the encoder made it.
  */
 let scratch: Uint8Array = new Uint8Array(4 * 1024 * 1024);
+
+/** In a Colyseus frame: what follows is about the root, whose fields are the tick and then the synced types. */
+const TO_ROOT = [255, 0];
 
 /** Turns a world into Colyseus state, patches and first states. The state changes only in `update`. */
 export class Replicator {
@@ -66,9 +69,13 @@ export class Replicator {
   fullState(viewer: Viewer | undefined): Uint8Array {
     const at = this.#begin(FRAME.state);
     const shared = this.#encoder.encodeAll(at);
-    const frame = viewer ? this.#encoder.encodeAllView(viewer.view, at.offset, at) : Buffer.from(shared);
+    const frame = viewer ? this.#encoder.encodeAllView(viewer.view, at.offset, at) : shared;
     scratch = this.#encoder.sharedBuffer;
-    return frame;
+    // On a reconnect, Colyseus drops the entries of maps that the state does not mention, but not its fields.
+    const gone = this.#mirrors.flatMap(({ rule, rows }, i) =>
+      rule.type.kind === "resource" && !rows[0] ? [OPERATION.DELETE | (i + 1)] : [],
+    );
+    return Buffer.concat([frame, Uint8Array.from(gone.length > 0 ? [...TO_ROOT, ...gone] : [])]);
   }
 
   /** Brings the state up to the world, and gives each receiver its patch. With no views, all get one frame. */

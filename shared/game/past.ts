@@ -87,7 +87,12 @@ export function rewind<F extends Fields>(
   );
   const [before, after] = [frames[index], frames[index + 1]];
   const from = valueIn(before, entity, type);
-  const to = after && valueIn(after, entity, type);
+  const to = after ? valueIn(after, entity, type) : present;
   if (from === undefined || to === undefined) return (from ?? to ?? present) as Values<F>;
-  return blend(rule, from, to, Math.max(0, seen - before.tick) / (after.tick - before.tick)) as Values<F>;
+  return blend(
+    rule,
+    from,
+    to,
+    Math.max(0, seen - before.tick) / ((after ?? world).tick - before.tick),
+  ) as Values<F>;
 }

@@ -164,6 +164,8 @@ export class Simulation {
     const { world } = this;
     const { definition } = this.game;
     if (!world.isAlive(entity)) return;
+    // An entity that the game keeps must not run on with its last input.
+    if (world.has(entity, this.game.input)) world.insert(entity, this.game.input);
     if (
       definition.onLeave &&
       this.#contain("the game's", "onLeave", () => definition.onLeave?.(world, entity))
