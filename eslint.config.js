@@ -34,7 +34,7 @@ const imports = (files, ...patterns) => ({
 const banned = (names, message) => names.map((name) => ({ name, message }));
 
 export default defineConfig(
-  { ignores: ["dist/"] },
+  { ignores: ["dist/", ".examples/"] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: "error" } },
