@@ -100,13 +100,14 @@ function define(kind: StoredType["kind"], name: string, fields: Fields, extra: o
   const layout = new Layout(name, fields);
   const cellsOf = (values: unknown): readonly unknown[] =>
     values === undefined ? layout.defaults : layout.fill(layout.defaults.slice(), values);
-  const type: unknown =
+  // The key names the function. Redefining `name` would make V8 look up each of its properties slowly.
+  const { [name]: type }: Record<string, unknown> =
     kind === "component"
-      ? (values: unknown) => ({ component: type, cells: cellsOf(values) })
-      : (values: unknown) => ({ resource: type, cells: cellsOf(values) });
+      ? { [name]: (values: unknown): object => ({ component: type, cells: cellsOf(values) }) }
+      : { [name]: (values: unknown): object => ({ resource: type, cells: cellsOf(values) }) };
   const basics = { kind, fields, layout, cells: layout.defaults, [kind]: type };
   const plain = { immutable: false, hidden: false, requires: [], hooks: {} };
-  return Object.assign(Object.defineProperty(type as object, "name", { value: name }), basics, plain, extra);
+  return Object.assign(type as object, basics, plain, extra);
 }
 
 /** Direct requirements win, and then those of each in turn, depth first. */

@@ -23,6 +23,9 @@ export const ChildOf = component(
 
 type List = readonly Entity[];
 
+/** Who is in a list that was inserted whole, so that adopting each child needs no search. Lists are frozen. */
+const members = new WeakMap<List, ReadonlySet<Entity>>();
+
 function listed(world: World, parent: Entity): List {
   const store = world.storage.store(Children);
   return world.has(parent, Children) ? (store.columns[0][parent & SLOT_MASK] as List) : [];
@@ -59,7 +62,7 @@ function join(world: World, child: Entity): void {
   const siblings = listed(world, parent);
   if (reactions.isClosed(parent, store)) world.remove(child, ChildOf);
   else if (!world.has(parent, Children)) world.insert(parent, Children({ entities: [child] }));
-  else if (!siblings.includes(child))
+  else if (!(members.get(siblings)?.has(child) ?? siblings.includes(child)))
     store.edit(parent & SLOT_MASK, 0, splicing(siblings.length, 0, child), splicing(siblings.length, 1));
 }
 
@@ -85,7 +88,9 @@ function adopt(world: World, parent: Entity): void {
   if (world.structure.copying) return;
   const children = listed(world, parent);
   if (children.length === 0) return world.remove(parent, Children);
-  if (new Set(children).size < children.length) throw new Error(`entity ${parent} lists a child twice`);
+  const distinct = new Set(children);
+  if (children.length > 1) members.set(children, distinct);
+  if (distinct.size < children.length) throw new Error(`entity ${parent} lists a child twice`);
   const strangers = children.filter((child) => world.hierarchy.parent(child) !== parent);
   const line = strangers.length > 0 ? [parent, ...world.hierarchy.ancestors(parent)] : [];
   for (const child of strangers) {

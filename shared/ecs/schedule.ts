@@ -35,6 +35,7 @@ export interface Ordering {
 /** A condition, and what it said in this run of the schedule. */
 interface Gate {
   readonly name: string;
+  readonly key: string;
   readonly runner: Runner<void, boolean>;
   open: boolean | undefined;
 }
@@ -113,7 +114,7 @@ export class Schedule {
     checkOrdering(members, ordering);
     const gates = listOf(ordering.runIf).map((condition, i) => {
       const key = `${this.label}/${members[0]?.name}|if${this.rules.length}.${i}`;
-      return { name: condition.name, runner: condition.bind(this.#world, key), open: undefined };
+      return { name: condition.name, key, runner: condition.bind(this.#world, key), open: undefined };
     });
     this.rules.push({ members, ordering, gates });
     this.#steps = undefined;

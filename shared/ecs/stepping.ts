@@ -90,7 +90,11 @@ export class Stepping {
   /** @internal Whether the debugger keeps the system of this message reader from running. */
   holds(reader: string): boolean {
     if (!this.#enabled) return false;
-    return [...this.#marks].some(([key, mark]) => mark === "never" && reader.startsWith(`${key}|`));
+    return this.#stops().some(({ step }) => {
+      if (step === undefined || this.#marks.get(step.key) !== "never") return false;
+      // Its conditions are not checked either, and may read messages too.
+      return [step, ...step.gates].some(({ key }) => reader.startsWith(`${key}|`));
+    });
   }
 
   /** @internal Whether the next `runTick` must go through `frame`. */

@@ -34,20 +34,16 @@ export class Structure {
   }
 
   spawn(bundles: readonly Bundle[]): Entity {
-    const store = this.#plainStore(bundles);
     const { entities } = this.#storage;
-    if (store !== undefined) {
-      const entity = entities.allocate();
-      store.put(entity & SLOT_MASK, (bundles[0] as ComponentValue).cells);
-      return entity;
-    }
+    const plain = this.#plain(bundles);
+    if (plain !== undefined) return this.#put(entities.allocate(), plain);
     const values = this.#expand(bundles, 0, false);
     return this.#guarded(values, () => this.#write(entities.allocate(), values));
   }
 
   insert(entity: Entity, bundles: readonly Bundle[], keepOld: boolean): void {
-    const store = keepOld ? undefined : this.#plainStore(bundles);
-    if (store !== undefined) return store.put(entity & SLOT_MASK, (bundles[0] as ComponentValue).cells);
+    const plain = keepOld ? undefined : this.#plain(bundles);
+    if (plain !== undefined) return void this.#put(entity, plain);
     const values = this.#expand(bundles, entity, keepOld);
     this.#guarded(values, () => this.#write(entity, values));
   }
@@ -83,12 +79,23 @@ export class Structure {
     if (store.removals?.hasReaders) store.removals.push(entity);
   }
 
-  /** The store, if the bundles are one component that needs nothing but a write. */
-  #plainStore(bundles: readonly Bundle[]): Store | undefined {
-    const component = bundles.length === 1 ? (bundles[0] as ComponentValue)?.component : undefined;
-    if (component === undefined) return undefined;
-    const store = this.#storage.store(component);
-    return store.reactive || component.requires.length > 0 ? undefined : store;
+  /** The values, if the bundles are one flat list of components that need nothing but a write. */
+  #plain(bundles: readonly Bundle[]): readonly ComponentValue[] | undefined {
+    if (bundles.length === 1 && Array.isArray(bundles[0])) return this.#plain(bundles[0]);
+    const values = bundles as readonly ComponentValue[];
+    for (let i = 0; i < values.length; i++) {
+      const component = values[i]?.component;
+      if (component === undefined || this.#storage.store(component).reactive || component.requires.length > 0)
+        return undefined;
+      for (let j = 0; j < i; j++) if (values[j].component === component) return undefined;
+    }
+    return values;
+  }
+
+  #put(entity: Entity, values: readonly ComponentValue[]): Entity {
+    for (let i = 0; i < values.length; i++)
+      this.#storage.store(values[i].component).put(entity & SLOT_MASK, values[i].cells);
+    return entity;
   }
 
   /** What to write: the given values, and then what they require and the entity lacks. */

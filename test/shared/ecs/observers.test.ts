@@ -210,7 +210,7 @@ describe("hooks and observers", () => {
           }
         },
       ),
-      { seed: 3, numRuns: Number(process.env.RUNS ?? 400) },
+      { seed: 3, numRuns: 400 },
     );
   });
 });

@@ -1,13 +1,5 @@
 import assert from "node:assert/strict";
-import {
-  Children,
-  component,
-  computedState,
-  field,
-  message,
-  reflect,
-  World,
-} from "../../../shared/ecs/index.ts";
+import { Children, component, computedState, field, reflect, World } from "../../../shared/ecs/index.ts";
 import { childOf, Health, refuses, Score, Tag } from "./fixtures.ts";
 import { Ajv } from "ajv";
 import { acceptRecord } from "../../../shared/ecs/field-accept.ts";

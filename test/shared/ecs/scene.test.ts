@@ -5,7 +5,6 @@ import {
   event,
   field,
   loadScene,
-  message,
   observer,
   reflect,
   resource,

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { message, reader, system, when, World, writer } from "../../../shared/ecs/index.ts";
+import { message, reader, system, systemSet, when, World, writer } from "../../../shared/ecs/index.ts";
 import { logging, Tag } from "./fixtures.ts";
 
 type Control = "wait" | "step" | "continue" | "disable";
@@ -89,6 +89,20 @@ describe("stepping", () => {
     world.stepping.mark("read", undefined);
     frames("step", "wait", "wait", "wait", "step");
     assert.equal(read, 6);
+  });
+
+  it("loses no message to the condition of a system that it holds", () => {
+    const Note = message("Note");
+    const set = systemSet("set");
+    const { world, log, frames } = stepped(0);
+    world
+      .configureSets("update", set, { runIf: when.message(Note) })
+      .addSystems("update", logging(log, "1"), { inSet: set });
+    world.stepping.mark("1", "never");
+    world.writeMessage(Note());
+    frames("continue", "continue", "continue");
+    world.stepping.mark("1", undefined);
+    assert.deepEqual(frames("continue", "continue"), ["1", ""]);
   });
 
   it("refuses a snapshot of half a tick, and starts the tick over after a restore", () => {
