@@ -63,8 +63,10 @@ export default defineConfig(
   imports(["server/**"], only("shared", "server"), noOwnPackage),
   imports(["client-sdk/**"], only("shared", "client-sdk"), noNode, noOwnPackage),
   imports(["loadtest/**"], only("shared", "server", "client-sdk", "loadtest"), noOwnPackage),
+  imports(["loadtest/bench/**"], only("shared", "server", "client-sdk", "loadtest", "arena"), noOwnPackage),
   imports(["arena/**"], only("arena"), noNode),
   imports(["cli/**"], folders(["test"], "Tests are not shipped."), noOwnPackage),
+  imports(["cli/template/**"], { regex: "^(\\.\\./){2}", message: "A new game has only its own files." }),
   {
     files: ["client-sdk/**"],
     rules: { "no-restricted-globals": ["error", ...banned(NODE_ONLY, "This code runs in browsers.")] },
@@ -76,7 +78,7 @@ export default defineConfig(
 
   {
     name: "simulation code is deterministic",
-    files: ["shared/**", "arena/**"],
+    files: ["shared/**", "arena/**", "cli/template/game/**"],
     ignores: ["arena/web/**"],
     rules: {
       "no-restricted-globals": [

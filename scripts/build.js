@@ -17,5 +17,7 @@ for (const folder of ["arena", "server", "loadtest", "cli"]) {
     filter: (path) => extname(path) !== ".ts",
   });
 }
+// What `rollcast init` writes is shipped as it is.
+cpSync(join(root, "cli", "template"), join(dist, "cli", "template"), { recursive: true });
 rmSync(join(dist, "loadtest", "bench"), { recursive: true, force: true });
 chmodSync(join(dist, "cli", "main.js"), 0o755);
