@@ -26,6 +26,8 @@ export const DEFAULT_HISTORY_SECONDS = 1;
 const FIRST_BEATS = 10;
 const FIRST_BEAT_MS = 50;
 const BEAT_MS = 250;
+/** Only a beat tells the server the round trip, so a client that is never idle sends one this often. */
+const BUSY_BEAT_MS = 2000;
 /** A room sends something several times a second, so this much silence is a dead connection. */
 const SILENCE_MS = 5000;
 
@@ -254,8 +256,8 @@ export class Engine implements LinkEvents {
 
     uplink.flushInput(this.dueTick());
     const now = this.now();
-    if (now - uplink.sentAt >= (clock.ahead.samples < FIRST_BEATS && !this.#paused ? FIRST_BEAT_MS : BEAT_MS))
-      uplink.beat();
+    const beatMs = clock.ahead.samples < FIRST_BEATS && !this.#paused ? FIRST_BEAT_MS : BEAT_MS;
+    if (now - uplink.sentAt >= beatMs || now - uplink.beatAt >= BUSY_BEAT_MS) uplink.beat();
     // Time in which this client did not run, as in a background tab, says nothing of the connection.
     if (now - this.#updatedAt > SILENCE_MS / 2) this.#heardAt = now;
     if (now - this.#heardAt > SILENCE_MS) {

@@ -23,6 +23,7 @@ import type { ClientStats } from "./stats.ts";
 export class Uplink {
   /** When the last packet left. */
   sentAt = -Infinity;
+  beatAt = -Infinity;
   ready = false;
   readonly #game: Game;
   readonly #link: Link;
@@ -64,7 +65,8 @@ export class Uplink {
   }
 
   beat(): void {
-    if (this.ready) this.#send([BEAT, this.#stamp()]);
+    this.beatAt = this.#now();
+    if (this.ready) this.#send([BEAT, this.#stamp(), Math.round(this.#stats.roundTrip)]);
   }
 
   command(order: Order): Promise<Outcome> {

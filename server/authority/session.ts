@@ -6,7 +6,7 @@ import { describeGame, fingerprintOf } from "../../shared/game/description.ts";
 import { changeInput } from "../../shared/game/input.ts";
 import { unpackRecord } from "../../shared/protocol/field-codec.ts";
 import { CLOSE, FRAME, packetStart, unpackBody } from "../../shared/protocol/frames.ts";
-import { BEAT, COMMAND, HELLO, INPUT, PROTOCOL_VERSION } from "../../shared/protocol/packets.ts";
+import { BEAT, COMMAND, HELLO, INPUT, PROTOCOL_VERSION, STAMP_WRAP } from "../../shared/protocol/packets.ts";
 import { show } from "../../shared/text/suggest.ts";
 import { Allowance } from "./allowance.ts";
 import { type Link, Outbox } from "./outbox.ts";
@@ -30,6 +30,8 @@ export class Session extends Seat {
   onClose: (code: number, reason: string) => void = () => {};
   /** Hears that the player's entity is in the state. */
   onAdmitted: (() => void) | undefined;
+  /** In milliseconds, as the client claims it. It is for display, and nothing may be decided by it. */
+  roundTrip: number | undefined;
   readonly #messages = new Allowance(this.authority.limits.messagesPerSecond, 4);
   readonly #commands = new Allowance(this.authority.limits.commandsPerSecond, 2);
   #heardAt = 0;
@@ -113,7 +115,9 @@ export class Session extends Seat {
         causes.every((each) => typeof each === "string");
       const extras = { ...(Number.isFinite(seen) && { seen: seen as number }), ...(named && { causes }) };
       this.#command({ id: a, name: c, payload: d, due: this.#due(b), ...extras });
-    } else if (kind !== BEAT) {
+    } else if (kind === BEAT) {
+      if (typeof a === "number" && a >= 0 && a < STAMP_WRAP) this.roundTrip = a;
+    } else {
       return false;
     }
     this.outbox.echo(stamp as number, now);

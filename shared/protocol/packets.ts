@@ -29,7 +29,7 @@ export type Packet =
       verify: boolean,
       unsettled: number[],
     ]
-  | [kind: typeof BEAT, stamp: number]
+  | [kind: typeof BEAT, stamp: number, roundTripMs?: number]
   | [kind: typeof INPUT, stamp: number, sequence: number, tick: number, values: unknown[]]
   | [
       kind: typeof COMMAND,
