@@ -48,6 +48,8 @@ export interface AuthorityEvents {
   edit: [edit: unknown];
   settled: [command: SettledCommand];
   patch: [];
+  /** A frame of stepping has run, which may be none of a tick, or part of one. */
+  held: [];
   /** The process stalled, and this much time was given up. */
   skipped: [ms: number];
   end: [code: number, reason: string];
@@ -245,6 +247,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
       for (const { outbox } of this.sessions) outbox.clockChanged(this.paused);
     }
     if (this.#patchWanted && !world.schedules.midTick) this.#patch();
+    this.emit("held");
   }
 
   readonly #beginTick = (): void => {
