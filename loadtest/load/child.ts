@@ -11,7 +11,7 @@ const PIPE_FD = 3;
 const ANSWER_MS = 120_000;
 const EXIT_MS = 5000;
 
-type Methods<T> = { [K in keyof T]: (argument: never) => unknown };
+export type Methods<T> = { [K in keyof T]: (argument: never) => unknown };
 type Answer = { id: number; result?: unknown; error?: string };
 
 const running = new Set<ChildProcess>();

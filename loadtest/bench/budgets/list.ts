@@ -1,0 +1,62 @@
+import type { Child } from "../../load/child.ts";
+import { median } from "../compare.ts";
+import { inProcess } from "../process.ts";
+
+export type Figures = Record<string, number>;
+
+const SCALING_ROUNDS = 3;
+
+interface Budget {
+  readonly about: string;
+  measure(effort: number): Promise<Figures>;
+}
+
+function figuresOf(module: string, method: string, argument: number): Promise<Figures> {
+  return inProcess(`budgets/${module}`, (child: Child<Record<string, (argument: number) => Figures>>) =>
+    child.call(method, argument),
+  );
+}
+
+function scaling(what: string, size: number): Budget {
+  return {
+    about: `${size} and ${10 * size} ${what}; ten times as many may cost about 12 times the time and memory`,
+    async measure(effort) {
+      const [small, large]: Figures[][] = [[], []];
+      for (let round = 0; round < Math.ceil(SCALING_ROUNDS * effort); round++) {
+        small.push(await figuresOf("scaling", what, Math.ceil(size * effort)));
+        large.push(await figuresOf("scaling", what, 10 * Math.ceil(size * effort)));
+      }
+      const entries = ["tickMicroseconds", "memoryKb"].flatMap((key) => {
+        const [few, many] = [small, large].map((rounds) => median(rounds.map((figures) => figures[key])));
+        return Object.entries({ few, many, ratio: many / few }).map(([name, value]) => [
+          `${key}.${name}`,
+          value,
+        ]);
+      });
+      return Object.fromEntries(entries) as Figures;
+    },
+  };
+}
+
+/** What is measured against a fixed allowance, and not against a peer. */
+export const BUDGETS: Record<string, Budget> = {
+  arenaBytes: {
+    about: "bytes a second to each of 16 fighting bots; at most 8,000",
+    measure: (effort) => figuresOf("traffic", "fighting", effort),
+  },
+  quietBytes: {
+    about: "bytes to a client of an arena in which nothing changes",
+    measure: (effort) => figuresOf("traffic", "quiet", effort),
+  },
+  sdkWeight: {
+    about: "bytes, minified and gzipped; the SDK may add 50,000 to @colyseus/sdk",
+    measure: (effort) => figuresOf("weight", "measure", effort),
+  },
+  idleRooms: {
+    about: "a thousand arena rooms with no player, in a real server; at most 1,000 kB each",
+    measure: (effort) => figuresOf("idle-rooms", "measure", effort),
+  },
+  entities: scaling("entities", 2000),
+  rooms: scaling("rooms", 4),
+  runes: scaling("runes", 1000),
+};

@@ -1,0 +1,37 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import type { Child } from "../../load/child.ts";
+import { inProcess } from "../process.ts";
+import type { Measurement } from "../workload.ts";
+import type { methods as clientMethods } from "./clients.ts";
+import { BODIES, PATCH_RATE, PLAYERS, ROOMS, TICK_RATE } from "./scene.ts";
+import type { methods as serverMethods } from "./server.ts";
+
+const WARM_UP_MS = 3000;
+const MEASURE_MS = 5000;
+/** A server that falls further short of its rates than this has done less work, and cannot be compared. */
+const TOLERANCE = 0.1;
+
+/** One server and its clients, each in a process of its own. An effort below 1 also takes fewer rooms. */
+export function measureNetwork(side: string, effort: number): Promise<Measurement> {
+  const rooms = Math.ceil(ROOMS * Math.min(1, effort));
+  return inProcess("network/server", (server: Child<typeof serverMethods>) =>
+    inProcess("network/clients", async (clients: Child<typeof clientMethods>) => {
+      await clients.call("join", { side, rooms, endpoint: await server.call("start", side) });
+      await sleep(WARM_UP_MS * effort);
+      await Promise.all([server.call("usage"), clients.call("open")]);
+      await sleep(Math.max(1000, MEASURE_MS * effort));
+      const [{ cpuMs, wallMs }, rates] = await Promise.all([server.call("usage"), clients.call("close")]);
+      const result = await clients.call("result");
+      const expected = { rooms: Array(rooms).fill([PLAYERS, BODIES]), bodiesExact: true, steered: true };
+      if (!isDeepStrictEqual(result, expected))
+        throw new Error(`${side} did not do the scene's work: ${JSON.stringify(result)}`);
+      const share = Math.min(rates.ticks / TICK_RATE, rates.patches / PATCH_RATE);
+      if (effort >= 1 && share < 1 - TOLERANCE) {
+        const kept = `${rates.ticks.toFixed(1)} ticks and ${rates.patches.toFixed(1)} patches a second`;
+        throw new Error(`${side} kept only ${kept}; the machine is too busy to compare the two`);
+      }
+      return { figures: { cpuPercent: (100 * cpuMs) / wallMs, bytesPerSecond: rates.bytes }, result };
+    }),
+  );
+}

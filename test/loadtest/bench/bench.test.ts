@@ -1,0 +1,76 @@
+import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { compare } from "../../../loadtest/bench/compare.ts";
+import type { Case } from "../../../loadtest/bench/table.ts";
+import { nodeCommand } from "../../../loadtest/load/child.ts";
+
+const PATIENCE_MS = 400_000;
+
+async function bench(...args: string[]) {
+  const main = join(import.meta.dirname, "../../../loadtest/bench/main.ts");
+  const [node, ...rest] = nodeCommand(main, "--quick", "--json", ...args);
+  return JSON.parse((await promisify(execFile)(node, rest, { timeout: PATIENCE_MS })).stdout);
+}
+
+function scripted(speeds: Record<string, number[]>, resultOf = (_side: string) => 0) {
+  const order: string[] = [];
+  const script: Case = {
+    ratios: [{ key: "work", figure: "speed", unit: "runs/s", goal: "at least", target: 1 }],
+    peers: ["slow", "fast"],
+    rounds: 3,
+    async measure(side) {
+      order.push(side);
+      return { figures: { speed: speeds[side].shift()! }, result: resultOf(side) };
+    },
+  };
+  return { order, comparison: compare(script, { rounds: 3, effort: 1 }) };
+}
+
+describe("the benchmarks", function () {
+  this.timeout(PATIENCE_MS);
+
+  it("interleave the sides, and give the median ratio to the faster peer", async () => {
+    const { order, comparison } = scripted({ rollcast: [10, 80, 30], slow: [1, 99, 1], fast: [20, 20, 10] });
+    const [{ peer, ratio, spread }] = await comparison;
+    assert.deepEqual({ peer, ratio, spread }, { peer: "fast", ratio: 3, spread: [0.5, 4] });
+    assert.equal(order.join(" "), "rollcast slow fast slow fast rollcast fast rollcast slow");
+  });
+
+  it("refuse to compare sides whose results differ", async () => {
+    const { comparison } = scripted({ rollcast: [1], slow: [1], fast: [1] }, (side) =>
+      Number(side === "fast"),
+    );
+    await assert.rejects(comparison, /work: fast computed another result/);
+  });
+
+  it("compute the same result as every peer, and print a number for each key", async () => {
+    const ratios = await bench();
+    const keys = "serverCpu bytes packed5 simpleIter fragIter entityCycle addRemove snapshot rollback";
+    assert.deepEqual(Object.keys(ratios), keys.split(" "));
+    for (const ratio of Object.values(ratios)) assert.ok(typeof ratio === "number" && ratio > 0);
+  });
+
+  it("find the arena's bytes and the SDK's weight within their allowances", async () => {
+    const { arenaBytes, quietBytes, sdkWeight } = await bench(
+      "--budgets",
+      "arenaBytes",
+      "quietBytes",
+      "sdkWeight",
+    );
+    assert.ok(
+      arenaBytes.commandsPerSecond > 0 && arenaBytes.bytesPerSecond <= 8000,
+      JSON.stringify(arenaBytes),
+    );
+    const parts = Object.keys(arenaBytes).filter((key) => key.includes("."));
+    const sum = parts.reduce((total, key) => total + arenaBytes[key], 0);
+    assert.ok(Math.abs(sum / arenaBytes.bytesPerSecond - 1) < 0.05 && !parts.includes("patch.unknown"));
+    assert.ok(quietBytes.bytesPerTick < 4, JSON.stringify(quietBytes));
+    assert.ok(sdkWeight.addedBySdk > 0 && sdkWeight.addedBySdk <= 50_000, JSON.stringify(sdkWeight));
+  });
+
+  it("name the cases when asked for one that there is not", async () => {
+    await assert.rejects(bench("packed6"), /no case "packed6"; there are serverCpu, /);
+  });
+});
