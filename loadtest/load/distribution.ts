@@ -1,4 +1,4 @@
-import hdr from "hdr-histogram-js";
+import { build } from "hdr-histogram-js";
 
 /** In milliseconds, good to three digits. They are null if nothing was measured. */
 export interface Percentiles {
@@ -12,7 +12,7 @@ export interface Percentiles {
 
 /** Times, in memory that does not grow with their number. */
 export class Distribution {
-  readonly #microseconds = hdr.build({ numberOfSignificantValueDigits: 3, bitBucketSize: 64 });
+  readonly #microseconds = build({ numberOfSignificantValueDigits: 3, bitBucketSize: 64 });
 
   add(times: readonly number[]): void {
     for (const ms of times) this.#microseconds.recordValue(Math.max(0, Math.round(ms * 1000)));

@@ -1,0 +1,76 @@
+import assert from "node:assert/strict";
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { nodeCommand } from "../../../loadtest/load/child.ts";
+import type { Report } from "../../../loadtest/load/report.ts";
+
+const MAIN = join(import.meta.dirname, "../../../cli/main.ts");
+export const FAULTY_GAME = ["--game", join(import.meta.dirname, "faulty-game.ts")];
+export const PATIENCE_MS = 180_000;
+
+const started: ChildProcess[] = [];
+const folders: string[] = [];
+
+export function scratchFolder(): string {
+  folders.push(mkdtempSync(join(tmpdir(), "rollcast-load-")));
+  return folders.at(-1)!;
+}
+
+export function cleanUp() {
+  for (const child of started.splice(0)) child.kill("SIGKILL");
+  for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
+}
+
+export async function until(condition: () => unknown) {
+  for (const end = Date.now() + PATIENCE_MS; !condition(); await sleep(20))
+    assert.ok(Date.now() < end, `still false: ${condition}`);
+}
+
+export function isAlive(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    // A container may have nothing that collects orphans, and then a dead one stays listed.
+    return !existsSync("/proc") || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+  } catch {
+    return false;
+  }
+}
+
+/** Runs `rollcast` in a process group of its own, as a shell would. */
+export function rollcast(args: string[], fault = "") {
+  const pidFile = join(scratchFolder(), "pids");
+  const [node, ...rest] = nodeCommand(MAIN, ...args);
+  const child = spawn(node, rest, { env: { ...process.env, FAULT: fault, PIDS: pidFile }, detached: true });
+  started.push(child);
+  const output = { stdout: "", stderr: "" };
+  child.stdout.on("data", (data) => (output.stdout += data));
+  child.stderr.on("data", (data) => (output.stderr += data));
+  return {
+    child,
+    /** The processes that have loaded the faulty game. */
+    pids: () => readFileSync(pidFile, "utf8").trim().split("\n").map(Number),
+    ctrlC: () => process.kill(-child.pid!, "SIGINT"),
+    async says(pattern: RegExp) {
+      await until(() => pattern.test(output.stderr) || child.exitCode !== null);
+      assert.match(output.stderr, pattern);
+      return pattern.exec(output.stderr)!;
+    },
+    ended: once(child, "close").then(([code]) => ({
+      code: code as number,
+      ...output,
+      report(): Report {
+        assert.notEqual(output.stdout, "", output.stderr);
+        return JSON.parse(output.stdout);
+      },
+    })),
+  };
+}
+
+/** A load test of the faulty game. */
+export function loadtest(flags: string, fault = "") {
+  return rollcast(["loadtest", ...FAULTY_GAME, "--json", ...flags.split(" ")], fault);
+}
