@@ -1,0 +1,84 @@
+import {
+  type EnchantmentData,
+  enchantments,
+  type GamePlugin,
+  Killed,
+  magic,
+  MagicSystems,
+  observer,
+  ownerOf,
+  query,
+  spells,
+  standardRunes,
+  system,
+  when,
+  World,
+  write,
+} from "rollcast";
+import { Dead, Health, Mana, Position, Profile, Score, Totem } from "./components.ts";
+import { BODY_RADIUS, spawnPoint, WALLS } from "./map.ts";
+
+const RESPAWN_SECONDS = 3;
+const MANA_PER_SECOND = 10;
+
+/** On every player's sword. */
+export const BURNING_AURA = {
+  name: "Burning Aura",
+  description: "Your sword sears a foe for 8 a second.",
+  trigger: "on_demand",
+  range: 16,
+  cooldown: 1,
+  runes: [{ type: "damage", amount: 8, damage_type: "fire", interval: 1, count: 2 }],
+} satisfies EnchantmentData;
+
+const die = observer("die", Killed, ({ entity, data }, world) => {
+  const score = world.get(entity, Score);
+  if (!score) return;
+  world.insert(entity, Dead({ respawnAt: world.tick + world.time.ticks(RESPAWN_SECONDS) }));
+  world.set(entity, Score, { deaths: score.deaths + 1 });
+  spells.interrupt(world, entity);
+  enchantments.remove(world, entity);
+
+  const killer = ownerOf(world, data.killer);
+  const kills = world.get(killer, Score)?.kills;
+  if (killer !== entity && kills !== undefined) world.set(killer, Score, { kills: kills + 1 });
+});
+
+const respawn = system(
+  "respawn",
+  { world: World, fallen: query({ dead: Dead, profile: Profile }) },
+  ({ world, fallen }) => {
+    for (const { entity, dead, profile } of fallen) {
+      if (world.tick < dead.respawnAt) continue;
+      world.remove(entity, Dead);
+      world.insert(entity, Health, Mana, Position(spawnPoint(profile.seat)));
+    }
+  },
+);
+
+/** Mana comes back a whole point at a time, so that it is not in every patch. */
+const regainMana = system("regainMana", { casters: query({ mana: write(Mana) }) }, ({ casters }) => {
+  for (const { mana } of casters)
+    if (mana.current < mana.max) mana.current = Math.min(mana.max, mana.current + 1);
+});
+
+export const combat: GamePlugin = {
+  name: "combat",
+  plugins: [
+    magic({
+      plugins: [standardRunes({ health: Health, summons: { totem: Totem } })],
+      mana: Mana,
+      position: Position,
+      body: Health,
+      radius: BODY_RADIUS,
+      walls: WALLS,
+      isDead: (world, entity) => world.has(entity, Dead),
+    }),
+  ],
+  sync: [Health, Mana, Dead, Totem],
+  build(world) {
+    world.addObservers(die);
+    world.addSystems("update", respawn, { after: MagicSystems });
+    world.addSystems("update", regainMana, { after: respawn, runIf: when.every(1 / MANA_PER_SECOND) });
+  },
+};

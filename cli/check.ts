@@ -1,0 +1,45 @@
+import { readdirSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Game } from "../shared/game/game.ts";
+import { findSetup } from "../shared/magic/setup.ts";
+import { listFiles, ownFolders, readLayers } from "../server/spell-files/read-spells.ts";
+import { hasSpellEnding, idOf } from "../server/spell-files/spell-file.ts";
+import { spellSchema } from "../server/spell-files/spell-schema.ts";
+
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+function fail(message: string): number {
+  console.error(message);
+  return 1;
+}
+
+/** A file that is checked alone may name the spells beside it. */
+function neighbours(path: string): string[] {
+  try {
+    return hasSpellEnding(path) ? readdirSync(dirname(path)).filter(hasSpellEnding) : [];
+  } catch {
+    // Reading the file reports the same fault.
+    return [];
+  }
+}
+
+/** Checks spell files and folders, or with none the game's own, and gives the exit code. */
+export function check(game: Game, paths: string[], options: { json?: boolean; schema?: boolean }): number {
+  const setup = findSetup(game.definition);
+  if (!setup) return fail(`${game.name} has no magic plugin, and so no spells to check`);
+  if (options.schema) {
+    console.log(JSON.stringify(spellSchema(setup), null, 2));
+    return 0;
+  }
+  const checked = paths.length > 0 ? paths : ownFolders(game);
+  const known = [...listFiles(ownFolders(game), []), ...paths.flatMap(neighbours)].map(idOf);
+  const { spells, faults } = readLayers(setup, [checked], known);
+  if (faults.length > 0) return fail(`${faults.join("\n")}\n${counted(faults.length, "error")}`);
+  if (spells.size === 0) return fail(`found no .spell or .json file in ${checked.join(", ") || game.name}`);
+  console.log(
+    options.json
+      ? JSON.stringify([...spells.values()], null, 2)
+      : `${counted(spells.size, "spell")}, no errors`,
+  );
+  return 0;
+}

@@ -1,0 +1,2 @@
+export { readSpells } from "./read-spells.ts";
+export { watchSpells } from "./watch-spells.ts";

@@ -1,0 +1,86 @@
+import { statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { messageOf } from "../../shared/ecs/errors.ts";
+import { sealData } from "../../shared/ecs/plain-data.ts";
+import type { Game } from "../../shared/game/game.ts";
+import { spellCommands } from "../../shared/magic/commands.ts";
+import { findSetup, type Setup } from "../../shared/magic/setup.ts";
+import type { SpellData } from "../../shared/magic/spell.ts";
+import { faultOf, hasSpellEnding, idOf, readSpellFile, spellFilesIn } from "./spell-file.ts";
+
+export interface LoadCommand {
+  readonly name: string;
+  readonly payload: unknown;
+}
+
+export interface Reading {
+  /** By id. One whose file has a fault is undefined. */
+  readonly spells: Map<string, SpellData | undefined>;
+  readonly faults: string[];
+  /** Whether every path could be listed. */
+  readonly listed: boolean;
+}
+
+export function ownFolders({ definition: { files } }: Game): string[] {
+  return files?.spells === undefined ? [] : [resolve(dirname(fileURLToPath(files.base)), files.spells)];
+}
+
+/** The files that `paths` name or hold. */
+export function listFiles(paths: readonly string[], faults: string[]): string[] {
+  const files = paths.flatMap((path) => {
+    try {
+      if (statSync(path).isDirectory()) return spellFilesIn(path);
+      if (hasSpellEnding(path)) return [path];
+      faults.push(faultOf(path, 'the name of a spell file ends in ".spell" or ".json"; rename it'));
+    } catch (error) {
+      faults.push(faultOf(path, `cannot read it: ${messageOf(error)}`));
+    }
+    return [];
+  });
+  // A file that is reached twice is still one file.
+  return [...new Map(files.map((file) => [resolve(file), file])).values()];
+}
+
+/** Reads layers of files and folders. A spell replaces the one of its id in an earlier layer. */
+export function readLayers(
+  setup: Setup,
+  layers: readonly (readonly string[])[],
+  known: readonly string[] = [],
+): Reading {
+  const faults: string[] = [];
+  const lists = layers.map((paths) => listFiles(paths, faults));
+  const listed = faults.length === 0;
+  const ids = new Set([...known, ...setup.spells.map(({ id }) => id), ...lists.flat().map(idOf)]);
+  const spells: Reading["spells"] = new Map();
+  for (const files of lists) {
+    const firsts = new Map<string, string>();
+    for (const file of files) {
+      const id = idOf(file);
+      const first = firsts.get(id);
+      const read = readSpellFile(setup, file, ids);
+      if (first) faults.push(faultOf(file, `the id "${id}" is taken by ${first}; rename one of them`));
+      else firsts.set(id, file);
+      if (Array.isArray(read)) for (const fault of read) faults.push(fault);
+      spells.set(id, first || Array.isArray(read) ? undefined : read);
+    }
+  }
+  return { spells, faults, listed };
+}
+
+/** The data is sealed here, so that every room shares one copy. */
+export function loadCommand(spells: Iterable<SpellData | undefined>): LoadCommand {
+  return { name: spellCommands.load.name, payload: { spells: sealData([...spells].filter(Boolean)) } };
+}
+
+/**
+ * The server's command that loads the game's spell folder and `extraFolders`, or undefined for a game
+ * without magic. Throws an error that lists every fault, one `file:line:column: message` to a line.
+ */
+export function readSpells(game: Game, extraFolders: readonly string[]): LoadCommand | undefined {
+  const setup = findSetup(game.definition);
+  if (!setup) return undefined;
+  const { spells, faults } = readLayers(setup, [ownFolders(game), extraFolders]);
+  if (faults.length > 0) throw new Error(faults.join("\n"));
+  return loadCommand(spells.values());
+}

@@ -1,0 +1,65 @@
+import { watch } from "chokidar";
+import { messageOf } from "../../shared/ecs/errors.ts";
+import { sameData } from "../../shared/ecs/plain-data.ts";
+import type { Game } from "../../shared/game/game.ts";
+import { assertSpells } from "../../shared/magic/check-spell.ts";
+import { findSetup } from "../../shared/magic/setup.ts";
+import type { SpellData } from "../../shared/magic/spell.ts";
+import { type LoadCommand, loadCommand, ownFolders, readLayers } from "./read-spells.ts";
+
+/** A save is several events, and between them a file may be empty or absent. It also outlasts chokidar's throttle. */
+const QUIET_MS = 100;
+
+export interface SpellListeners {
+  onChange(command: LoadCommand): void;
+  onError(message: string): void;
+}
+
+/**
+ * Watches the folders that `readSpells` reads, and gives a new command whenever the spells differ. A file with a
+ * fault is reported, and its spell stays as it was. Resolves, once it is watching, to a function that stops it.
+ */
+export async function watchSpells(
+  game: Game,
+  extraFolders: readonly string[],
+  listeners: SpellListeners,
+): Promise<() => Promise<void>> {
+  const setup = findSetup(game.definition);
+  const layers = [ownFolders(game), extraFolders];
+  if (!setup || layers.flat().length === 0) return async () => {};
+  let good = readLayers(setup, layers).spells;
+
+  const reload = (): void => {
+    const { spells, faults, listed } = readLayers(setup, layers);
+    if (faults.length > 0) listeners.onError(faults.join("\n"));
+    if (!listed) return;
+    for (const [id, spell] of spells) spells.set(id, spell ?? good.get(id));
+    const kept = [...spells.values()].filter((spell): spell is SpellData => spell !== undefined);
+    if (sameData(kept, [...good.values()].filter(Boolean))) return;
+    try {
+      // A spell that was kept may name one that has gone since.
+      assertSpells(setup, kept, new Set([...setup.spells, ...kept].map(({ id }) => id)));
+    } catch (error) {
+      if (faults.length === 0) listeners.onError(messageOf(error));
+      return;
+    }
+    good = spells;
+    listeners.onChange(loadCommand(kept));
+  };
+
+  let timer: NodeJS.Timeout | undefined;
+  const reloadSoon = (): void => {
+    clearTimeout(timer);
+    timer = setTimeout(reload, QUIET_MS);
+  };
+  const watcher = watch(layers.flat(), { ignoreInitial: true });
+  watcher.on("all", reloadSoon).on("raw", reloadSoon);
+  watcher.on("error", (error) => listeners.onError(`cannot watch the spell files: ${messageOf(error)}`));
+  await new Promise<void>((resolve) => watcher.once("ready", resolve));
+  // A save while the watcher was starting raised no event.
+  reloadSoon();
+  return async () => {
+    await watcher.close();
+    clearTimeout(timer);
+  };
+}

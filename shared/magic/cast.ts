@@ -1,0 +1,133 @@
+import type { Entity } from "../ecs/entity.ts";
+import type { World } from "../ecs/world.ts";
+import { causes } from "../game/cause.ts";
+import { type Refusal, refuse } from "../game/command.ts";
+import { raise } from "../game/effect.ts";
+import type { CastOptions } from "../game/match.ts";
+import { show } from "../text/suggest.ts";
+import { finishCasting, inProgress, interrupt } from "./casting.ts";
+import type { CompiledSpell } from "./compile.ts";
+import { Casting, packPoint, Spellbook, SpellCast, unpackPoint } from "./components.ts";
+import { cooldownOf, spendCharge } from "./cooldowns.ts";
+import { spellEffects } from "./effects.ts";
+import { silenced } from "./enchantment.ts";
+import { libraryOf } from "./library.ts";
+import { activateOrEnd, activateOrRefuse, nextLineage, type Scope, startRunes } from "./run.ts";
+import { setupOf } from "./setup.ts";
+import { isLiving, positionOf } from "./space.ts";
+import type { CastAttempt } from "./spell.ts";
+import { checkTarget, takeAim } from "./targeting.ts";
+import { fireOnCast } from "./triggers.ts";
+
+/** What a command knows that other code does not. */
+export interface Commanded {
+  readonly cause?: string;
+  readonly seen?: number;
+}
+
+type Allowed = CastAttempt & { readonly compiled: CompiledSpell };
+
+export function knows(world: World, caster: Entity, id: string): boolean {
+  return world.get(caster, Spellbook)?.spells.includes(id) ?? true;
+}
+
+function checkBusy(world: World, caster: Entity): Refusal | undefined {
+  const cast = inProgress(world, caster);
+  // Commands come first in a tick, so the caster is free only in the one after the end.
+  return cast
+    ? refuse("busy", `You are casting ${cast.compiled.spell.name}.`, cast.endsAt + 1)
+    : silenced(world, caster);
+}
+
+/** Goes through every rule, and changes nothing. */
+export function checkCast(world: World, caster: Entity, id: string, options: CastOptions): Allowed | Refusal {
+  const compiled = libraryOf(world).castable(id);
+  if (!compiled) return refuse("unknown_spell", `There is no spell ${show(id)}.`);
+  const { spell } = compiled;
+  if (!knows(world, caster, id)) return refuse("not_learned", `You have not learned ${spell.name}.`);
+  if (!isLiving(world, caster)) return refuse("dead", "You are dead.");
+  const aimed = takeAim(world, caster, spell, { targets: options.targets ?? [], aim: options.aim });
+  if ("reason" in aimed) return aimed;
+  const { readyAt } = cooldownOf(world, caster, compiled);
+  if (readyAt > world.tick) return refuse("cooldown", `${spell.name} is not ready.`, readyAt);
+  const { mana, rules } = setupOf(world);
+  if (mana && spell.cost > Math.max(0, world.get(caster, mana)?.current ?? 0)) {
+    return refuse("no_mana", `${spell.name} needs ${spell.cost} mana.`);
+  }
+  const cast = { world, caster, spell, compiled, ...aimed };
+  let refusal = checkBusy(world, caster);
+  for (const rule of rules) refusal ??= rule.check(cast, compiled.values) ?? undefined;
+  return refusal ?? cast;
+}
+
+function release(world: World, { spell, runes }: CompiledSpell, scope: Scope): void {
+  const { caster, targets, cause } = scope;
+  world.writeMessage(SpellCast({ caster, spell: spell.id, targets }));
+  raise(world, spellEffects.Cast({ spell: spell.number }), { entity: caster, cause });
+  fireOnCast(world, scope);
+  startRunes(world, runes, scope);
+}
+
+function pay(cast: Allowed): void {
+  const { world, caster, spell, compiled } = cast;
+  const { mana, rules } = setupOf(world);
+  const pool = mana && spell.cost > 0 && world.get(caster, mana);
+  if (pool) world.set(caster, mana, { current: pool.current - spell.cost });
+  spendCharge(world, caster, compiled);
+  for (const rule of rules) rule.pay?.(cast, compiled.values);
+}
+
+export function castSpell(
+  world: World,
+  caster: Entity,
+  id: string,
+  options: CastOptions = {},
+  { cause, seen }: Commanded = {},
+): Refusal | undefined {
+  const cast = checkCast(world, caster, id, options);
+  if ("reason" in cast) return cast;
+  const { spell, compiled, targets, aim } = cast;
+  return activateOrRefuse(world, spell.name, () => {
+    const lineage = nextLineage(world, caster, cause);
+    pay(cast);
+    const waits = world.time.ticks(spell.cast_time) > 0;
+    if (waits || world.time.ticks(spell.channel) > 0) {
+      const from = packPoint(spell.interrupted_by.includes("move") ? positionOf(world, caster) : undefined);
+      const { ref } = compiled.version;
+      world.insert(
+        caster,
+        Casting({ ...lineage, ref, start: world.tick, targets, aim: packPoint(aim), from }),
+      );
+    }
+    if (!waits) release(world, compiled, { ...lineage, caster, targets, aim, seen });
+  });
+}
+
+function advanceCast(world: World, caster: Entity): void {
+  const cast = inProgress(world, caster);
+  if (!cast) return finishCasting(world, caster);
+  const { compiled, cause, seed, from } = cast;
+  const moved = from.length > 0 && packPoint(positionOf(world, caster)).some((step, i) => step !== from[i]);
+  if (moved || !isLiving(world, caster)) return void interrupt(world, caster);
+  const targets = cast.targets.filter((target) => !checkTarget(world, caster, target, compiled.spell));
+  const releases = world.tick === cast.releasesAt && cast.releasesAt > cast.start;
+  const channels = world.tick > cast.releasesAt && world.tick < cast.endsAt;
+  if ((releases || channels) && targets.length === 0 && cast.targets.length > 0)
+    return void interrupt(world, caster);
+  if (world.tick >= cast.endsAt) finishCasting(world, caster);
+  if (!releases) return;
+  const scope = { cause, seed, caster, targets, aim: unpackPoint(cast.aim) };
+  activateOrEnd(
+    world,
+    cast.ref,
+    () => release(world, compiled, scope),
+    () => finishCasting(world, caster),
+  );
+}
+
+export function advanceCasts(world: World): void {
+  if (world.storage.store(Casting).size === 0) return;
+  const casters = world.query(Casting);
+  casters.sort((a, b) => (causes.of(world, a) < causes.of(world, b) ? -1 : 1));
+  for (const caster of casters) advanceCast(world, caster);
+}

@@ -1,0 +1,58 @@
+import type { ValueOf } from "../ecs/component.ts";
+import type { Entity } from "../ecs/entity.ts";
+import type { World } from "../ecs/world.ts";
+import { raise } from "../game/effect.ts";
+import type { CompiledSpell } from "./compile.ts";
+import { Casting } from "./components.ts";
+import { spellEffects } from "./effects.ts";
+import { libraryOf } from "./library.ts";
+import { runningOf } from "./run.ts";
+
+/** A cast time or a channel in progress. */
+export interface InProgress extends Readonly<ValueOf<typeof Casting>> {
+  readonly compiled: CompiledSpell;
+  /** The tick at which the runes start. */
+  readonly releasesAt: number;
+  readonly endsAt: number;
+}
+
+export function inProgress(world: World, caster: Entity): InProgress | undefined {
+  const casting = world.get(caster, Casting);
+  if (!casting || !libraryOf(world).has(casting.ref)) return undefined;
+  const compiled = libraryOf(world).spell(casting.ref);
+  const releasesAt = casting.start + world.time.ticks(compiled.spell.cast_time);
+  return { ...casting, compiled, releasesAt, endsAt: releasesAt + world.time.ticks(compiled.spell.channel) };
+}
+
+/** Frees the caster. A channel takes its own runes with it, but not what they have delivered. */
+export function finishCasting(world: World, caster: Entity): void {
+  const cast = inProgress(world, caster);
+  if (world.has(caster, Casting)) world.remove(caster, Casting);
+  if (!cast || cast.endsAt === cast.releasesAt) return;
+  const running = runningOf(world);
+  for (const { entity, ref, start } of [...running.of(caster)]) {
+    if (start === cast.releasesAt && cast.compiled.runes.some((node) => node.ref === ref))
+      running.despawn(entity);
+  }
+}
+
+/** Ends a cast time or a channel early, and tells whether there was one. Nothing is paid back. */
+export function interrupt(world: World, caster: Entity, by?: "damage" | "move"): boolean {
+  const cast = inProgress(world, caster);
+  if (!cast || (by && !cast.compiled.spell.interrupted_by.includes(by))) return false;
+  finishCasting(world, caster);
+  raise(world, spellEffects.Interrupted({ spell: cast.compiled.spell.number }), {
+    entity: caster,
+    cause: cast.cause,
+  });
+  return true;
+}
+
+/** Ends the cast in progress and the running runes of those spells that pass `test`. */
+export function cancelWhere(world: World, caster: Entity, test: (spell: CompiledSpell) => boolean): void {
+  const cast = inProgress(world, caster);
+  if (cast && test(cast.compiled)) interrupt(world, caster);
+  const running = runningOf(world);
+  for (const { entity, ref } of [...running.of(caster)])
+    if (test(libraryOf(world).spell(ref))) running.despawn(entity);
+}

@@ -1,0 +1,52 @@
+import { messageOf } from "../ecs/errors.ts";
+import { field } from "../ecs/field.ts";
+import { command, refuse } from "../game/command.ts";
+import { castSpell } from "./cast.ts";
+import { cancelWhere, inProgress, interrupt } from "./casting.ts";
+import { loadSpells } from "./library.ts";
+import { MAX_TARGETS } from "./limits.ts";
+import { LARGEST } from "./rune.ts";
+import type { SpellData } from "./spell.ts";
+import { trigger } from "./triggers.ts";
+
+const name = field.string.maxLength(256);
+const targets = field.list(field.entity).maxLength(MAX_TARGETS).default([]);
+const coordinate = field.f64.range(-LARGEST, LARGEST);
+
+export const spellCommands = {
+  cast: command(
+    "cast",
+    { spell: name, targets, aim: field.optional(field.struct({ x: coordinate, y: coordinate })) },
+    (context, { spell, targets, aim }) =>
+      castSpell(context.world, context.player, spell, { targets, aim: aim ?? undefined }, context),
+  ),
+
+  trigger: command("trigger", { source: field.entity, name, targets }, (context, { source, name, targets }) =>
+    trigger(context.world, source, name, targets, context),
+  ),
+
+  /** Ends the cast in progress. Given a spell, it ends only a cast of that, and its running runes too. */
+  cancel: command("cancel", { spell: field.optional(name) }, ({ world, player }, { spell: id }) => {
+    const casting = inProgress(world, player)?.compiled.spell;
+    if (casting && !casting.cancellable && (id ?? casting.id) === casting.id) {
+      return refuse("busy", `${casting.name} cannot be cancelled.`);
+    }
+    if (id === null) interrupt(world, player);
+    else cancelWhere(world, player, ({ spell }) => spell.id === id && spell.cancellable);
+  }),
+
+  /** Replaces the spells of the last load. Only the server can issue it. */
+  load: command(
+    "loadSpells",
+    { spells: field.data<readonly SpellData[]>([]) },
+    ({ world }, { spells }) => {
+      if (!Array.isArray(spells)) return refuse("malformed", "loadSpells takes a list of spells.");
+      try {
+        loadSpells(world, spells);
+      } catch (error) {
+        return refuse("malformed", messageOf(error));
+      }
+    },
+    { from: "server" },
+  ),
+};

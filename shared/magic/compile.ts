@@ -1,0 +1,111 @@
+import { acceptValue } from "../ecs/field-accept.ts";
+import type { Fields, FieldType, Values } from "../ecs/field.ts";
+import { isRecord } from "../ecs/plain-data.ts";
+import type { Version } from "./components.ts";
+import {
+  holdsRunes,
+  namesSpell,
+  RUNE_FIELDS,
+  type RuneData,
+  type RuneOptions,
+  type RuneType,
+} from "./rune.ts";
+import type { Setup } from "./setup.ts";
+import { type Spell, SPELL_FIELDS } from "./spell.ts";
+import { runsWithin, type Timing } from "./timing.ts";
+
+/** A rune of one version of a spell, ready to run. */
+export interface RuneNode extends Timing {
+  readonly ref: number;
+  readonly type: RuneType;
+  readonly data: Readonly<Record<string, unknown>>;
+  readonly on: NonNullable<RuneOptions["on"]>;
+  readonly owner: CompiledSpell;
+  /** By the lists in `data`. */
+  readonly lists: ReadonlyMap<unknown, readonly RuneNode[]>;
+}
+
+export interface CompiledSpell {
+  readonly version: Version;
+  readonly spell: Spell;
+  /** The values of the game's own rules' fields. */
+  readonly values: Readonly<Record<string, unknown>>;
+  readonly runes: readonly RuneNode[];
+  /** At any depth, in the order of their references. */
+  readonly nodes: readonly RuneNode[];
+  /** The ids of the spells that it names. */
+  readonly named: readonly string[];
+}
+
+/** In a file, `None` asks for the default. */
+function withoutNulls(type: FieldType, value: unknown): unknown {
+  if (type.kind === "optional") return withoutNulls(type.of.type, value);
+  if (type.kind === "struct" && isRecord(value)) return fillIn(type.fields, value);
+  return type.kind === "list" && Array.isArray(value)
+    ? value.map((item) => withoutNulls(type.of.type, item))
+    : value;
+}
+
+/** The values of `fields` in checked data, with defaults for those left out. */
+export function fillIn<F extends Fields>(fields: F, given: Readonly<Record<string, unknown>>): Values<F> {
+  const values: Record<string, unknown> = {};
+  for (const [key, { type, initial }] of Object.entries(fields)) {
+    const value = given[key] ?? null;
+    values[key] = value === null ? initial : acceptValue(type, withoutNulls(type, value), false);
+  }
+  return values as Values<F>;
+}
+
+function typeOf(setup: Setup, { type }: RuneData): RuneType {
+  const found = setup.runes.get(type);
+  if (!found) throw new Error(`a spell uses the rune "${type}", which this build of the game lacks`);
+  return found;
+}
+
+export function compile(setup: Setup, version: Version): CompiledSpell {
+  const { spell: source, number } = version;
+  const spell = Object.freeze({ ...fillIn(SPELL_FIELDS, source), id: source.id, number });
+  const [runes, nodes, named]: [RuneNode[], RuneNode[], string[]] = [[], [], []];
+  const owner = { version, spell, values: fillIn(setup.spellFields, source), runes, nodes, named };
+
+  const compileRune = (given: RuneData, lasts: number): RuneNode => {
+    let type = typeOf(setup, given);
+    const stated = Object.entries(given).filter(([, value]) => value !== null);
+    const options = fillIn(RUNE_FIELDS, { ...type.defaults, ...Object.fromEntries(stated) });
+    let data: Record<string, unknown> = fillIn(type.fields, given);
+    while (type.expand) {
+      const expanded = type.expand(data);
+      type = typeOf(setup, expanded);
+      data = fillIn(type.fields, expanded);
+    }
+    const { delay, interval, on } = options;
+    const seconds = Math.min(options.duration ?? Infinity, lasts);
+    const count = Math.min(options.count ?? Infinity, runsWithin(seconds, interval));
+    const lists = new Map<unknown, RuneNode[]>();
+    const node = {
+      ref: version.ref + nodes.length + 1,
+      type,
+      data,
+      delay,
+      interval,
+      count,
+      on,
+      owner,
+      lists,
+    };
+    nodes.push(node);
+    for (const [key, declared] of Object.entries(type.fields)) {
+      const value = data[key];
+      if (namesSpell(declared) && typeof value === "string") named.push(value);
+      if (holdsRunes(declared))
+        lists.set(
+          value,
+          (value as RuneData[]).map((inner) => compileRune(inner, Infinity)),
+        );
+    }
+    return node;
+  };
+
+  for (const given of spell.runes) runes.push(compileRune(given, spell.channel || Infinity));
+  return owner;
+}

@@ -1,0 +1,16 @@
+export { spellCommands } from "./commands.ts";
+export { Enchantable, Spellbook, SpellCast } from "./components.ts";
+export { spellEffects } from "./effects.ts";
+export { enchantments } from "./enchantments.ts";
+export type { ActiveEnchantment, EnchantmentData } from "./enchantments.ts";
+export { magic, MagicSystems } from "./plugin.ts";
+export { rune, runeField } from "./rune.ts";
+export type { Rune, RuneContext, RuneData } from "./rune.ts";
+export type { MagicOptions, RunePlugin } from "./setup.ts";
+export { castRule } from "./spell.ts";
+export type { Spell, SpellData } from "./spell.ts";
+export { spells } from "./spells.ts";
+export type { ActiveSpell } from "./spells.ts";
+export { standardRunes } from "./standard/plugin.ts";
+export { projectiles } from "./standard/projectile.ts";
+export { Killed, shieldOf } from "./standard/vitals.ts";

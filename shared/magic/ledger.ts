@@ -1,0 +1,157 @@
+import type { Bundle, Component } from "../ecs/component.ts";
+import type { Entity } from "../ecs/entity.ts";
+import type { Fields, Values } from "../ecs/field.ts";
+import type { Store } from "../ecs/store.ts";
+import type { World } from "../ecs/world.ts";
+import { Cause, causes } from "../game/cause.ts";
+import { OverLimit } from "./limits.ts";
+
+interface Entry {
+  readonly entity: Entity;
+  readonly cause: string;
+  readonly start: number;
+  /** `due` last found that nothing happens to it from `askedAt` until `wakesAt`. */
+  askedAt: number;
+  wakesAt: number;
+}
+
+export type Row<F extends Fields> = Readonly<Values<F>> & Entry;
+
+const NONE: readonly never[] = [];
+
+/** The oldest first. Ids and slots differ between a client and the server, so ties go by cause. */
+export function inOrder(a: Entry, b: Entry): number {
+  return a.start - b.start || (a.cause < b.cause ? -1 : a.cause > b.cause ? 1 : 0);
+}
+
+/**
+ * The entities that have one component, grouped by one of its fields. It is a cache: it follows the changes
+ * that are made through it, and reads the world afresh after any other, such as a rollback or a patch.
+ */
+export class Ledger<F extends Fields> {
+  readonly #world: World;
+  readonly #type: Component<F>;
+  readonly #store: Store;
+  readonly #key: keyof F;
+  readonly #limit: number;
+  readonly #rows = new Map<Entity, Row<F>>();
+  readonly #groups = new Map<unknown, Row<F>[]>();
+  #version = -1;
+
+  constructor(world: World, type: Component<F>, key: keyof F, limit: number) {
+    this.#world = world;
+    this.#type = type;
+    this.#store = world.storage.store(type);
+    this.#key = key;
+    this.#limit = limit;
+  }
+
+  get isEmpty(): boolean {
+    return this.#store.size === 0;
+  }
+
+  get(entity: Entity): Row<F> | undefined {
+    this.#refresh();
+    return this.#rows.get(entity);
+  }
+
+  /** In order. Copy the list before changing the world. */
+  of(key: Entity): readonly Row<F>[] {
+    this.#refresh();
+    return this.#groups.get(key) ?? NONE;
+  }
+
+  /** In order. */
+  where(test: (row: Row<F>) => boolean): readonly Row<F>[] {
+    if (this.isEmpty) return NONE;
+    this.#refresh();
+    let found: Row<F>[] | undefined;
+    for (const row of this.#rows.values()) if (test(row)) (found ??= []).push(row);
+    return found?.sort(inOrder) ?? NONE;
+  }
+
+  /** Visits, in order, the rows whose tick has come. `wakesAt` gives a row's first such tick from now on. */
+  due(wakesAt: (world: World, row: Row<F>) => number, visit: (world: World, row: Row<F>) => void): void {
+    if (this.isEmpty) return;
+    const world = this.#world;
+    const { tick } = world;
+    const due = this.where((row) => {
+      if (tick < row.askedAt || tick > row.wakesAt) {
+        row.askedAt = tick;
+        row.wakesAt = wakesAt(world, row);
+      }
+      return row.wakesAt <= tick;
+    });
+    for (const { entity } of due) {
+      // An earlier visit may have ended or changed it.
+      const row = this.#version === this.#store.version ? this.#rows.get(entity) : this.#read(entity);
+      if (row) visit(world, row);
+    }
+  }
+
+  spawn(cause: string, values: Values<F>, ...more: Bundle[]): Row<F> {
+    if (this.of(values[this.#key] as Entity).length >= this.#limit) {
+      throw new OverLimit(`one ${String(this.#key)} can have at most ${this.#limit} of ${this.#type.name}`);
+    }
+    const entity = this.#world.spawn(Cause({ path: cause }), this.#type(values), more);
+    const row = this.#read(entity) ?? { ...values, ...entryOf(entity, cause) };
+    if (this.#follows()) this.#add(row as Row<F>);
+    return row as Row<F>;
+  }
+
+  despawn(entity: Entity): void {
+    if (!this.#world.isAlive(entity)) return;
+    this.#world.despawn(entity);
+    const row = this.#rows.get(entity);
+    if (!row || !this.#follows()) return;
+    const group = this.#groups.get(row[this.#key]) ?? [];
+    group.splice(group.indexOf(row), 1);
+    if (group.length === 0) this.#groups.delete(row[this.#key]);
+    this.#rows.delete(entity);
+  }
+
+  /** Changes fields other than the one that rows are grouped by. */
+  set(entity: Entity, values: Partial<Values<F>>): void {
+    const row = this.get(entity);
+    if (!row) return;
+    this.#world.set(entity, this.#type, values);
+    Object.assign(row, this.#read(entity));
+    this.#groups.get(row[this.#key])?.sort(inOrder);
+    this.#version = this.#store.version;
+  }
+
+  /** Whether the last write was the only one since the cache was true. */
+  #follows(): boolean {
+    if (this.#store.version !== this.#version + 1) return false;
+    this.#version++;
+    return true;
+  }
+
+  #read(entity: Entity): Row<F> | undefined {
+    const values = this.#world.get(entity, this.#type);
+    return values && (Object.assign(values, entryOf(entity, causes.of(this.#world, entity))) as Row<F>);
+  }
+
+  #add(row: Row<F>): void {
+    this.#rows.set(row.entity, row);
+    const group = this.#groups.get(row[this.#key]) ?? [];
+    this.#groups.set(row[this.#key], group);
+    let index = group.length;
+    while (index > 0 && inOrder(group[index - 1], row) > 0) index--;
+    group.splice(index, 0, row);
+  }
+
+  #refresh(): void {
+    if (this.#version === this.#store.version) return;
+    this.#version = this.#store.version;
+    this.#rows.clear();
+    this.#groups.clear();
+    if (this.isEmpty) return;
+    const rows = this.#world.query(this.#type).map((entity) => this.#read(entity) as Row<F>);
+    for (const row of rows.sort(inOrder)) this.#add(row);
+  }
+}
+
+function entryOf(entity: Entity, cause: string): Omit<Entry, "start"> {
+  return { entity, cause, askedAt: Infinity, wakesAt: 0 };
+}

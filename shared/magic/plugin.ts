@@ -1,0 +1,103 @@
+import type { Fields } from "../ecs/field.ts";
+import { systemSet } from "../ecs/schedule.ts";
+import { type System, system } from "../ecs/system.ts";
+import { World } from "../ecs/world.ts";
+import type { GamePlugin } from "../game/game.ts";
+import { onServer } from "../game/side.ts";
+import { sync } from "../game/sync.ts";
+import { advanceCasts } from "./cast.ts";
+import { assertSpells } from "./check-spell.ts";
+import { spellCommands } from "./commands.ts";
+import * as state from "./components.ts";
+import { spellEffects } from "./effects.ts";
+import { enchantRune } from "./enchantment.ts";
+import { dropUnused, loadSpells } from "./library.ts";
+import { budgetOf } from "./run.ts";
+import type { RuneType } from "./rune.ts";
+import { advanceRunes } from "./running.ts";
+import { attachSetup, type MagicOptions, type Setup } from "./setup.ts";
+import { SPELL_FIELDS } from "./spell.ts";
+import { advanceEnchantments, DESPAWN_OBSERVERS } from "./triggers.ts";
+
+/** The systems of magic, which run in `update`. Move bodies before them. */
+export const MagicSystems = systemSet("magic");
+
+export function worldSystem(name: string, run: (world: World) => void): System {
+  return system(name, { world: World }, ({ world }) => run(world));
+}
+
+/** A run on the last tick of a channel comes before the channel's end. */
+export const CORE_SYSTEMS = [
+  worldSystem("advanceRunes", advanceRunes),
+  worldSystem("advanceCasts", advanceCasts),
+  worldSystem("advanceEnchantments", advanceEnchantments),
+];
+const resetBudget = worldSystem("resetRuneBudget", (world) => (budgetOf(world).inTick = 0));
+const dropOldSpells = worldSystem("dropOldSpells", (world) => {
+  if (world.tick % world.time.tickRate === 0) dropUnused(world);
+});
+
+function spellFieldsOf({ rules = [] }: MagicOptions): Fields {
+  const fields: Record<string, Fields[string]> = { ...SPELL_FIELDS };
+  for (const [key, added] of rules.flatMap((rule) => Object.entries(rule.fields))) {
+    if (key === "id" || key in fields)
+      throw new Error(`a rule adds the field "${key}", which spells have already`);
+    fields[key] = added;
+  }
+  return fields;
+}
+
+function setUp(options: MagicOptions): Setup {
+  const { plugins = [], spells = [], rules = [] } = options;
+  const parts = [options, ...plugins];
+  const runes = new Map<string, RuneType>();
+  const enchant = enchantRune(parts.flatMap((part) => part.attributes ?? []));
+  for (const each of [enchant, ...parts.flatMap((part) => part.runes ?? [])]) {
+    if (runes.has(each.type)) throw new Error(`two runes are named "${each.type}"; rename one`);
+    runes.set(each.type, each);
+  }
+  return {
+    ...options,
+    runes,
+    spells,
+    rules,
+    isDead: parts.find((part) => part.isDead)?.isDead,
+    spellFields: spellFieldsOf(options),
+    holders: [
+      state.Casting,
+      state.RunningRune,
+      state.Enchantment,
+      ...plugins.flatMap((each) => each.holders ?? []),
+    ],
+    libraries: new WeakMap(),
+    compiled: new WeakMap(),
+  };
+}
+
+/** The plugin that brings spells and enchantments to a game, or to a plain `World`. Throws if a spell is wrong. */
+export function magic(options: MagicOptions = {}): GamePlugin {
+  const setup = setUp(options);
+  assertSpells(setup, setup.spells);
+  const plugin: GamePlugin = {
+    name: "magic",
+    plugins: options.plugins,
+    commands: Object.values(spellCommands),
+    effects: Object.values(spellEffects),
+    sync: [
+      ...[state.SpellLibrary, state.Spellbook, state.Enchantable, state.Caster, state.Casting],
+      ...[state.Recharging, state.InsideArea, state.HostGone],
+      sync(state.RunningRune, { follows: "caster" }),
+      sync(state.Enchantment, { follows: "host" }),
+    ],
+    build(world) {
+      attachSetup(world, setup);
+      loadSpells(world, []);
+      world.addObservers(...DESPAWN_OBSERVERS);
+      world.addSystems("update", CORE_SYSTEMS, { inSet: MagicSystems, chain: true });
+      world.addSystems("last", resetBudget);
+      world.addSystems("last", dropOldSpells, { runIf: onServer, after: resetBudget });
+    },
+  };
+  attachSetup(plugin, setup);
+  return plugin;
+}

@@ -1,0 +1,108 @@
+import type { Bundle } from "../ecs/component.ts";
+import type { Entity } from "../ecs/entity.ts";
+import { checkFields, type Field, field, type Fields, type Given, type Values } from "../ecs/field.ts";
+import { checkName } from "../ecs/layout.ts";
+import type { Roll } from "../ecs/random.ts";
+import type { RecordValue } from "../ecs/record-type.ts";
+import type { World } from "../ecs/world.ts";
+import type { EffectType } from "../game/effect.ts";
+import type { Vec2 } from "../math/vec2.ts";
+
+/** The bound on times, distances and amounts, which keeps their sums and products finite. */
+export const LARGEST = 1e6;
+export const quantity = field.f64.range(0, LARGEST);
+
+/** What any rune may say beside its own data. */
+export const RUNE_FIELDS = {
+  delay: quantity.default(0).describe("Seconds before the first run."),
+  interval: quantity.default(0).describe("Seconds between runs. 0 runs once."),
+  count: field.optional(field.u32.range(1).describe("The most runs.")),
+  duration: field.optional(quantity.describe("Seconds from the first run until the repeats stop.")),
+  on: field
+    .enum("targets", "caster", "either")
+    .default("targets")
+    .describe("Whom it acts on. `either` is the targets, or the caster if the cast named none."),
+};
+
+export type RuneOptions = Partial<Values<typeof RUNE_FIELDS>>;
+
+/** A rune as a spell holds it. */
+export interface RuneData {
+  readonly type: string;
+  readonly [field: string]: unknown;
+}
+
+/** Field types that only a rune has. They work at the top level of its fields. */
+export const runeField: {
+  /** Further runes, for `context.run`. */
+  readonly runes: Field<readonly RuneData[], true>;
+  /** The id of a spell, for `context.run`. */
+  readonly spell: Field<string | null, true>;
+} = { runes: field.data<readonly RuneData[]>([]), spell: field.optional(field.string) };
+
+export const holdsRunes = ({ type }: Field): boolean => type === runeField.runes.type;
+export const namesSpell = ({ type }: Field): boolean => type === runeField.spell.type;
+
+/** What one run of a rune is told, and can do. */
+export interface RuneContext {
+  readonly world: World;
+  /** It may have despawned, if this run follows from that. */
+  readonly caster: Entity;
+  /** All are alive as the run starts. */
+  readonly targets: readonly Entity[];
+  /** Where an outer rune or an enchantment delivered this one. */
+  readonly origin: Vec2 | undefined;
+  readonly aim: Vec2 | undefined;
+  /** The origin, or else the aim, the first target's position or the caster's. */
+  readonly place: Vec2;
+  /** The spell's number, which `spells.numbered` resolves. It is small enough to put in an effect. */
+  readonly spell: number;
+  /** Counted from 0. */
+  readonly repeat: number;
+  /** The tick at which the caster saw others, for `rewind`. It is the present once the cast's tick is over. */
+  readonly seen: number;
+  /** This run's own numbers. */
+  readonly roll: Roll;
+  /** Numbers that no client can foresee. */
+  readonly secretRoll: Roll;
+  /** Starts the runes, or the spell, that one of this rune's fields holds. */
+  run(runes: readonly RuneData[] | string, at?: { targets?: readonly Entity[]; origin?: Vec2 }): void;
+  /** Spawns an entity with a `Cause`, so that the predicted one becomes the server's. */
+  spawn(...bundles: Bundle[]): Entity;
+  /** Raises an effect, for those who see `entity`. That is the caster by default. */
+  raise(effect: RecordValue<EffectType>, entity?: Entity): void;
+}
+
+interface RuneBasics<F extends Fields> {
+  readonly description?: string;
+  readonly fields: F;
+  /** Timing and `on` for a spell that gives none. */
+  readonly defaults?: RuneOptions;
+  /** Finds what the fields' types cannot: gives a field's name, and what is wrong with it. */
+  check?(data: Readonly<Values<F>>): readonly [field: string, problem: string] | undefined;
+}
+
+export interface RuneDefinition<F extends Fields = Fields> extends RuneBasics<F> {
+  run?(context: RuneContext, data: Readonly<Values<F>>): void;
+  /** Instead of `run`: the rune that this one is short for. */
+  expand?(data: Readonly<Values<F>>): RuneData;
+}
+
+export interface RuneType extends RuneDefinition {
+  readonly type: string;
+}
+
+export interface Rune<F extends Fields = Fields> extends RuneDefinition<F> {
+  (data: Given<F> & RuneOptions): RuneData;
+  readonly type: string;
+}
+
+/** Defines a rune. Calling it gives an item for the `runes` of a spell that is built in code. */
+export function rune<F extends Fields>(type: string, definition: RuneDefinition<F>): Rune<F> {
+  checkName("rune", type);
+  checkFields(type, definition.fields);
+  const taken = Object.keys(definition.fields).find((key) => key === "type" || key in RUNE_FIELDS);
+  if (taken) throw new Error(`the rune ${type} cannot have a field "${taken}", which every rune has`);
+  if (!definition.run === !definition.expand) throw new Error(`the rune ${type} needs either run or expand`);
+  return Object.assign((data: object) => ({ type, ...data }), definition, { type });
+}

@@ -1,0 +1,38 @@
+import type { World } from "../ecs/world.ts";
+import { type RunningRune, unpackPoint } from "./components.ts";
+import type { Row } from "./ledger.ts";
+import { libraryOf } from "./library.ts";
+import { activateOrEnd, runDue, runningOf } from "./run.ts";
+import { isLiving } from "./space.ts";
+import { nextRun } from "./timing.ts";
+
+type Running = Row<typeof RunningRune.fields>;
+
+/** The tick of its next run, from `from` on. What fell on its first tick was run as it started. */
+export function nextRunAt(world: World, { ref, start }: Running, from = world.tick): number {
+  const library = libraryOf(world);
+  return library.has(ref)
+    ? start + nextRun(library.rune(ref), Math.max(1, from - start), world.time.tickRate)
+    : Infinity;
+}
+
+function wakesAt(world: World, row: Running): number {
+  const next = nextRunAt(world, row);
+  return next === Infinity ? world.tick : next;
+}
+
+function advance(world: World, row: Running): void {
+  const { ref, caster, targets, cause, seed } = row;
+  const end = (): void => runningOf(world).despawn(row.entity);
+  const [aim, origin] = [unpackPoint(row.aim), unpackPoint(row.origin)];
+  const pointless = targets.length > 0 && !aim && !origin && !targets.some((each) => isLiving(world, each));
+  if (pointless || !libraryOf(world).has(ref)) return end();
+  const node = libraryOf(world).rune(ref);
+  const scope = { caster, targets, cause, seed, aim, origin, missed: origin !== undefined };
+  activateOrEnd(world, ref, () => runDue(world, node, scope, world.tick - row.start), end);
+  if (nextRunAt(world, row, world.tick + 1) === Infinity) end();
+}
+
+export function advanceRunes(world: World): void {
+  runningOf(world).due(wakesAt, advance);
+}

@@ -1,0 +1,84 @@
+import type { ComponentType, Mutable } from "../ecs/component.ts";
+import type { Entity } from "../ecs/entity.ts";
+import type { Field, Fields } from "../ecs/field.ts";
+import type { World } from "../ecs/world.ts";
+import type { GamePlugin } from "../game/game.ts";
+import type { Shape } from "../math/shapes.ts";
+import type { Vec2 } from "../math/vec2.ts";
+import type { CompiledSpell } from "./compile.ts";
+import type { LibraryData, Version } from "./components.ts";
+import type { Library } from "./library.ts";
+import type { RuneType } from "./rune.ts";
+import type { CastRule, SpellData } from "./spell.ts";
+
+/** One of the game's components, which has at least these number fields. */
+export type Having<Key extends string> = ComponentType<Record<Key, Field<number>>> & Mutable;
+
+/** A plugin that brings runes. Give it to `magic`. */
+export interface RunePlugin extends GamePlugin {
+  readonly runes?: readonly RuneType[];
+  /** The names that modifiers may use. */
+  readonly attributes?: readonly string[];
+  /** A dead entity cannot cast or be a target, though it has not despawned. */
+  isDead?(world: World, entity: Entity): boolean;
+  /** @internal Components whose `ref` keeps a version in the library. */
+  readonly holders?: readonly ComponentType[];
+}
+
+export interface MagicOptions extends Pick<RunePlugin, "runes" | "attributes" | "isDead"> {
+  readonly plugins?: readonly RunePlugin[];
+  /** Spells built in code. A file with the same id replaces one. */
+  readonly spells?: readonly SpellData[];
+  readonly rules?: readonly CastRule[];
+  /** What pays a spell's cost. Without it, spells are free. */
+  readonly mana?: Having<"current">;
+  /** An entity that lacks it is where its parent is. */
+  readonly position?: Having<"x" | "y">;
+  /** What areas and projectiles can hit, if it has a position too. By default, all that has a position. */
+  readonly body?: ComponentType;
+  /** Of a body, unless its component has a `radius` field. */
+  readonly radius?: number;
+  readonly walls?: readonly Shape[] | ((world: World) => readonly Shape[]);
+  /** Players of one team are allies. By default, each is only its own. */
+  team?(world: World, player: Entity): number | string | undefined;
+  /** Which way a spell goes that has no aim and no target. By default, along +y. */
+  facing?(world: World, entity: Entity): Vec2;
+}
+
+/** What one call of `magic` was told, and what it has compiled. Many worlds can share it. */
+export interface Setup extends Omit<MagicOptions, "runes"> {
+  readonly runes: ReadonlyMap<string, RuneType>;
+  readonly spells: readonly SpellData[];
+  readonly rules: readonly CastRule[];
+  readonly spellFields: Fields;
+  readonly holders: readonly ComponentType[];
+  readonly libraries: WeakMap<LibraryData, Library>;
+  readonly compiled: WeakMap<Version, CompiledSpell>;
+}
+
+const setups = new WeakMap<World | GamePlugin, Setup>();
+
+export function attachSetup(to: World | GamePlugin, setup: Setup): void {
+  setups.set(to, setup);
+}
+
+export function setupOf(world: World): Setup {
+  const setup = setups.get(world);
+  if (!setup) throw new Error("this world has no magic; add the plugin that magic() gives");
+  return setup;
+}
+
+/** The magic of a plugin or of those inside it. */
+export function findSetup(plugin: GamePlugin): Setup | undefined {
+  return setups.get(plugin) ?? plugin.plugins?.map(findSetup).find((setup) => setup !== undefined);
+}
+
+/** Gives each world its own of something that is no part of its state, such as a cache. */
+export function perWorld<T>(make: (world: World) => T): (world: World) => T {
+  const made = new WeakMap<World, T>();
+  return (world) => {
+    let value = made.get(world);
+    if (value === undefined) made.set(world, (value = make(world)));
+    return value;
+  };
+}

@@ -1,0 +1,143 @@
+import type { Entity } from "../../ecs/entity.ts";
+import { field } from "../../ecs/field.ts";
+import { causes } from "../../game/cause.ts";
+import { rewind } from "../../game/past.ts";
+import { castCircle } from "../../math/casts.ts";
+import { circle, sector } from "../../math/shapes.ts";
+import { add, angle, scale, type Vec2 } from "../../math/vec2.ts";
+import { sweep } from "../../math/walls.ts";
+import { spellEffects } from "../effects.ts";
+import { quantity, rune, runeField } from "../rune.ts";
+import { setupOf } from "../setup.ts";
+import {
+  affects,
+  bodiesOf,
+  heading,
+  inSight,
+  isAffected,
+  listBodies,
+  positionOf,
+  radiusOf,
+  wallsOf,
+} from "../space.ts";
+import { share } from "./vitals.ts";
+
+const { runes } = runeField;
+const FULL_TURN = 360;
+
+export const area = rune("area", {
+  description: "Starts its runes on those in a circle or a cone. Walls give cover.",
+  fields: {
+    radius: quantity,
+    angle: field.u16
+      .range(1, FULL_TURN)
+      .default(FULL_TURN)
+      .describe("Under 360 degrees, a cone from the caster."),
+    affects,
+    max_targets: field.optional(field.u16.range(1).describe("It takes the nearest.")),
+    runes,
+  },
+  run(context, data) {
+    const { world, caster, spell, place } = context;
+    const { radius } = data;
+    const isCone = data.angle < FULL_TURN;
+    const origin = isCone ? (context.origin ?? positionOf(world, caster) ?? place) : place;
+    const facing = isCone ? heading(world, caster, origin, context.aim ?? place) : { x: 1, y: 0 };
+    const shape = isCone
+      ? sector(origin, radius, facing, (data.angle / FULL_TURN) * 2 * Math.PI)
+      : circle(origin, radius);
+    const bodies = bodiesOf(world);
+    const inside = new Set(bodies.overlapping(shape));
+    const targets = (isCone ? bodies.overlapping(circle(origin, radius)) : [...inside])
+      .filter(
+        (body) =>
+          inside.has(body) && isAffected(world, caster, data.affects, body) && inSight(world, origin, body),
+      )
+      .slice(0, data.max_targets ?? Infinity);
+    context.raise(spellEffects.Blast({ spell, ...origin, radius, angle: data.angle, facing: angle(facing) }));
+    if (targets.length > 0) context.run(data.runes, { targets, origin });
+  },
+});
+
+export const chain = rune("chain", {
+  description: "Starts its runes on the first target, and then on one near the last after another.",
+  fields: {
+    jumps: field.u8.describe("How many it reaches after the first."),
+    radius: quantity.describe("The longest jump."),
+    affects,
+    runes,
+  },
+  run(context, data) {
+    const { world, caster, spell } = context;
+    const struck: Entity[] = [];
+    const nearest = (from: Vec2): Entity | undefined =>
+      bodiesOf(world).nearest(from, {
+        maxDistance: data.radius,
+        filter: (body) =>
+          !struck.includes(body) &&
+          isAffected(world, caster, data.affects, body) &&
+          inSight(world, from, body),
+      })[0];
+    let from = context.origin ?? positionOf(world, caster) ?? context.place;
+    let target: Entity | undefined = context.targets[0] ?? nearest(context.place);
+    while (target !== undefined) {
+      const to = positionOf(world, target) ?? from;
+      context.raise(spellEffects.Arc({ spell, ...from, toX: to.x, toY: to.y }), target);
+      context.run(data.runes, { targets: [target], origin: to });
+      from = to;
+      target = struck.push(target) > data.jumps ? undefined : nearest(from);
+    }
+  },
+});
+
+export const beam = rune("beam", {
+  description: "Hits at once along the aim, judged against where the caster saw others.",
+  fields: {
+    range: quantity,
+    radius: quantity.default(0).describe("Half its width."),
+    pierce: field.u8.default(0).describe("How many it passes through."),
+    affects,
+    runes,
+  },
+  run(context, data) {
+    const { world, caster, spell, seen } = context;
+    const { position } = setupOf(world);
+    const from = context.origin ?? positionOf(world, caster);
+    if (!position || !from) return;
+    const goal = context.aim ?? rewind(world, seen, context.targets[0] ?? 0, position);
+    const whole = scale(heading(world, caster, from, goal), data.range);
+    const motion = scale(whole, sweep(wallsOf(world), from, whole, 0)?.fraction ?? 1);
+    const hits = listBodies(world).flatMap((body) => {
+      const there =
+        body !== caster &&
+        isAffected(world, caster, data.affects, body) &&
+        rewind(world, seen, body, position);
+      const hit = there && castCircle(circle(there, radiusOf(world, body)), from, motion, data.radius);
+      return hit ? [{ body, fraction: hit.fraction }] : [];
+    });
+    hits.sort(
+      (a, b) => a.fraction - b.fraction || (causes.of(world, a.body) < causes.of(world, b.body) ? -1 : 1),
+    );
+    const to = add(from, scale(motion, hits[data.pierce]?.fraction ?? 1));
+    context.raise(spellEffects.Beam({ spell, ...from, toX: to.x, toY: to.y }));
+    for (const { body } of hits.slice(0, data.pierce + 1)) {
+      context.run(data.runes, { targets: [body], origin: positionOf(world, body) });
+    }
+  },
+});
+
+export const chance = rune("chance", {
+  description: "Rolls for each target, or once if there is none, and starts one of two lists of runes.",
+  fields: {
+    probability: share,
+    secret: field.bool.default(false).describe("Whether to roll with the seed that no client has."),
+    runes,
+    otherwise: runes,
+  },
+  run(context, data) {
+    const roll = data.secret ? context.secretRoll : context.roll;
+    const pick = (): typeof data.runes => (roll.chance(data.probability) ? data.runes : data.otherwise);
+    if (context.targets.length === 0) context.run(pick());
+    for (const target of context.targets) context.run(pick(), { targets: [target] });
+  },
+});

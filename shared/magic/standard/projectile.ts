@@ -1,0 +1,156 @@
+import { component } from "../../ecs/component.ts";
+import type { Entity } from "../../ecs/entity.ts";
+import { field, type Values } from "../../ecs/field.ts";
+import type { World } from "../../ecs/world.ts";
+import { raise } from "../../game/effect.ts";
+import { clamp } from "../../math/scalar.ts";
+import { add, angle, fromAngle, rotate, scale, sub, type Vec2 } from "../../math/vec2.ts";
+import { sweep } from "../../math/walls.ts";
+import { LASTING } from "../components.ts";
+import { spellEffects } from "../effects.ts";
+import { Ledger, type Row } from "../ledger.ts";
+import { libraryOf } from "../library.ts";
+import { MAX_RUNNING } from "../limits.ts";
+import { activateOrEnd, descend, type Run, startRunes } from "../run.ts";
+import { quantity, rune, runeField } from "../rune.ts";
+import { perWorld } from "../setup.ts";
+import { affects, bodiesOf, heading, isAffected, positionOf, wallsOf } from "../space.ts";
+import type { Spell } from "../spell.ts";
+
+/** An impact is this far short of a wall, so that what opens there is not inside it. */
+const WALL_GAP = 1 / 64;
+
+/** It flies straight, so no field changes on the way. */
+export const Projectile = component("Projectile", {
+  ...LASTING,
+  caster: field.entity,
+  /** The only body that can stop it, or 0 for any. */
+  only: field.entity,
+  x: field.f32,
+  y: field.f32,
+  heading: field.f32,
+});
+
+const FIELDS = {
+  speed: quantity.range(0.01).describe("Units a second."),
+  range: quantity.default(30).describe("How far it flies."),
+  radius: quantity.default(0.25),
+  pellets: field.u8.range(1).default(1).describe("How many fly at once."),
+  spread: field.f64.range(0, 360).default(0).describe("Degrees from the first pellet to the last."),
+  passes_others: field.bool
+    .default(false)
+    .describe("Whether one that is fired at a target can hit only that."),
+  affects,
+  runes: runeField.runes,
+};
+
+type Flying = Row<typeof Projectile.fields>;
+
+const flyingOf = perWorld((world) => new Ledger(world, Projectile, "caster", MAX_RUNNING));
+
+/** What follows from a row, worked out once. */
+interface Course extends Values<typeof FIELDS> {
+  readonly direction: Vec2;
+}
+const courses = new WeakMap<Flying, Course>();
+
+function courseOf(world: World, row: Flying): Course {
+  let course = courses.get(row);
+  if (course) return course;
+  course = {
+    ...(libraryOf(world).rune(row.ref).data as Values<typeof FIELDS>),
+    direction: fromAngle(row.heading),
+  };
+  courses.set(row, course);
+  return course;
+}
+
+function flown(world: World, row: Flying, { speed, range }: Course, tick: number): number {
+  return clamp(((tick - row.start) * speed) / world.time.tickRate, 0, range);
+}
+
+export const projectile = rune("projectile", {
+  description: "Flies straight at each target, or along the aim, and starts its runes where it ends.",
+  fields: FIELDS,
+  run(context, { pellets, spread, passes_others }) {
+    const run = context as Run;
+    const { world, caster } = run;
+    const from = run.origin ?? positionOf(world, caster);
+    if (!from) return;
+    for (const target of run.targets.length > 0 ? run.targets : [0]) {
+      const ahead = heading(world, caster, from, positionOf(world, target) ?? run.aim);
+      const only = passes_others && target !== caster ? target : 0;
+      for (let pellet = 0; pellet < pellets; pellet++) {
+        const turn = pellets === 1 ? 0 : ((pellet / (pellets - 1) - 0.5) * spread * Math.PI) / 180;
+        const { cause, seed } = run.nextChild();
+        const path = { x: from.x, y: from.y, heading: angle(rotate(ahead, turn)) };
+        flyingOf(world).spawn(cause, { ref: run.node.ref, start: world.tick, seed, caster, only, ...path });
+      }
+    }
+  },
+});
+
+/** Sweeps the whole of this tick's way, so nothing is passed through at any speed. */
+function fly(world: World, row: Flying): void {
+  const { entity, caster, only, ref } = row;
+  if (!libraryOf(world).has(ref)) return flyingOf(world).despawn(entity);
+  const course = courseOf(world, row);
+  const { direction, radius } = course;
+  const [before, after] = [flown(world, row, course, world.tick - 1), flown(world, row, course, world.tick)];
+  const from = add(row, scale(direction, before));
+  const motion = scale(direction, after - before);
+  const wall = sweep(wallsOf(world), from, motion, 0);
+  const hit = bodiesOf(world)
+    .sweep(from, scale(motion, wall?.fraction ?? 1), radius)
+    .find(({ id }) => id !== caster && (only || id) === id && isAffected(world, caster, course.affects, id));
+  if (!hit && !wall && after < course.range) return;
+
+  const reached = add(from, scale(motion, (wall?.fraction ?? 1) * (hit?.fraction ?? 1)));
+  const origin = wall ? sub(reached, scale(direction, WALL_GAP)) : reached;
+  const node = libraryOf(world).rune(ref);
+  const scope = { ...descend(row, 0), caster, targets: hit ? [hit.id] : [], origin, missed: true };
+  flyingOf(world).despawn(entity);
+  raise(world, spellEffects.Impact({ spell: node.owner.spell.number, ...origin }), {
+    entity: hit?.id ?? caster,
+    cause: row.cause,
+  });
+  activateOrEnd(world, ref, () => startRunes(world, libraryOf(world).held(node, course.runes), scope));
+}
+
+const everyTick = (world: World, { start }: Flying): number => Math.max(world.tick, start + 1);
+
+export function flyProjectiles(world: World): void {
+  flyingOf(world).due(everyTick, fly);
+}
+
+export interface ProjectileView {
+  readonly entity: Entity;
+  /** The same for a predicted projectile and the server's. */
+  readonly cause: string;
+  readonly caster: Entity;
+  readonly spell: Spell;
+  readonly position: Vec2;
+  readonly direction: Vec2;
+  readonly radius: number;
+}
+
+/** The projectiles in flight, where they are at a tick that may be fractional. */
+export function projectiles(world: World, tick = world.tick): ProjectileView[] {
+  return flyingOf(world)
+    .where(({ ref }) => libraryOf(world).has(ref))
+    .map((row) => {
+      const { entity, cause, caster } = row;
+      const course = courseOf(world, row);
+      const { direction, radius } = course;
+      const position = add(row, scale(direction, flown(world, row, course, tick)));
+      return {
+        entity,
+        cause,
+        caster,
+        spell: libraryOf(world).spell(row.ref).spell,
+        position,
+        direction,
+        radius,
+      };
+    });
+}

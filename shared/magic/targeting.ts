@@ -1,0 +1,79 @@
+import type { Entity } from "../ecs/entity.ts";
+import type { World } from "../ecs/world.ts";
+import { type Refusal, refuse } from "../game/command.ts";
+import { add, clampLength, distance, sub, type Vec2 } from "../math/vec2.ts";
+import { lineOfSight } from "../math/walls.ts";
+import { MAX_TARGETS } from "./limits.ts";
+import { areAllies, isLiving, positionOf, wallsOf } from "./space.ts";
+import type { Spell } from "./spell.ts";
+
+export interface Aimed {
+  readonly targets: readonly Entity[];
+  readonly aim: Vec2 | undefined;
+}
+
+type Reach = Pick<Spell, "name" | "range"> & Partial<Pick<Spell, "target" | "line_of_sight">>;
+
+const invalid = (message: string): Refusal => refuse("invalid_target", message);
+
+function checkPoint(
+  world: World,
+  from: Vec2,
+  to: Vec2,
+  { name, range, line_of_sight }: Reach,
+): Refusal | undefined {
+  if (range !== null && distance(from, to) > range)
+    return refuse("out_of_range", `That is too far for ${name}.`);
+  if (!line_of_sight || lineOfSight(wallsOf(world), from, to)) return undefined;
+  return refuse("out_of_range", "A wall is in the way.");
+}
+
+/** Why `source` cannot reach `entity`, if it cannot. */
+export function checkTarget(world: World, source: Entity, entity: Entity, rules: Reach): Refusal | undefined {
+  const { name, target, range, line_of_sight } = rules;
+  if (!isLiving(world, entity)) return invalid("That target is dead or gone.");
+  if (target === "self" && entity !== source) return invalid(`${name} works only on yourself.`);
+  if ((target === "ally" || target === "enemy") && areAllies(world, source, entity) !== (target === "ally")) {
+    return invalid(`${name} needs an ${target}.`);
+  }
+  const from = range !== null || line_of_sight ? positionOf(world, source) : undefined;
+  if (!from) return undefined;
+  const to = positionOf(world, entity);
+  return to ? checkPoint(world, from, to, rules) : invalid("That target is nowhere.");
+}
+
+/** What a cast is aimed at, in the form that the spell's rules ask for. */
+export function takeAim(world: World, caster: Entity, spell: Spell, asked: Aimed): Aimed | Refusal {
+  const { name, target, range } = spell;
+  const named = [...new Set(asked.targets)];
+  const from = positionOf(world, caster);
+  const atPlace = target === "point" || target === "direction";
+  for (const entity of named) {
+    const refusal = checkTarget(world, caster, entity, atPlace ? { name, range: null } : spell);
+    if (refusal) return refusal;
+  }
+  let { aim } = asked;
+  if (atPlace) {
+    aim ??= positionOf(world, named[0] ?? 0);
+    if (!aim) return invalid(`${name} needs a ${target}.`);
+    if (target === "direction" && aim.x === from?.x && aim.y === from.y)
+      return invalid(`${name} needs a direction.`);
+    const refusal = target === "point" && from && checkPoint(world, from, aim, spell);
+    if (refusal) return refusal;
+  }
+  // An aim must not carry a spell past the rules that its targets were held to.
+  if (target === "self" || target === "ally" || target === "enemy") aim = undefined;
+  if (aim && from && range !== null && distance(from, aim) > range)
+    aim = add(from, clampLength(sub(aim, from), range));
+  if (atPlace) return { targets: [], aim };
+  const blocked = aim && from && checkPoint(world, from, aim, { ...spell, range: null });
+  if (blocked && named.length === 0) return blocked;
+
+  const targets = named.length === 0 && (target === "self" || target === "ally") ? [caster] : named;
+  const least = spell.min_targets ?? (target === "enemy" ? 1 : 0);
+  const most = spell.max_targets ?? (target === "any" ? MAX_TARGETS : Math.max(1, least));
+  if (targets.length < least)
+    return invalid(`${name} needs ${least === 1 ? "a target" : `${least} targets`}.`);
+  if (targets.length > most) return invalid(`${name} takes at most ${most} target${most === 1 ? "" : "s"}.`);
+  return { targets, aim: blocked ? undefined : aim };
+}
