@@ -23,3 +23,10 @@ export function wholeNumber(min: number, max = Infinity): (text: string) => numb
 export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
+
+/** Reads the environment variable of a flag that takes no value. */
+export function onOrOff(name: string, text: string): boolean {
+  if (/^(1|true)$/i.test(text)) return true;
+  if (/^(0|false|)$/i.test(text)) return false;
+  throw new Error(`${name} is true, false, 1 or 0, got ${JSON.stringify(text)}`);
+}

@@ -1,7 +1,17 @@
-import { Command, Option } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { readFileSync } from "node:fs";
+import { delimiter } from "node:path";
+import type { RunningServer } from "../server/host/serve.ts";
 import type { TransportChoice } from "../server/host/transport.ts";
-import { repeated, wholeNumber } from "./flags.ts";
+import { type Limits, limitsOf } from "../server/limits.ts";
+import type { Log, LogOptions } from "../server/log.ts";
+import { messageOf } from "../shared/ecs/errors.ts";
+import { readScene, type Scene } from "../shared/ecs/scene-format.ts";
+import { number, onOrOff, repeated, wholeNumber } from "./flags.ts";
 import { gameOption, loadGame } from "./load-game.ts";
+
+/** Within the ten seconds after which Docker kills a process, so that clients are always told. */
+const DEFAULT_DRAIN_SECONDS = 5;
 
 interface Flags {
   game?: string;
@@ -10,31 +20,152 @@ interface Flags {
   transport: TransportChoice;
   spells?: string[];
   watch?: boolean;
+  scene?: string;
   admin?: number;
   adminHost?: string;
   adminToken?: string;
   record?: string;
+  redis?: string;
+  publicAddress?: string;
+  drain: number;
+  limit?: Partial<Limits>;
+  logFormat: LogOptions["format"];
+  logLevel: LogOptions["level"];
+}
+
+/** Reads `NAME=NUMBER`, or several with commas between. */
+function limitList(text: string, earlier: Partial<Limits> = {}): Partial<Limits> {
+  const pairs = text.split(",").map((pair) => {
+    const [, name, value] = /^\s*(\w+)\s*=(.*)$/.exec(pair) ?? [];
+    if (name === undefined) throw new InvalidArgumentError("Expected NAME=NUMBER, as in rooms=200.");
+    return [name, number(0)(value)];
+  });
+  const limits = { ...earlier, ...Object.fromEntries(pairs) };
+  try {
+    limitsOf(limits);
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
+  return limits;
+}
+
+function sceneIn(file: string): Scene {
+  try {
+    return readScene(readFileSync(file, "utf8"));
+  } catch (error) {
+    throw new Error(`--scene ${file}: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+/** SIGTERM drains. Ctrl-C, a second signal or an exception that nothing caught closes at once. */
+function stopOnSignals(starting: Promise<RunningServer>, drainSeconds: number, log: Log): void {
+  let stopping = false;
+  let code = 0;
+  const stop = (seconds: number): void => {
+    const now = stopping || seconds === 0;
+    stopping = true;
+    // The game's own code may hold timers or sockets. A start that fails is reported where it is awaited.
+    starting
+      .then((server) => (now ? server.close() : server.drain(seconds)))
+      .then(
+        () => process.exit(code),
+        () => {},
+      );
+  };
+  process.on("SIGTERM", () => stop(drainSeconds));
+  process.on("SIGINT", () => stop(0));
+  process.on("uncaughtException", (error) => {
+    if (code === 0) log.error({ err: error }, `stopping, since nothing caught this: ${messageOf(error)}`);
+    code = 1;
+    stop(0);
+  });
+}
+
+async function run({
+  game,
+  scene,
+  admin,
+  adminHost,
+  adminToken,
+  limit,
+  drain,
+  ...flags
+}: Flags): Promise<void> {
+  const { serve } = await import("../server/host/serve.ts");
+  const { createLog } = await import("../server/log.ts");
+  const { rationed } = await import("../server/room/rationed-log.ts");
+  const log = createLog({ format: flags.logFormat, level: flags.logLevel });
+  const starting = serve(await loadGame(game), {
+    ...flags,
+    log,
+    limits: limit,
+    scene: scene === undefined ? undefined : sceneIn(scene),
+    admin: admin === undefined ? undefined : { port: admin, host: adminHost, token: adminToken },
+  });
+  stopOnSignals(starting, drain, log);
+  await starting;
+  // Colyseus awaits few of its commands to Redis. One that fails is no reason to end every match.
+  const rejections = rationed(log);
+  process.on("unhandledRejection", (error) =>
+    rejections.error({ err: error }, `a promise was rejected: ${messageOf(error)}`),
+  );
+}
+
+function options(): Option[] {
+  const port = wholeNumber(0, 65535);
+  return [
+    new Option("--port <port>", "0 takes a free one").argParser(port).default(2567),
+    new Option("--host <host>", "the address to listen on; 0.0.0.0 is all").default("127.0.0.1"),
+    new Option("--transport <name>", "auto is uws if its native addon loads")
+      .choices(["auto", "uws", "ws"])
+      .default("auto"),
+    new Option("--spells <dir>", "spell files, added to the game's; may be repeated").argParser(repeated),
+    new Option("--watch", "reload spell files when they are saved"),
+    new Option("--scene <file>", "a scene to load into each room"),
+    new Option("--admin <port>", "serve the inspector, the remote protocol and metrics").argParser(port),
+    new Option("--admin-host <host>", "the admin port's address; any but loopback needs a token"),
+    new Option("--admin-token <token>", "what admin requests must carry"),
+    new Option("--record <dir>", "write a recording of each room"),
+    new Option("--redis <url>", "share rooms with the other processes on this Redis"),
+    new Option("--public-address <host:port>", "where clients reach this very process"),
+    new Option("--drain <seconds>", "how long matches may go on after SIGTERM")
+      .argParser(number(0))
+      .default(DEFAULT_DRAIN_SECONDS),
+    new Option("--limit <name=number>", `may be repeated; the defaults: ${defaultLimits()}`).argParser(
+      limitList,
+    ),
+    new Option("--log-format <format>", "auto is text on a terminal, and JSON otherwise")
+      .choices(["auto", "text", "json"])
+      .default("auto"),
+    new Option("--log-level <level>", "the least that is logged")
+      .choices(["info", "warn", "error", "silent"])
+      .default("info"),
+  ];
+}
+
+function defaultLimits(): string {
+  return Object.entries(limitsOf())
+    .map((pair) => pair.join("="))
+    .join(", ");
 }
 
 export function serveCommand(): Command {
-  return new Command("serve")
+  const command = new Command("serve")
     .description("serve a game's rooms and its page")
-    .addOption(gameOption())
-    .option("--port <port>", "0 takes a free one", wholeNumber(0, 65535), 2567)
-    .option("--host <host>", "the address to listen on", "127.0.0.1")
-    .addOption(new Option("--transport <name>").choices(["auto", "uws", "ws"]).default("auto"))
-    .option("--spells <dir>", "spell files, added to the game's", repeated)
-    .option("--watch", "reload spell files when they are saved")
-    .option("--admin <port>", "serve the inspector, the remote protocol and metrics", wholeNumber(0, 65535))
-    .option("--admin-host <host>", "the admin port's address; any but loopback needs a token")
-    .option("--admin-token <token>", "what admin requests must carry")
-    .option("--record <dir>", "write a recording of each room")
-    .action(async ({ game, admin, adminHost, adminToken, ...flags }: Flags) => {
-      const { serve } = await import("../server/host/serve.ts");
-      const adminOptions =
-        admin === undefined ? undefined : { port: admin, host: adminHost, token: adminToken };
-      const server = await serve(await loadGame(game), { ...flags, admin: adminOptions });
-      for (const signal of ["SIGINT", "SIGTERM"])
-        process.once(signal, () => void server.close().then(() => process.exit(0)));
+    .addOption(gameOption());
+  for (const option of options())
+    command.addOption(option.env(`ROLLCAST_${option.name().toUpperCase().replaceAll("-", "_")}`));
+  return command.action((flags: Flags) => {
+    const variable = (name: string): string | undefined =>
+      command.getOptionValueSource(name) === "env"
+        ? process.env[`ROLLCAST_${name.toUpperCase()}`]
+        : undefined;
+    // Commander takes any value of a switch's variable for on, even "false".
+    const watch = variable("watch");
+    return run({
+      ...flags,
+      watch: watch === undefined ? flags.watch : onOrOff("ROLLCAST_WATCH", watch),
+      spells: variable("spells")?.split(delimiter).filter(Boolean) ?? flags.spells,
     });
+  });
 }

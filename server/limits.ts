@@ -1,8 +1,11 @@
-/** What one client or one room may use. Each default is well above honest play. */
+import { checkKeys } from "../shared/ecs/errors.ts";
+import { show } from "../shared/text/suggest.ts";
+
+/** What one client, room or process may use. Each default is well above honest play. */
 export interface Limits {
   /** A larger message closes the connection. */
   readonly messageBytes: number;
-  /** How deep lists and objects nest in a message. Deeper closes the connection. */
+  /** How deep lists and objects nest in a message or in join options. Deeper closes the connection. */
   readonly messageDepth: number;
   /** Messages of any kind. Four seconds' worth may come at once, and more closes the connection. */
   readonly messagesPerSecond: number;
@@ -20,6 +23,16 @@ export interface Limits {
   readonly rewindSeconds: number;
   /** After a stall, a room runs the ticks of at most this long, and skips the rest of the time. */
   readonly catchUpSeconds: number;
+  /** Rooms in this process. One more is refused. */
+  readonly rooms: number;
+  /** Rooms in this process that nobody has entered yet. One more is refused. */
+  readonly unenteredRooms: number;
+  /** How long a reserved seat waits for its client, and a connection for the end of its handshake. */
+  readonly joinSeconds: number;
+  /** The body of an HTTP request, which holds the join options. A larger one gets status 413. */
+  readonly bodyBytes: number;
+  /** How long that body may take to arrive. A slower one gets status 408. */
+  readonly bodySeconds: number;
 }
 
 export const DEFAULT_LIMITS: Limits = {
@@ -33,4 +46,30 @@ export const DEFAULT_LIMITS: Limits = {
   reconnectSeconds: 20,
   rewindSeconds: 0.5,
   catchUpSeconds: 0.5,
+  rooms: 1000,
+  unenteredRooms: 100,
+  joinSeconds: 10,
+  bodyBytes: 16 * 1024,
+  bodySeconds: 5,
 };
+
+const MAY_BE_ZERO = ["reconnectSeconds", "rewindSeconds", "catchUpSeconds"];
+/** Timers and the transports hold these in 32 bits. */
+const MAX_SECONDS = 86_400;
+const MAX_COUNT = 100_000_000;
+
+/** The defaults, with those that are given in their place. Throws if one is unknown or out of range. */
+export function limitsOf(given: Partial<Limits> = {}): Limits {
+  checkKeys("limit", given, Object.keys(DEFAULT_LIMITS));
+  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
+  for (const [name, value] of entries) {
+    const seconds = name.endsWith("Seconds");
+    const least = MAY_BE_ZERO.includes(name) ? 0 : seconds ? 0.01 : 1;
+    const most = seconds ? MAX_SECONDS : MAX_COUNT;
+    if ((seconds ? Number.isFinite(value) : Number.isInteger(value)) && value >= least && value <= most)
+      continue;
+    const kind = seconds ? "number" : "whole number";
+    throw new Error(`the limit ${name} is a ${kind} from ${least} to ${most}, got ${show(value)}`);
+  }
+  return { ...DEFAULT_LIMITS, ...Object.fromEntries(entries) };
+}

@@ -11,6 +11,11 @@ export class Matches extends EventEmitter<{ open: [authority: Authority] }> {
     this.emit("open", authority);
   }
 
+  /** Resolves when no match runs. */
+  async allEnded(): Promise<void> {
+    for (const match of this.running.values()) await new Promise((resolve) => match.once("end", resolve));
+  }
+
   /** Those that are connected, or whose seat is kept for a reconnect. */
   get clients(): number {
     return [...this.running.values()].reduce((sum, { sessions }) => sum + sessions.size, 0);

@@ -1,20 +1,25 @@
-import { createEndpoint, createRouter, Server } from "@colyseus/core";
 import { messageOf } from "../../shared/ecs/errors.ts";
 import type { Game } from "../../shared/game/game.ts";
+import { CLOSE } from "../../shared/protocol/frames.ts";
 import { type AdminOptions, startAdmin } from "../admin/index.ts";
-import { DEFAULT_LIMITS } from "../limits.ts";
-import { CONSOLE_LOG } from "../log.ts";
+import { limitsOf } from "../limits.ts";
+import { createLog, type Log } from "../log.ts";
 import { pageOf } from "../page/index.ts";
 import { recordMatches } from "../recording/index.ts";
-import { roomFor, type RoomOptions } from "../room/game-room.ts";
+import { SHUTTING_DOWN } from "../room/game-room.ts";
+import { rationed } from "../room/rationed-log.ts";
+import { checkDrain, checkGame, roomFor, type RoomOptions } from "../room/room-for.ts";
 import { readSpells, watchSpells } from "../spell-files/index.ts";
+import { addressOf, checkAddresses, listenError, localAddressOf } from "./address.ts";
+import { ColyseusServer } from "./colyseus-server.ts";
+import { answering, type Site } from "./http.ts";
 import { Matches } from "./matches.ts";
 import { chooseTransport, type TransportChoice } from "./transport.ts";
 
 export const DEFAULT_PORT = 2567;
 export const DEFAULT_HOST = "127.0.0.1";
 
-export interface ServeOptions extends RoomOptions {
+export interface ServeOptions extends Omit<RoomOptions, "drainSeconds"> {
   /** 0 takes a free one. */
   readonly port?: number;
   readonly host?: string;
@@ -25,6 +30,10 @@ export interface ServeOptions extends RoomOptions {
   readonly admin?: AdminOptions;
   /** A folder for one recording of each room. */
   readonly record?: string;
+  /** The URL of a Redis, through which processes share their rooms. */
+  readonly redis?: string;
+  /** Where clients reach this very process. With Redis, it defaults to the host and port. */
+  readonly publicAddress?: string;
 }
 
 export interface RunningServer {
@@ -35,69 +44,177 @@ export interface RunningServer {
   readonly adminPort: number | undefined;
   /** @internal */
   readonly matches: Matches;
+  /** Takes no new rooms or joins, lets matches go on for up to this long, and then closes. */
+  drain(seconds: number): Promise<void>;
+  /** Ends every match, tells its clients why, and closes all that the server opened. */
   close(): Promise<void>;
 }
 
-/** Serves a game's rooms and its page. Colyseus allows one server at a time in a process. */
-export async function serve(game: Game, options: ServeOptions = {}): Promise<RunningServer> {
-  const { port = DEFAULT_PORT, host = DEFAULT_HOST, spells: folders = [], log = CONSOLE_LOG } = options;
-  const matches = new Matches();
+/** What a server has opened, in that order. */
+type Opened = (() => unknown)[];
+
+/** Colyseus keeps its matchmaker in module state. This is the server that has it, and its end if that has begun. */
+let current: { closing?: Promise<void> } | undefined;
+
+async function closeAll(opened: Opened, log: Log): Promise<void> {
+  for (const close of opened.splice(0).reverse()) {
+    try {
+      await close();
+    } catch (error) {
+      log.error({ err: error }, `the server did not close cleanly: ${messageOf(error)}`);
+    }
+  }
+}
+
+/** The class of the rooms, whose spells follow their files if that is asked for. */
+async function roomsOf(
+  game: Game,
+  options: ServeOptions & { log: Log },
+  matches: Matches,
+  opened: Opened,
+): Promise<ReturnType<typeof roomFor>> {
+  const { spells: folders = [], log } = options;
   let spells = readSpells(game, folders);
+  if (options.watch) {
+    const stop = await watchSpells(game, folders, {
+      onChange(command) {
+        spells = command;
+        for (const match of matches.running.values()) void match.issue(command, command.payload);
+        log.info({}, "spells reloaded");
+      },
+      onError: (message) => log.error({}, message),
+    });
+    opened.push(stop);
+  }
+  return roomFor(game, {
+    ...options,
+    // `drain` ends the matches itself, since Colyseus would ask Redis first.
+    drainSeconds: Infinity,
+    currentSpells: () => spells,
+    onMatch: (match) => matches.add(match),
+  });
+}
+
+async function start(
+  game: Game,
+  options: ServeOptions & { log: Log },
+  opened: Opened,
+  close: () => Promise<void>,
+): Promise<RunningServer> {
+  const { port = DEFAULT_PORT, host = DEFAULT_HOST, log } = options;
+  checkAddresses(host, port, options.publicAddress, options.redis !== undefined);
+  const limits = limitsOf(options.limits);
+  const matches = new Matches();
+  const room = await roomsOf(game, options, matches, opened);
   const page = await pageOf(game);
-  const chosen = await chooseTransport(options.transport ?? "auto", { ...DEFAULT_LIMITS, ...options.limits });
+  const chosen = await chooseTransport(options.transport ?? "auto");
+
+  const metrics = options.admin && (await import("./metrics.ts")).measure(matches);
+  const admin = options.admin && (await startAdmin(matches, { ...options.admin, log, metrics }));
+  opened.push(() => admin?.close());
   const recorder = options.record === undefined ? undefined : recordMatches(matches, options.record, log);
+  opened.push(() => recorder?.close());
+  const redis =
+    options.redis === undefined
+      ? undefined
+      : await (await import("./redis.ts")).RedisLink.open(options.redis, log);
+  opened.push(() => redis?.close());
 
-  const server = new Server({ transport: chosen.transport, greet: false, gracefullyShutdown: false });
-  const file = async (path: string): Promise<Response> =>
-    (await page?.(path)) ?? new Response("Not found\n", { status: 404 });
-  server.router = createRouter({
-    health: createEndpoint("/healthz", { method: "GET" }, async () =>
-      Response.json({
-        status: "ok",
-        transport: chosen.name,
-        rooms: matches.running.size,
-        clients: matches.clients,
-      }),
-    ),
-    index: createEndpoint("/", { method: "GET" }, () => file("/")),
-    files: createEndpoint("/**", { method: "GET" }, ({ request }) =>
-      file(new URL(request?.url ?? "").pathname),
-    ),
+  const clientLog = rationed(log);
+  let openSite!: (site: Site) => void;
+  const answer = answering(new Promise((resolve) => (openSite = resolve)), limits, clientLog);
+  const listener = await chosen.listen({ host, port, limits, answer }).catch((error: unknown) => {
+    throw listenError(host, port, error);
   });
-  server.define(
-    game.name,
-    roomFor(game, { ...options, currentSpells: () => spells, onMatch: (each) => matches.add(each) }),
-  );
-  await server.listen(port, host).catch((error: unknown) => {
-    throw new Error(`cannot listen on ${host}:${port}: ${messageOf(error)}`, { cause: error });
-  });
+  opened.push(() => listener.close());
 
-  const admin = options.admin && (await startAdmin(matches, { ...options.admin, log }));
-  const stopWatching = options.watch
-    ? await watchSpells(game, folders, {
-        onChange(command) {
-          spells = command;
-          for (const match of matches.running.values()) void match.issue(command, command.payload);
-          log.info({}, "spells reloaded");
-        },
-        onError: (message) => log.error({}, message),
-      })
-    : undefined;
+  const address = localAddressOf(host, listener.port);
+  const publicAddress = options.publicAddress ?? (redis && address);
+  const { transport } = listener;
+  const colyseus = new ColyseusServer({
+    name: game.name,
+    room,
+    transport,
+    redis,
+    publicAddress,
+    log: clientLog,
+  });
+  let stopping = false;
+  const withdraw = (): void => {
+    stopping = true;
+    colyseus.withdraw();
+  };
+  opened.push(() => colyseus.close());
+  opened.push(() => {
+    withdraw();
+    for (const match of matches.running.values()) match.close(CLOSE.shutdown, SHUTTING_DOWN);
+  });
+  await colyseus.start(listener.port);
+
+  const cutOff = (): boolean => redis?.available === false;
+  openSite({
+    page,
+    health: () => ({
+      status: stopping ? "draining" : cutOff() ? "no_redis" : "ok",
+      transport: chosen.name,
+      rooms: matches.running.size,
+      clients: matches.clients,
+    }),
+    obstacle: () =>
+      stopping ? SHUTTING_DOWN : cutOff() ? "the server has lost Redis; try again soon" : undefined,
+    matchmake: (request) => colyseus.matchmake(request),
+  });
   log.info(
-    { transport: chosen.name },
-    `${game.name} is at http://${host}:${chosen.port()} on ${chosen.name}: ${chosen.reason}`,
+    {
+      url: `http://${address}`,
+      listening: addressOf(host, listener.port),
+      transport: chosen.name,
+      publicAddress,
+    },
+    `${game.name} is at http://${address} on ${chosen.name} (${chosen.reason})`,
   );
+
   return {
-    port: chosen.port(),
-    endpoint: `ws://${host}:${chosen.port()}`,
+    port: listener.port,
+    endpoint: `ws://${address}`,
     transport: chosen.name,
     adminPort: admin?.port,
     matches,
-    async close() {
-      await stopWatching?.();
-      await server.gracefullyShutdown(false);
-      await recorder?.close();
-      await admin?.close();
+    close,
+    async drain(seconds) {
+      checkDrain(seconds);
+      withdraw();
+      const rooms = matches.running.size;
+      if (rooms > 0) log.info({ rooms }, `taking no new players; matches have ${seconds} s to end`);
+      const timer = setTimeout(close, Math.min(seconds * 1000, 0x7fffffff));
+      await matches.allEnded();
+      clearTimeout(timer);
+      await close();
     },
   };
+}
+
+/**
+ * Serves a game's rooms and its page. If it cannot, it rejects with the cause and leaves nothing open.
+ * Colyseus allows one server at a time in a process.
+ */
+export async function serve(game: Game, options: ServeOptions = {}): Promise<RunningServer> {
+  checkGame(game);
+  if (current?.closing) await current.closing;
+  if (current) throw new Error("a server is running in this process already; close it first");
+  const self: { closing?: Promise<void> } = (current = {});
+  const { log = createLog() } = options;
+  const opened: Opened = [];
+  const close = (): Promise<void> =>
+    // Not at once, since a hook may ask for it in the middle of a room's tick or close.
+    (self.closing ??= Promise.resolve().then(async () => {
+      await closeAll(opened, log);
+      current = undefined;
+    }));
+  try {
+    return await start(game, { ...options, log }, opened, close);
+  } catch (error) {
+    await close();
+    throw error;
+  }
 }

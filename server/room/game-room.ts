@@ -1,80 +1,72 @@
-import { type Client, ErrorCode, Room, ServerError } from "@colyseus/core";
-import { randomBytes } from "node:crypto";
-import { WebSocket } from "ws";
+import { type Client, ClientState, CloseCode, ErrorCode, Room, ServerError } from "@colyseus/core";
 import { messageOf } from "../../shared/ecs/errors.ts";
-import type { Scene } from "../../shared/ecs/scene-format.ts";
 import type { Game } from "../../shared/game/game.ts";
-import type { Match, MatchHooks } from "../../shared/game/match.ts";
+import type { Match } from "../../shared/game/match.ts";
 import { CLOSE } from "../../shared/protocol/frames.ts";
-import { Authority } from "../authority/authority.ts";
-import type { Session } from "../authority/session.ts";
+import type { Authority } from "../authority/authority.ts";
 import type { Limits } from "../limits.ts";
-import { CONSOLE_LOG, type Log } from "../log.ts";
-import { readSpells } from "../spell-files/index.ts";
+import type { Log } from "../log.ts";
+import { census } from "./census.ts";
+import { type Door, Place } from "./place.ts";
 import { linkTo } from "./socket-link.ts";
 import { ticker } from "./ticker.ts";
 
-/** A join waits for its entity to be in the state, but a paused room must not keep it at the door. */
-const ADMISSION_MS = 1000;
-/** The most that a WebSocket close frame has room for. */
-const REASON_BYTES = 123;
 /** Patches follow ticks, so Colyseus's own timer is set to the longest time that it can take. */
 const NEVER_MS = 0x7fffffff;
+/** The matchmaker answers with an error's code as its HTTP status. */
+const UNAVAILABLE = 503;
+/** After these, Colyseus's SDK tries to reconnect. After any other, a kept seat would only stand empty. */
+const DROPS: readonly number[] = [
+  CloseCode.GOING_AWAY,
+  CloseCode.NO_STATUS_RECEIVED,
+  CloseCode.ABNORMAL_CLOSURE,
+  CloseCode.MAY_TRY_RECONNECT,
+];
+export const SHUTTING_DOWN = "the server is shutting down";
 
-export interface RoomOptions {
-  /** Folders of spell files, added to the game's. */
-  readonly spells?: readonly string[];
-  /** Loaded into each room before `startup`. */
-  readonly scene?: Scene;
-  /** Every room's seed. By default each has a random one. The seed of secret rolls is always random. */
-  readonly seed?: number;
-  readonly limits?: Partial<Limits>;
-  readonly hooks?: MatchHooks;
-  readonly log?: Log;
-  /** @internal The command that loads the spells as they are now. */
-  readonly currentSpells?: () => { name: string; payload: unknown } | undefined;
-  /** @internal Hears of each match before its first tick. If it throws, the room is not made. */
-  readonly onMatch?: (authority: Authority) => void;
+/** @internal What all the rooms of one class share. */
+export interface RoomSetup {
+  readonly game: Game;
+  readonly limits: Limits;
+  readonly log: Log;
+  readonly drainSeconds: number;
+  startMatch(roomId: string): Authority;
 }
 
-const randomSeed = (): number => Number(randomBytes(8).readBigUInt64LE() >> 11n);
-
-function fitReason(reason: string): string {
-  const bytes = new Uint8Array(REASON_BYTES);
-  return reason.slice(0, new TextEncoder().encodeInto(reason, bytes).read);
+/** Colyseus has no public way to these. */
+interface Internals {
+  _onMessage(client: Client, frame: Uint8Array): void;
+  _reservedSeatTimeouts: Record<string, NodeJS.Timeout>;
 }
 
 /** A Colyseus room around one match. A subclass that overrides one of its methods must call `super`. */
 export abstract class GameRoom extends Room {
   override patchRate: number | null = NEVER_MS;
-  readonly #game: Game;
-  readonly #options: RoomOptions;
-  readonly #sessions = new Map<string, Session>();
+  readonly #setup: RoomSetup;
+  readonly #places = new Map<string, Place>();
   #authority!: Authority;
+  #drain: NodeJS.Timeout | undefined;
+
+  readonly #door: Door = {
+    dispatch: (client, frame) =>
+      (Room.prototype as unknown as Internals)._onMessage.call(this, client, frame),
+    expel: (client, code, reason) => {
+      this.kickClient(client.sessionId, code, reason);
+      // Colyseus closes the socket only after it has heard from Redis, which may be down.
+      client.leave(code, reason);
+    },
+  };
 
   /** @internal */
-  constructor(game: Game, options: RoomOptions) {
+  constructor(setup: RoomSetup) {
     super();
-    this.#game = game;
-    this.#options = options;
-    this.maxClients = game.maxPlayers;
+    this.#setup = setup;
+    this.maxClients = setup.game.maxPlayers;
+    this.seatReservationTimeout = setup.limits.joinSeconds;
     // Colyseus makes an accessor of it, which can be redefined only if the property was there before.
     Object.defineProperty(this, "state", { value: undefined, configurable: true });
-    // Every frame passes the session's checks before Colyseus unpacks it. There is no public hook for that.
-    const internals = this as unknown as { _onMessage(client: Client, frame: Uint8Array): void };
-    internals._onMessage = (client, frame) => {
-      const session = this.#sessions.get(client.sessionId);
-      try {
-        if (session?.receive(frame))
-          (Room.prototype as unknown as typeof internals)._onMessage.call(this, client, frame);
-      } catch (error) {
-        this.#authority.log.warn(
-          { room: this.roomId, err: error },
-          `a message could not be handled: ${messageOf(error)}`,
-        );
-        session?.close(CLOSE.badMessage, "a message could not be handled");
-      }
-    };
+    // Every frame passes the session's checks before Colyseus unpacks it.
+    (this as unknown as Internals)._onMessage = (client, frame) => this.#receive(client, frame);
   }
 
   /** The match, from `onCreate` on. */
@@ -82,119 +74,182 @@ export abstract class GameRoom extends Room {
     return this.#authority;
   }
 
-  // The parameter is for subclasses. It comes from the first client, so nothing here reads it.
-  override onCreate(_options?: unknown): void | Promise<void> {
-    const {
-      seed = randomSeed(),
-      scene,
-      limits,
-      hooks,
-      log = CONSOLE_LOG,
-      currentSpells,
-      onMatch,
-    } = this.#options;
-    const spells = currentSpells?.();
-    const authority = (this.#authority = new Authority(this.#game, {
-      roomId: this.roomId,
-      now: () => performance.now(),
-      startAt: ticker.startFor(this.#game),
-      opening: { seed, secret: randomSeed(), scene, commands: spells ? [spells] : [] },
-      limits,
-      hooks,
-      log,
-    }));
-    onMatch?.(authority);
-    this.#serve(authority);
-    // With nothing to encode, this only runs Colyseus's clock and its `afterNextPatch` messages.
-    authority.on("patch", () => this.broadcastPatch());
-    authority.once("end", (code) => {
-      ticker.delete(authority);
-      // Each client is being closed with its reason by now.
-      setImmediate(() => void this.disconnect(code).catch(() => {}));
-    });
-    ticker.add(authority);
+  /** The options are the first client's, so nothing here reads them. */
+  override onCreate(options?: unknown): void | Promise<void>;
+  override onCreate(): void {
+    const { limits, log } = this.#setup;
+    const obstacle = census.obstacle(limits);
+    if (obstacle !== undefined) {
+      log.warn({}, obstacle);
+      throw new ServerError(UNAVAILABLE, obstacle);
+    }
+    try {
+      this.#authority = this.#setup.startMatch(this.roomId);
+    } catch (error) {
+      log.error({ room: this.roomId, err: error }, `a room could not be created: ${messageOf(error)}`);
+      // The cause may name the server's files.
+      throw new ServerError(
+        ErrorCode.MATCHMAKE_UNHANDLED,
+        "the room could not be created; see the server's log",
+      );
+    }
+    this.#serve(this.#authority);
+    this.#run(this.#authority);
+    this.#guardAuth();
   }
 
   override async onJoin(client: Client, options?: unknown, auth?: unknown): Promise<void> {
-    let session: Session;
+    let place: Place;
     try {
-      session = this.#authority.join(client.sessionId, options, auth);
+      // An `onAuth` can choose the session id.
+      if (this.#places.has(client.sessionId)) throw new Error("this session is in the room already");
+      const session = this.#authority.join(client.sessionId, options, auth);
+      place = new Place(session, client, this.#setup.limits, this.#door);
     } catch (error) {
       throw new ServerError(ErrorCode.APPLICATION_ERROR, messageOf(error));
     }
-    this.#sessions.set(client.sessionId, session);
-    await new Promise<void>((resolve, reject) => {
-      const timer = setTimeout(resolve, ADMISSION_MS);
-      session.onClose = (code, reason) => reject(new ServerError(code, reason));
-      session.onAdmitted = () => {
-        clearTimeout(timer);
-        session.onAdmitted = undefined;
-        resolve();
-      };
-    });
-    session.onClose = (code, reason) => this.kickClient(client.sessionId, code, fitReason(reason));
+    this.#places.set(client.sessionId, place);
+    census.entered(this.#authority);
+    await place.admit();
   }
 
-  override async onDrop(client: Client): Promise<void> {
-    const session = this.#sessions.get(client.sessionId);
-    if (session === undefined || session.gone || !session.outbox.connected) return;
-    session.drop();
-    // If the time runs out, Colyseus calls `onLeave`.
-    await this.allowReconnection(client, this.#authority.limits.reconnectSeconds).catch(() => {});
+  override async onDrop(client: Client, code: number = CloseCode.ABNORMAL_CLOSURE): Promise<void> {
+    const place = this.#placeOf(client);
+    if (!place?.session.outbox.connected || !DROPS.includes(code)) return;
+    place.session.drop();
+    // Colyseus's own timer would outlive a seat that is given up early. Either way, it then calls `onLeave`.
+    const reconnection = this.allowReconnection(client, "manual");
+    place.keep(() => reconnection.reject?.(false));
+    await reconnection.catch(() => {});
   }
 
   override onReconnect(client: Client): void | Promise<void> {
-    if (this.#sessions.get(client.sessionId)?.gone ?? true)
-      throw new ServerError(CLOSE.kicked, "the seat is gone");
+    const place = this.#placeOf(client);
+    if (place === undefined || place.session.gone) throw new ServerError(CLOSE.kicked, "the seat is gone");
+    place.connect(client);
   }
 
-  override onLeave(client: Client): void | Promise<void> {
-    const session = this.#sessions.get(client.sessionId);
-    this.#sessions.delete(client.sessionId);
-    if (session) this.#authority.leave(session);
+  override onLeave(client: Client, code?: number): void | Promise<void>;
+  override onLeave(client: Client): void {
+    const place = this.#placeOf(client);
+    if (place === undefined) return;
+    this.#places.delete(client.sessionId);
+    place.release();
+    this.#authority.leave(place.session);
   }
 
   override onBeforeShutdown(): void {
-    this.#authority.close(CLOSE.shutdown, "the server is shutting down");
+    const { drainSeconds } = this.#setup;
+    const close = (): void => this.#authority.close(CLOSE.shutdown, SHUTTING_DOWN);
+    if (drainSeconds === 0) close();
+    else this.#drain = setTimeout(close, Math.min(drainSeconds * 1000, NEVER_MS));
   }
 
   override onDispose(): void | Promise<void> {
+    clearTimeout(this.#drain);
+    // The timers of seats that were never taken would keep the room in memory, and the process alive.
+    Object.values((this as unknown as Internals)._reservedSeatTimeouts).forEach(clearTimeout);
+    for (const place of this.#places.values()) place.release();
     this.#authority?.end("every player has left");
   }
 
+  /** @internal Colyseus would have a reconnect wait until the old socket is found dead. */
+  override hasReservedSeat(sessionId: string, reconnectionToken?: string): boolean {
+    const reserved = super.hasReservedSeat(sessionId, reconnectionToken);
+    // By then the new connection is waiting for the seat.
+    if (reserved && reconnectionToken) queueMicrotask(() => this.#takeOver(reconnectionToken));
+    return reserved;
+  }
+
+  /** @internal Colyseus would leave the old socket open. */
+  override checkReconnectionToken(reconnectionToken: string): string {
+    return this.#takeOver(reconnectionToken) ?? super.checkReconnectionToken(reconnectionToken);
+  }
+
+  /** Drops the connection that holds this token, if one does, and gives its session id. */
+  #takeOver(token: string): string | undefined {
+    const old = this.clients.find((client) => client.reconnectionToken === token);
+    if (old === undefined) return undefined;
+    this.kickClient(old.sessionId, CloseCode.MAY_TRY_RECONNECT);
+    old.leave(CLOSE.kicked, "another connection has taken over the seat");
+    return old.sessionId;
+  }
+
+  /** After a reconnect, Colyseus gives the old client the new one's `ref`. */
+  #placeOf(client: Client): Place | undefined {
+    const place = this.#places.get(client.sessionId);
+    return place?.client.ref === client.ref ? place : undefined;
+  }
+
+  #receive(client: Client, frame: Uint8Array): void {
+    const place = this.#placeOf(client);
+    try {
+      place?.receive(frame);
+    } catch (error) {
+      this.#setup.log.warn(
+        { room: this.roomId, err: error },
+        `a message could not be handled: ${messageOf(error)}`,
+      );
+      place?.session.close(CLOSE.badMessage, "a message could not be handled");
+    }
+  }
+
+  /** If a client goes while an `onAuth` waits, Colyseus frees its seat and the room only if that throws. */
+  #guardAuth(): void {
+    const { onAuth } = this;
+    if (onAuth === Room.prototype.onAuth) return;
+    this.onAuth = async (client, options, context) => {
+      const auth: unknown = await onAuth.call(this, client, options, context);
+      if (client.state === ClientState.LEAVING)
+        throw new ServerError(CloseCode.WITH_ERROR, "the client has gone");
+      return auth;
+    };
+  }
+
+  /** Ticks the match until it ends, and then ends the room. */
+  #run(authority: Authority): void {
+    census.add(authority);
+    ticker.add(authority);
+    // With nothing to encode, this only runs Colyseus's clock and its `afterNextPatch` messages.
+    authority.on("patch", () => this.broadcastPatch());
+    // First, so that no listener which throws can keep the room.
+    authority.prependOnceListener("end", (code) => {
+      census.delete(authority);
+      ticker.delete(authority);
+      setImmediate(async () => {
+        try {
+          await this.disconnect(code);
+        } catch {
+          // A subclass's `onCreate` is still running. The room takes no join, so Colyseus will dispose of it.
+        }
+      });
+    });
+  }
+
   /** Makes the authority's state the room's, and gives it the room's messages. */
-  #serve(authority: Authority): void {
-    const { replicator } = authority;
+  #serve({ replicator, game }: Authority): void {
+    const { state } = replicator;
     // Assigning it would make a second encoder, which would take the state's changes from ours.
-    Object.defineProperty(this, "state", { value: replicator.state, enumerable: true, writable: false });
-    this.setSerializer({
+    Object.defineProperty(this, "state", { value: state, enumerable: true, writable: false });
+    const serializer = {
       id: "schema",
+      // Colyseus's monitor shows the state's size only if this is here.
+      state,
       reset() {},
       handshake: () => replicator.handshake(),
       applyPatches: () => false,
-      getFullState: (client) => {
-        const session = client && this.#sessions.get(client.sessionId);
-        return session ? session.attach(linkTo(client)) : replicator.fullState(undefined);
+      getFullState: (client?: Client) => {
+        const place = client && this.#placeOf(client);
+        return place ? place.session.attach(linkTo(client)) : replicator.fullState(undefined);
       },
-    });
+    };
+    this.setSerializer(serializer);
     const pass = (client: Client, type: string | number, payload: unknown): void =>
-      this.#sessions.get(client.sessionId)?.message(type, payload);
-    for (const type of ["input", ...this.#game.commands.map(({ name }) => name)]) {
+      this.#placeOf(client)?.session.message(type, payload);
+    for (const type of ["input", ...game.commands.map(({ name }) => name)]) {
       this.onMessage(type, (client, payload) => pass(client, type, payload));
     }
     // Without this, Colyseus would disconnect a client for a mistyped command.
     this.onMessage("*", pass);
   }
-}
-
-/** The class of a game's rooms, for `server.define(game.name, roomFor(game))`. It reads the spell files now. */
-export function roomFor(game: Game, options: RoomOptions = {}): new () => GameRoom {
-  // On Node 20, Colyseus's reconnect reads a global that is not there.
-  globalThis.WebSocket ??= WebSocket as unknown as typeof globalThis.WebSocket;
-  const spells = options.currentSpells ? undefined : readSpells(game, options.spells ?? []);
-  return class extends GameRoom {
-    constructor() {
-      super(game, { currentSpells: () => spells, ...options });
-    }
-  };
 }

@@ -39,14 +39,21 @@ export class Ticker {
     if (at >= this.#wakeAt) return;
     clearTimeout(this.#timer);
     this.#wakeAt = at;
-    this.#timer = setTimeout(this.#run, Math.ceil(at - performance.now()));
+    this.#timer = setTimeout(this.#run, Math.max(0, Math.ceil(at - performance.now())));
   }
 
   readonly #run = (): void => {
     this.#wakeAt = Infinity;
     let next = Infinity;
-    for (const room of this.#rooms) next = Math.min(next, room.update());
-    if (this.#rooms.size > 0) this.#wake(next);
+    try {
+      for (const room of this.#rooms) next = Math.min(next, room.update());
+    } catch (error) {
+      // A room handles its own faults, so this is one in closing it. The others must not stand still.
+      next = 0;
+      throw error;
+    } finally {
+      if (this.#rooms.size > 0) this.#wake(next);
+    }
   };
 }
 

@@ -1,0 +1,101 @@
+import type { AuthContext } from "@colyseus/core";
+import { randomBytes } from "node:crypto";
+import { WebSocket } from "ws";
+import { messageOf } from "../../shared/ecs/errors.ts";
+import type { Scene } from "../../shared/ecs/scene-format.ts";
+import type { Game } from "../../shared/game/game.ts";
+import type { MatchHooks } from "../../shared/game/match.ts";
+import { Simulation } from "../../shared/game/simulation.ts";
+import { show } from "../../shared/text/suggest.ts";
+import { Authority } from "../authority/authority.ts";
+import { type Limits, limitsOf } from "../limits.ts";
+import { createLog, type Log } from "../log.ts";
+import { readSpells } from "../spell-files/index.ts";
+import { GameRoom, type RoomSetup } from "./game-room.ts";
+import { rationed } from "./rationed-log.ts";
+import { ticker } from "./ticker.ts";
+
+export interface RoomOptions {
+  /** Folders of spell files, added to the game's. */
+  readonly spells?: readonly string[];
+  /** Loaded into each room before `startup`. */
+  readonly scene?: Scene;
+  /** Every room's seed. By default each has a random one. The seed of secret rolls is always random. */
+  readonly seed?: number;
+  readonly limits?: Partial<Limits>;
+  readonly hooks?: MatchHooks;
+  /** Colyseus's static `onAuth`. To refuse, throw or give false. An object becomes the player's `auth`. */
+  readonly onAuth?: (token: string | undefined, joinOptions: unknown, context: AuthContext) => unknown;
+  /** How long a match may go on once Colyseus starts to shut down. By default it ends at once. */
+  readonly drainSeconds?: number;
+  readonly log?: Log;
+  /** @internal The command that loads the spells as they are now. */
+  readonly currentSpells?: () => { name: string; payload: unknown } | undefined;
+  /** @internal Hears of each match before its first tick. If it throws, the room is not made. */
+  readonly onMatch?: (authority: Authority) => void;
+}
+
+const randomSeed = (): number => Number(randomBytes(8).readBigUInt64LE() >> 11n);
+
+export function checkGame(game: Game): void {
+  if (game?.kind !== "game") throw new Error(`expected what defineGame gives, got ${show(game)}`);
+}
+
+export function checkDrain(seconds: number): void {
+  if (typeof seconds !== "number" || !(seconds >= 0))
+    throw new Error(`the time to drain is a number of seconds from 0 up, got ${show(seconds)}`);
+}
+
+function setupOf(game: Game, options: RoomOptions): RoomSetup {
+  const { scene, hooks, drainSeconds = 0, currentSpells, onMatch } = options;
+  checkDrain(drainSeconds);
+  const limits = limitsOf(options.limits);
+  const log = rationed(options.log ?? createLog());
+  const firstSpells = currentSpells ? undefined : readSpells(game, options.spells ?? []);
+  const commands = (): { name: string; payload: unknown }[] => {
+    const spells = currentSpells?.() ?? firstSpells;
+    return spells ? [spells] : [];
+  };
+  // A scene that does not fit the game would otherwise fail each room, and not the start.
+  if (scene) new Simulation(game, { scene, commands: commands(), maxEntities: limits.entities });
+
+  function startMatch(roomId: string): Authority {
+    const authority = new Authority(game, {
+      roomId,
+      now: () => performance.now(),
+      startAt: ticker.startFor(game),
+      opening: { seed: options.seed ?? randomSeed(), secret: randomSeed(), scene, commands: commands() },
+      limits,
+      hooks,
+      log,
+    });
+    try {
+      if (authority.ended) throw new Error("the match was ended in onStart");
+      onMatch?.(authority);
+    } catch (error) {
+      authority.end(messageOf(error));
+      throw error;
+    }
+    return authority;
+  }
+  return { game, limits, log, drainSeconds, startMatch };
+}
+
+/**
+ * The class of a game's rooms, for `server.define(game.name, roomFor(game))`. It reads the spell files now, and
+ * throws if they, the scene or a limit are wrong.
+ */
+export function roomFor(game: Game, options: RoomOptions = {}): new () => GameRoom {
+  checkGame(game);
+  // On Node 20, Colyseus's reconnect reads a global that is not there.
+  globalThis.WebSocket ??= WebSocket as unknown as typeof globalThis.WebSocket;
+  const setup = setupOf(game, options);
+  class RollcastRoom extends GameRoom {
+    constructor() {
+      super(setup);
+    }
+  }
+  const { onAuth } = options;
+  if (onAuth) RollcastRoom.onAuth = async (...given) => onAuth(...given);
+  return RollcastRoom;
+}
