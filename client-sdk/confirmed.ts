@@ -28,6 +28,7 @@ export class Confirmed {
   constructor(game: Game) {
     this.#game = game;
     this.world = new World({ tickRate: game.tickRate });
+    for (const plugin of game.plugins) plugin.attach?.(this.world);
     this.#synced = game.synced.map(({ type }) => ({
       store: this.world.storage.store(type),
       codecs: type.layout.types.map(codecOf),

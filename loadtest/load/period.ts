@@ -73,7 +73,7 @@ export class Period {
     // A tick that was skipped is as late as a tick can be.
     const skipped = Math.round(server.skippedMs / this.#tickInterval);
     this.#ticks += server.latenessMs.length + skipped;
-    this.#lateTicks += server.latenessMs.filter((ms) => ms > this.#tickInterval + 1e-6).length + skipped;
+    this.#lateTicks += server.lateTicks + skipped;
     return this;
   }
 

@@ -70,16 +70,18 @@ export async function watchMetrics(address: string, token?: string): Promise<() 
     const before = last;
     const now = (last = await scrape());
     const value = (name: string, { metrics } = now): number => metrics.get(name)?.get(0) ?? 0;
+    const rise = (name: string): number => Math.max(0, value(name) - value(name, before));
     const added = (name: string): number[] =>
       observations(now.metrics.get(`${name}_bucket`), before.metrics.get(`${name}_bucket`));
     return {
       wallMs: now.at - before.at,
-      cpuMs: 1000 * Math.max(0, value(CPU) - value(CPU, before)),
+      cpuMs: 1000 * rise(CPU),
       rssBytes: value("process_resident_memory_bytes"),
       heapBytes: value("nodejs_heap_size_used_bytes"),
       tickMs: added(TICK),
       latenessMs: added(LATENESS),
-      skippedMs: 0,
+      lateTicks: rise("rollcast_late_ticks_total"),
+      skippedMs: 1000 * rise("rollcast_skipped_seconds_total"),
     };
   };
 }

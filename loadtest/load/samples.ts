@@ -49,6 +49,8 @@ export interface ServerSample extends Usage {
   /** One of each for every tick of every room. */
   readonly tickMs: number[];
   readonly latenessMs: number[];
+  /** How many of them started more than a tick late. */
+  readonly lateTicks: number;
   /** The time of play that rooms gave up after a stall. */
   readonly skippedMs: number;
 }

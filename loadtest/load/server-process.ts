@@ -18,7 +18,7 @@ export function serverProcess(loadGame: () => Promise<Game>): ServerProcess {
   const usage = usageMeter();
   const tickMs: number[] = [];
   const latenessMs: number[] = [];
-  let skippedMs = 0;
+  let behind = { lateTicks: 0, skippedMs: 0 };
   let server: RunningServer;
   const write = (_fields: unknown, message: string): void => console.error(`server: ${message}`);
   return {
@@ -32,14 +32,15 @@ export function serverProcess(loadGame: () => Promise<Game>): ServerProcess {
         authority.on("timed", (ms, lateMs) => {
           tickMs.push(rounded(ms));
           latenessMs.push(rounded(lateMs));
+          if (lateMs > authority.clock.tickMs) behind.lateTicks++;
         });
-        authority.on("skipped", (ms) => (skippedMs += ms));
+        authority.on("skipped", (ms) => (behind.skippedMs += ms));
       });
       return { endpoint: server.endpoint, transport: server.transport };
     },
     sample() {
-      const sample = { ...usage(), tickMs: tickMs.splice(0), latenessMs: latenessMs.splice(0), skippedMs };
-      skippedMs = 0;
+      const sample = { ...usage(), tickMs: tickMs.splice(0), latenessMs: latenessMs.splice(0), ...behind };
+      behind = { lateTicks: 0, skippedMs: 0 };
       return sample;
     },
     stop: () => server.close(),

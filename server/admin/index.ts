@@ -1,10 +1,12 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
+import { join } from "node:path";
 import { messageOf } from "../../shared/ecs/errors.ts";
 import type { Authority } from "../authority/authority.ts";
 import type { Matches } from "../host/matches.ts";
 import type { Log } from "../log.ts";
+import { folderPage } from "../page/index.ts";
 import { Access } from "./access.ts";
 import { type InspectedRoom, liveRoom, type Replay, replayedRoom } from "./inspected-room.ts";
 import { MethodTable, type RemoteMethod } from "./methods/index.ts";
@@ -37,7 +39,7 @@ async function listen(rooms: ReadonlyMap<string, InspectedRoom>, options: Option
   const { host = "127.0.0.1", log, metrics } = options;
   const access = new Access(host, options.token);
   const protocol = new Protocol(new MethodTable(options.methods), log);
-  const page = async (): Promise<undefined> => undefined;
+  const page = folderPage(join(import.meta.dirname, "inspector"), log);
   const routes = { access, rooms, protocol, page, metrics, log };
   const server = createServer((request, response) => void handle(routes, request, response));
   try {

@@ -106,7 +106,8 @@ async function start(
   const limits = limitsOf(options.limits);
   const matches = new Matches();
   const room = await roomsOf(game, options, matches, opened);
-  const page = await pageOf(game);
+  const clientLog = rationed(log);
+  const page = pageOf(game, clientLog);
   const chosen = await chooseTransport(options.transport ?? "auto");
 
   const metrics = options.admin && (await import("./metrics.ts")).measure(matches);
@@ -120,7 +121,6 @@ async function start(
       : await (await import("./redis.ts")).RedisLink.open(options.redis, log);
   opened.push(() => redis?.close());
 
-  const clientLog = rationed(log);
   let openSite!: (site: Site) => void;
   const answer = answering(new Promise((resolve) => (openSite = resolve)), limits, clientLog);
   const listener = await chosen.listen({ host, port, limits, answer }).catch((error: unknown) => {
@@ -173,6 +173,8 @@ async function start(
     },
     `${game.name} is at http://${address} on ${chosen.name} (${chosen.reason})`,
   );
+
+  if (admin) log.info({ admin: admin.url }, `the inspector is at ${admin.url}`);
 
   return {
     port: listener.port,

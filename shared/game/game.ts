@@ -26,6 +26,8 @@ export interface GamePlugin extends Plugin {
   readonly sync?: readonly (StoredType | SyncRule)[];
   readonly commands?: readonly Command[];
   readonly effects?: readonly EffectType[];
+  /** @internal Prepares a confirmed world, which is never built, for the plugin's functions that only read. */
+  attach?(world: World): void;
 }
 
 export interface Joining<Options extends Fields = Fields> {
@@ -80,6 +82,8 @@ export interface Game<Input extends Fields = Fields> {
   readonly input: ComponentType<Input>;
   /** The game and its plugins, to add to a plain `World`. */
   readonly plugin: Plugin;
+  /** @internal Each after those that it needs, and the game itself last. */
+  readonly plugins: readonly GamePlugin[];
   /** @internal Ticks from one patch to the next. Patches fall on its multiples. */
   readonly patchTicks: number;
   /** @internal By name, so that the order is the same however the game was put together. */
@@ -171,6 +175,7 @@ export function defineGame<
     maxPlayers,
     input: input as ComponentType<Input>,
     plugin: definition,
+    plugins,
     patchTicks: Math.max(1, Math.round(tickRate / patchRate)),
     synced,
     followers: synced.filter((rule) => rule.follows !== undefined),

@@ -89,6 +89,7 @@ export function magic(options: MagicOptions = {}): GamePlugin {
       sync(state.RunningRune, { follows: "caster" }),
       sync(state.Enchantment, { follows: "host" }),
     ],
+    attach: (world) => attachSetup(world, setup),
     build(world) {
       attachSetup(world, setup);
       loadSpells(world, []);

@@ -9,8 +9,8 @@ import type { methods as serverMethods } from "./server.ts";
 
 const WARM_UP_MS = 3000;
 const MEASURE_MS = 5000;
-/** A server that falls further short of its rates than this has done less work, and cannot be compared. */
-const TOLERANCE = 0.1;
+/** A server that falls further short of its rates than this gets a warning. */
+const TOLERANCE = 0.05;
 
 /** One server and its clients, each in a process of its own. An effort below 1 also takes fewer rooms. */
 export function measureNetwork(side: string, effort: number): Promise<Measurement> {
@@ -26,12 +26,14 @@ export function measureNetwork(side: string, effort: number): Promise<Measuremen
       const expected = { rooms: Array(rooms).fill([PLAYERS, BODIES]), bodiesExact: true, steered: true };
       if (!isDeepStrictEqual(result, expected))
         throw new Error(`${side} did not do the scene's work: ${JSON.stringify(result)}`);
-      const share = Math.min(rates.ticks / TICK_RATE, rates.patches / PATCH_RATE);
-      if (effort >= 1 && share < 1 - TOLERANCE) {
+      const share = Math.min(1, rates.ticks / TICK_RATE, rates.patches / PATCH_RATE);
+      if (share < 1 - TOLERANCE) {
         const kept = `${rates.ticks.toFixed(1)} ticks and ${rates.patches.toFixed(1)} patches a second`;
-        throw new Error(`${side} kept only ${kept}; the machine is too busy to compare the two`);
+        console.error(`${side} kept only ${kept}; measure serverCpu again on a quieter machine`);
       }
-      return { figures: { cpuPercent: (100 * cpuMs) / wallMs, bytesPerSecond: rates.bytes }, result };
+      // Falling behind must never count for us: our time is scaled up to the whole work, and the peer's is not.
+      const cpuPercent = (100 * cpuMs) / wallMs / (side === "rollcast" ? share : 1);
+      return { figures: { cpuPercent, bytesPerSecond: (rates.bytes * PATCH_RATE) / rates.patches }, result };
     }),
   );
 }

@@ -1,6 +1,5 @@
 import { Server } from "@colyseus/core";
 import { chooseTransport } from "../../../server/host/transport.ts";
-import { DEFAULT_LIMITS } from "../../../server/limits.ts";
 import { usageMeter } from "../../load/samples.ts";
 import { BODIES, ROOM_NAME } from "./scene.ts";
 
@@ -15,14 +14,25 @@ async function ours(): Promise<string> {
   return (await serve(bodiesGame(BODIES), { host: HOST, port: 0, transport: "uws", log })).endpoint;
 }
 
-/** The transport is Colyseus's own. Ours differs only in how it binds its port. */
+/** The transport is Colyseus's own, but for its `listen`, which would bind every interface. */
 async function plain(): Promise<string> {
+  await chooseTransport("uws");
   const { PlainRoom } = await import("./plain-room.ts");
-  const { transport, port } = await chooseTransport("uws", DEFAULT_LIMITS);
+  const { uWebSocketsTransport } = await import("@colyseus/uwebsockets-transport");
+  const { default: addon } = await import("uWebSockets.js");
+  const transport = new uWebSocketsTransport();
+  let port = 0;
+  transport.listen = (_port, _host, _backlog, done) => {
+    transport.app.listen(HOST, 0, (socket) => {
+      port = addon.us_socket_local_port(socket);
+      done?.();
+    });
+    return transport;
+  };
   const server = new Server({ transport, greet: false, gracefullyShutdown: false });
   server.define(ROOM_NAME, PlainRoom);
   await server.listen(0, HOST);
-  return `ws://${HOST}:${port()}`;
+  return `ws://${HOST}:${port}`;
 }
 
 export const methods = {

@@ -18,7 +18,12 @@ interface Row {
 
 export interface RunningMagic {
   readonly casts: readonly (Row & { phase: string; share: number })[];
-  readonly runes: readonly (Row & { entity: Entity; rune: string; targets: readonly Entity[]; nextRunAt: number })[];
+  readonly runes: readonly (Row & {
+    entity: Entity;
+    rune: string;
+    targets: readonly Entity[];
+    nextRunAt: number;
+  })[];
   /** `endsAt` is null for one that stays until it is removed. */
   readonly enchantments: readonly (Row & { entity: Entity; trigger: string; endsAt: number | null })[];
   /** How many there are in all, listed or not. */
@@ -42,9 +47,13 @@ function runningMagic(world: World): RunningMagic {
       return cast ? [{ name: cast.spell.name, phase: cast.phase, share: cast.share }] : [];
     }),
     runes: rowsOf(casters, (caster) =>
-      spells
-        .active(world, caster)
-        .map(({ entity, spell, rune, targets, nextRunAt }) => ({ entity, name: spell.name, rune, targets, nextRunAt })),
+      spells.active(world, caster).map(({ entity, spell, rune, targets, nextRunAt }) => ({
+        entity,
+        name: spell.name,
+        rune,
+        targets,
+        nextRunAt,
+      })),
     ),
     enchantments: rowsOf(hosts, (host) =>
       enchantments.list(world, host).map(({ entity, name, trigger, endsAt }) => ({
@@ -58,6 +67,8 @@ function runningMagic(world: World): RunningMagic {
   };
 }
 
-export const roomSpells = method("The casts in progress, the running runes and the enchantments.", {}, ({ world }) =>
-  runningMagic(world),
+export const roomSpells = method(
+  "The casts in progress, the running runes and the enchantments.",
+  {},
+  ({ world }) => runningMagic(world),
 );

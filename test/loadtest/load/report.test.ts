@@ -9,13 +9,13 @@ import { memoryOf, momentOf } from "../../../loadtest/load/timeline.ts";
 import { needProgram } from "../../programs.ts";
 import { PATIENCE_MS } from "./running.ts";
 
-function reading({ rssMb = 100, latenessMs = [1], skippedMs = 0 }): Reading {
+function reading({ rssMb = 100, latenessMs = [1], lateTicks = 0, skippedMs = 0 }): Reading {
   const usage = { wallMs: 1000, cpuMs: 250, rssBytes: rssMb * 1e6, heapBytes: 1e6 };
   const tally = emptyTally();
   Object.assign(tally.counts, { bytesIn: 6000, clientMs: 2000 });
   return {
     bots: [{ ...tally, ...usage, outcomeMs: [50], lagMs: [1], connected: 2, joining: 0 }],
-    server: { ...usage, tickMs: latenessMs, latenessMs, skippedMs },
+    server: { ...usage, tickMs: latenessMs, latenessMs, lateTicks, skippedMs },
   };
 }
 
@@ -28,7 +28,9 @@ function timelineOf(rssAt: (second: number) => number) {
 
 describe("a load test's report", () => {
   it("gives rates for each client, and counts skipped ticks as late", () => {
-    const period = new Period(50).add(reading({ latenessMs: [0, 19, 21] })).add(reading({ skippedMs: 80 }));
+    const period = new Period(50)
+      .add(reading({ latenessMs: [0, 19, 21], lateTicks: 1 }))
+      .add(reading({ skippedMs: 80 }));
     assert.equal(period.latePercent, (100 * 5) / 8);
     assert.equal(period.perClientSecond("bytesIn"), 3000);
     assert.equal(period.serverCpu.percent, 25);

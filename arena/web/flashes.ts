@@ -1,0 +1,118 @@
+import { type EffectType, type Entity, type Fields, spellEffects, spells, vec2, type Vec2 } from "rollcast";
+import type { EffectEvent } from "rollcast/client";
+import { Position } from "../index.ts";
+import { lookOf } from "./looks.ts";
+import type { ArenaClient } from "./session.ts";
+import { around, type Stage } from "./stage.ts";
+
+/** Draws itself at an age from 0 to 1. */
+type Draw = (age: number) => void;
+
+interface Flash {
+  readonly bornAt: number;
+  readonly ms: number;
+  readonly draw: Draw;
+}
+
+/** A hidden tab draws nothing, and must not pile them up. */
+const MOST = 300;
+const easeOut = (age: number): number => 1 - (1 - age) ** 3;
+const wobble = (size: number): number => (Math.random() - 0.5) * size;
+
+/** The short-lived pictures of effects: blasts, beams, sparks and numbers. */
+export class Flashes {
+  readonly #stage: Stage;
+  readonly #client: ArenaClient;
+  readonly #flashes = new Map<number, Flash>();
+
+  constructor(stage: Stage, client: ArenaClient) {
+    this.#stage = stage;
+    this.#client = client;
+    const colourOf = (spell: number): string => lookOf(spells.numbered(client.confirmed, spell)).colour;
+    const { Impact, Blast, Beam, Arc, Teleported, Damaged, Healed, Died, Interrupted } = spellEffects;
+
+    this.#show(Impact, 300, ({ data }) => this.#sparks(data, 1.3, colourOf(data.spell)));
+    this.#show(Died, 700, ({ entity }) => this.#on(entity, (at) => this.#sparks(at, 3, "#fff")));
+    this.#show(Blast, 420, ({ data }) => (age) => {
+      const half = (data.angle / 360) * Math.PI;
+      const radius = data.radius * (0.35 + 0.65 * easeOut(age));
+      const rim = Array.from({ length: 41 }, (_, i) =>
+        around(data, data.facing + half * (i / 20 - 1), radius),
+      );
+      stage.polygon([data, ...rim], colourOf(data.spell), 0.4 * (1 - age));
+      stage.line(rim, 0.16, colourOf(data.spell), 1 - age);
+    });
+    this.#show(Beam, 320, ({ data }) =>
+      this.#ray([data, { x: data.toX, y: data.toY }], 0.5, colourOf(data.spell)),
+    );
+    this.#show(Arc, 380, ({ data }) => {
+      const points = Array.from({ length: 9 }, (_, i) => {
+        const along = vec2.lerp(data, { x: data.toX, y: data.toY }, i / 8);
+        return i % 8 === 0 ? along : vec2.add(along, { x: wobble(0.9), y: wobble(0.9) });
+      });
+      return this.#ray(points, 0.3, colourOf(data.spell));
+    });
+    this.#show(Teleported, 400, ({ data }) => (age) => {
+      const to = { x: data.toX, y: data.toY };
+      stage.line([vec2.lerp(data, to, age), to], 0.9 * (1 - age), colourOf(data.spell), 0.3);
+      stage.ring(data, 0.9 * (1 - age), 0.1, colourOf(data.spell));
+      stage.ring(to, 0.6 + age, 0.1, colourOf(data.spell), 1 - age);
+    });
+    this.#show(Damaged, 900, ({ entity, data: { amount, critical } }) => {
+      const text = amount === 0 ? "absorbed" : `${Math.ceil(amount)}${critical ? "!" : ""}`;
+      const colour = entity === client.me ? "#ff7a70" : critical ? "#ffe27a" : "#fff";
+      return this.#words(entity, text, critical ? 26 : Math.min(22, 13 + amount / 10), colour);
+    });
+    this.#show(Healed, 900, ({ entity, data }) =>
+      this.#words(entity, `+${Math.ceil(data.amount)}`, 15, "#6fe39a"),
+    );
+    this.#show(Interrupted, 900, ({ entity }) => this.#words(entity, "interrupted", 13, "#d09bff"));
+  }
+
+  draw(): void {
+    for (const [id, { bornAt, ms, draw }] of this.#flashes) {
+      const age = Math.max(0, this.#stage.now - bornAt) / ms;
+      if (age < 1) draw(age);
+      else this.#flashes.delete(id);
+    }
+  }
+
+  /** An effect plays when it is first heard of, and stops if the server never confirms it. */
+  #show<F extends Fields>(type: EffectType<F>, ms: number, start: (event: EffectEvent<F>) => Draw): void {
+    this.#client.onEffect(type, (event) => {
+      if (event.status === "cancelled") this.#flashes.delete(event.id);
+      const due = this.#client.view.predict ? event.first : event.status === "confirmed";
+      if (due && this.#flashes.size < MOST)
+        this.#flashes.set(event.id, { bornAt: performance.now(), ms, draw: start(event) });
+    });
+  }
+
+  #on(entity: Entity, start: (at: Vec2) => Draw): Draw {
+    const at = this.#client.view.get(entity)?.get(Position);
+    return at ? start(at) : () => {};
+  }
+
+  #sparks(at: Vec2, reach: number, colour: string): Draw {
+    const angles = Array.from({ length: 10 }, (_, i) => i * 0.63 + wobble(0.6));
+    return (age) => {
+      const [inner, outer] = [reach * age, reach * easeOut(age)];
+      for (const angle of angles)
+        this.#stage.line([around(at, angle, inner), around(at, angle, outer)], 0.09, colour, 1 - age);
+    };
+  }
+
+  #ray(points: readonly Vec2[], width: number, colour: string): Draw {
+    return (age) => {
+      this.#stage.line(points, width * (1 - age / 2), colour, 0.55 * (1 - age));
+      this.#stage.line(points, width * 0.3, "#fff", 1 - age);
+    };
+  }
+
+  #words(entity: Entity, text: string, size: number, colour: string): Draw {
+    const drift = wobble(2.4);
+    return this.#on(entity, (at) => (age) => {
+      const place = vec2.add(at, { x: drift * easeOut(age), y: -1.6 - 1.4 * easeOut(age) });
+      this.#stage.text(place, text, Math.round(size), colour, Math.min(1, 3 * (1 - age)));
+    });
+  }
+}
