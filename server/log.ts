@@ -20,7 +20,7 @@ export interface LogOptions {
 const UNSAFE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 
 /** The escapes are JSON's, so a line of JSON keeps its meaning. */
-function inert(text: string): string {
+export function inert(text: string): string {
   return text.replace(UNSAFE, (each) => `\\u${each.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 

@@ -1,7 +1,12 @@
+import type { ComponentType } from "../../shared/ecs/component.ts";
 import { type Entity, SLOT_MASK } from "../../shared/ecs/entity.ts";
 import { ChildOf, Children } from "../../shared/ecs/hierarchy.ts";
 import type { Store } from "../../shared/ecs/store.ts";
 import type { World } from "../../shared/ecs/world.ts";
+import { Cause } from "../../shared/game/cause.ts";
+import { Enchantment, RunningRune } from "../../shared/magic/components.ts";
+import { libraryOf } from "../../shared/magic/library.ts";
+import { Projectile } from "../../shared/magic/standard/projectile.ts";
 
 /** The string fields that name an entity, the best first. */
 const NAMING_FIELDS = ["name", "spell", "sessionId"];
@@ -41,19 +46,32 @@ function textAt({ store, key }: TextColumn, slot: number): string {
   return store.has(slot) ? (store.byName[key][slot] as string) : "";
 }
 
+/** For a projectile, a running rune or an enchantment. */
+function spellNameOf(world: World, entity: Entity): string {
+  const holder = [Enchantment, RunningRune, Projectile].find(
+    (type) => world.storage.named(type.name)?.type === type && world.has(entity, type),
+  );
+  const ref = holder && (world.get(entity, holder as ComponentType)?.ref as number);
+  if (ref === undefined || !libraryOf(world).has(ref)) return "";
+  const { name } =
+    holder === Enchantment ? libraryOf(world).rune(ref).data : libraryOf(world).spell(ref).spell;
+  return String(name);
+}
+
 /** Gives a function from an entity to its name, which is empty if it has none. */
 export function labeller(world: World): (entity: Entity) => string {
   const all = textColumns(world);
   const columns = NAMING_FIELDS.flatMap((name) => all.filter(({ key }) => key === name));
   return (entity) => {
     const texts = world.isAlive(entity) ? columns.map((column) => textAt(column, entity & SLOT_MASK)) : [];
-    return texts.find((text) => text !== "")?.slice(0, MAX_LABEL) ?? "";
+    return (texts.find((text) => text !== "") ?? spellNameOf(world, entity)).slice(0, MAX_LABEL);
   };
 }
 
 /** Each word must be the entity's id, or part of a component's name or of a string field. */
 function matching(world: World, words: readonly string[]): Entity[] {
   const texts = textColumns(world);
+  const labelOf = labeller(world);
   let found = world.storage.entities.living();
   for (const word of words.slice(0, MAX_WORDS)) {
     const id = Number(word.replace(/^#/, ""));
@@ -61,6 +79,7 @@ function matching(world: World, words: readonly string[]): Entity[] {
     found = found.filter(
       (entity) =>
         entity === id ||
+        labelOf(entity).toLowerCase().includes(word) ||
         stores.some((store) => store.has(entity & SLOT_MASK)) ||
         texts.some((column) =>
           textAt(column, entity & SLOT_MASK)
@@ -99,7 +118,7 @@ export function entityTree(
   const order = words ? matching(world, words) : unfolded(world, new Set(view.expanded), depths);
   const labelOf = labeller(world);
   const stores = visibleStores(world)
-    .filter(({ type }) => type !== ChildOf && type !== Children)
+    .filter(({ type }) => type !== ChildOf && type !== Children && type !== Cause)
     // By order of magnitude, so that a row does not flicker as the counts move.
     .sort((a, b) => (Math.clz32(b.size) >> 1) - (Math.clz32(a.size) >> 1));
   const rows = order.slice(view.offset, view.offset + view.limit).map((entity) => ({

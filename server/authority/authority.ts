@@ -107,6 +107,11 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     return this.#roster.seats.filter(({ entity }) => entity !== 0);
   }
 
+  /** What reached the tick that is running, or else the last that began. */
+  get frame(): Frame {
+    return this.#running?.gathered.frame ?? EMPTY_FRAME;
+  }
+
   /** Seats a client, or throws why not. Only the join options that the game declares are read. */
   join(sessionId: string, joinOptions: unknown, auth?: unknown): Session {
     if (this.ended) throw new Error("the match has ended");
@@ -262,7 +267,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   #tick(): boolean {
     if (!this.simulation.advance(this.#beginTick)) return false;
     const running = this.#running;
-    this.emit("tick", running?.gathered.frame ?? EMPTY_FRAME);
+    this.emit("tick", this.frame);
     if (running) this.#roster.finish(running.gathered, running.result);
     const results = { commands: this.#settled, effects: this.#effects.takeNew() };
     this.#settled = [];

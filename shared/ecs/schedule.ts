@@ -83,6 +83,8 @@ export class Schedule {
   #steps: Step[] | undefined;
   #gates: Gate[] = [];
   #queues: Commands[] = [];
+  /** For each queue, whose it is. */
+  #queueKeys: string[] = [];
 
   constructor(world: World, label: string) {
     this.#world = world;
@@ -148,18 +150,21 @@ export class Schedule {
   }
 
   runStep(step: Step): void {
+    const { around, afterStep } = this.#world.schedules;
     if (step === undefined) {
-      for (let i = 0; i < this.#queues.length; i++) this.#queues[i].apply();
+      for (let i = 0; i < this.#queues.length; i++) {
+        this.#queues[i].apply();
+        afterStep?.(this.#queueKeys[i]);
+      }
       return;
     }
     // Every gate is asked, so that one which keeps a cursor does not depend on the others.
     let open = true;
     for (let i = 0; i < step.gates.length; i++)
       if (!(step.gates[i].open ??= Boolean(step.gates[i].runner.run()))) open = false;
-    if (!open) return;
-    const { around } = this.#world.schedules;
-    if (around === undefined) step.runner.run();
-    else around(step.key, () => step.runner.run());
+    if (open && around === undefined) step.runner.run();
+    else if (open) around?.(step.key, step.runner.run.bind(step.runner, undefined));
+    afterStep?.(step.key);
   }
 
   dropCommands(): void {
@@ -180,8 +185,9 @@ export class Schedule {
     }));
     const batches = orderSystems(this.label, nodes, this.edges);
     this.#gates = this.rules.flatMap(({ gates }) => gates);
-    const runners = [...batches.flat().map((i) => systems[i]), ...this.#gates].map(({ runner }) => runner);
-    this.#queues = runners.flatMap(({ access }) => access.queues);
+    const owners = [...batches.flat().map((i) => systems[i]), ...this.#gates];
+    this.#queues = owners.flatMap(({ runner }) => runner.access.queues);
+    this.#queueKeys = owners.flatMap(({ key, runner }) => runner.access.queues.map(() => key));
     return batches.flatMap((batch) => [...batch.map((i) => systems[i]), undefined]);
   }
 

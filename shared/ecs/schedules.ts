@@ -20,6 +20,8 @@ export class Schedules {
   readonly states: States;
   /** Wraps each run of a scheduled system, for tools that time or watch them. */
   around: ((key: string, run: () => void) => void) | undefined;
+  /** Hears of each system that has run or was passed over, and again when its commands have been applied. */
+  afterStep: ((key: string) => void) | undefined;
   /** Whether a tick has begun and not ended. */
   midTick = false;
   readonly #world: World;

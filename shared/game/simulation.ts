@@ -53,6 +53,8 @@ export class Simulation {
   readonly warnings: readonly string[];
   /** In ticks. */
   maxRewind: number;
+  /** Hears of each command, join and leave once it has been applied, for tools that watch a tick. */
+  afterStep: ((name: string) => void) | undefined;
   readonly #predicting: boolean;
   readonly #commands: Map<string, Command>;
 
@@ -148,6 +150,7 @@ export class Simulation {
       return false;
     } finally {
       storage.actor = "";
+      this.afterStep?.(`${role} ${name}`);
     }
   }
 

@@ -41,7 +41,7 @@ export function valuesPanel(context: Context, kind: "component" | "resource"): P
   let shownEntity: number | undefined;
 
   const heading = el("h2");
-  const prompt = el("option", { value: "" }, `Add ${kind}…`);
+  const prompt = el("option", { value: "" }, "Add…");
   const adder = el("select", { ariaLabel: `Add ${kind}`, onfocus: () => (typesStale = true) }, prompt);
   adder.onchange = () => {
     const name = adder.value;

@@ -1,0 +1,43 @@
+import type { Entity } from "../../shared/ecs/entity.ts";
+import { sameData } from "../../shared/ecs/plain-data.ts";
+import { eachSlot } from "../../shared/ecs/store.ts";
+import type { World } from "../../shared/ecs/world.ts";
+import { brief } from "../../shared/text/brief.ts";
+
+/** Every component and resource, by name. A field has a value for each entity, and a resource's entity is 0. */
+export type Keyframe = Record<string, { entities: Entity[]; fields: Record<string, unknown[]> }>;
+
+export function keyframeOf({ storage }: World): Keyframe {
+  const keyframe: Keyframe = {};
+  for (const store of storage.visible()) {
+    const slots: number[] = [];
+    eachSlot(store, (slot) => slots.push(slot));
+    if (slots.length === 0) continue;
+    const { layout, columns } = store;
+    const fields = layout.keys.map((key, k) => [
+      key,
+      slots.map((slot) => layout.fromCell(k, columns[k][slot])),
+    ]);
+    keyframe[store.key] = {
+      entities: slots.map((slot) => storage.entities.ids[slot]),
+      fields: Object.fromEntries(fields),
+    };
+  }
+  return keyframe;
+}
+
+/** The first entity in which one checksum's subject differs, with both values. */
+export function contrast(name: string, recorded: Keyframe, replayed: Keyframe): string | undefined {
+  const [type, key] = name.split(".");
+  const [theirs, ours] = [recorded, replayed].map(({ [type]: rows }) => {
+    const valueAt = (i: number): unknown => (key === undefined ? "present" : rows.fields[key]?.[i]);
+    return new Map(rows?.entities.map((entity, i) => [entity, valueAt(i)]));
+  });
+  const entity = [...theirs.keys(), ...ours.keys()].find(
+    (each) => !sameData(theirs.get(each), ours.get(each)),
+  );
+  if (entity === undefined) return undefined;
+  const shown = (value: unknown): string => (value === undefined ? "absent" : key ? brief(value) : "present");
+  const subject = entity === 0 ? name : `${name} of entity ${entity}`;
+  return `${subject} is ${shown(theirs.get(entity))} in the recording and ${shown(ours.get(entity))} in the replay`;
+}

@@ -1,0 +1,75 @@
+import { crc32 } from "node:zlib";
+import { isRecord } from "../../shared/ecs/plain-data.ts";
+import {
+  BIN_MARKS,
+  CHECK_BYTES,
+  END,
+  type Entry,
+  FORMAT,
+  HEADER,
+  lengthCheck,
+  packr,
+  type Start,
+  START,
+  VERSION,
+} from "./format.ts";
+
+const WIDTHS = new Map([...BIN_MARKS].map(([width, mark]) => [mark, width]));
+/** The header up to its version, which is the same in every format. */
+const SIGNATURE = HEADER.subarray(0, -1);
+
+/** The entries of a file, each unpacked when it is asked for. Throws if the file is damaged or no recording. */
+export class Recording {
+  readonly start: Start;
+  readonly firstTick: number;
+  readonly lastTick: number;
+  /** Undefined if the file was cut off. */
+  readonly end: Extract<Entry, [typeof END, ...unknown[]]> | undefined;
+  readonly #bytes: Buffer;
+  /** Where each entry starts and ends. */
+  readonly #bounds: number[] = [];
+
+  constructor(bytes: Buffer) {
+    this.#bytes = bytes;
+    const head = bytes.subarray(0, SIGNATURE.length);
+    if (!head.equals(SIGNATURE.subarray(0, head.length))) throw new Error(`it is not a ${FORMAT}`);
+    const version = bytes[SIGNATURE.length] ?? VERSION;
+    if (version !== VERSION)
+      throw new Error(`it has format ${version}, and this Rollcast reads format ${VERSION}; use a newer one`);
+    for (let at = HEADER.length; at < bytes.length;) at = this.#takeEnvelope(at);
+    const [first, last] = [this.entry(0), this.entry(this.#bounds.length / 2 - 1)];
+    if (first === undefined || last === undefined) throw new Error("it was cut off before its first entry");
+    if (first[0] !== START || !isRecord(first[2])) throw new Error("it is damaged: it has no start");
+    this.start = first[2];
+    this.firstTick = first[1];
+    this.lastTick = last[1];
+    this.end = last[0] === END ? last : undefined;
+  }
+
+  entry(index: number): Entry | undefined {
+    const [from, to] = [this.#bounds[2 * index], this.#bounds[2 * index + 1]];
+    return from === undefined ? undefined : (packr.unpack(this.#bytes.subarray(from, to)) as Entry);
+  }
+
+  /** Gives where the next one starts, which is past the end if this one was cut off. */
+  #takeEnvelope(at: number): number {
+    const bytes = this.#bytes;
+    const damaged = (): number => {
+      // After a power cut, a file system may leave zeros where the last writes should be.
+      if (bytes.subarray(at).every((byte) => byte === 0)) return Infinity;
+      throw new Error(`it is damaged at byte ${at}, in entry ${this.#bounds.length / 2 + 1}`);
+    };
+    if (bytes[at] !== 0x93) return damaged();
+    if (at + CHECK_BYTES >= bytes.length) return Infinity;
+    const width = WIDTHS.get(bytes[at + CHECK_BYTES]);
+    if (width === undefined || bytes[at + 1] !== 0xcd || bytes[at + 4] !== 0xce) return damaged();
+    const from = at + CHECK_BYTES + 1 + width;
+    if (from > bytes.length) return Infinity;
+    const to = from + bytes.readUIntBE(from - width, width);
+    if (bytes.readUInt16BE(at + 2) !== lengthCheck(to - from)) return damaged();
+    if (to > bytes.length) return Infinity;
+    if (bytes.readUInt32BE(at + 5) !== crc32(bytes.subarray(from, to))) return damaged();
+    this.#bounds.push(from, to);
+    return to;
+  }
+}
