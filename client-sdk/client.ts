@@ -112,7 +112,13 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
   onEffect<F extends Fields>(type: EffectType<F>, listener: (event: EffectEvent<F>) => void): () => void {
     if (!this.engine.game.effects.includes(type))
       throw new Error(`the effect ${type?.name} is not in the game's "effects"`);
-    return this.engine.listeners.add(type, listener);
+    // A listener may be added between an effect's two events, and must still hear a whole story.
+    const heard = new Set<number>();
+    return this.engine.listeners.add(type, (event: EffectEvent<F>) => {
+      if (event.status === "predicted") heard.add(event.id);
+      if (event.first || heard.delete(event.id)) listener(event);
+      else if (event.status === "confirmed") listener({ ...event, first: true });
+    });
   }
 
   /** Throws if a field is unknown or its value is of the wrong type. A number out of range is clamped. */

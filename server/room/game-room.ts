@@ -216,6 +216,8 @@ export abstract class GameRoom extends Room {
     authority.prependOnceListener("end", (code) => {
       census.delete(authority);
       ticker.delete(authority);
+      // Or a player who goes straight on to the next match would be given a seat in this one.
+      this.lock().catch(() => {});
       setImmediate(async () => {
         try {
           await this.disconnect(code);

@@ -119,7 +119,7 @@ function advanceCast(world: World, caster: Entity): void {
   const scope = { cause, seed, caster, targets, aim: unpackPoint(cast.aim) };
   activateOrEnd(
     world,
-    cast.ref,
+    { ref: cast.ref, caster },
     () => release(world, compiled, scope),
     () => finishCasting(world, caster),
   );

@@ -7,7 +7,7 @@ import { fillIn } from "./compile.ts";
 import { MAX_DEPTH } from "./limits.ts";
 import { holdsRunes, namesSpell, RUNE_FIELDS, type RuneOptions, type RuneType } from "./rune.ts";
 import type { Setup } from "./setup.ts";
-import { SPELL_FIELDS } from "./spell.ts";
+import { FORMAT, SPELL_FIELDS } from "./spell.ts";
 
 export type Path = readonly (string | number)[];
 
@@ -130,6 +130,11 @@ function timingFault(type: RuneType, given: RuneOptions): [string, string] | und
 
 /** Every fault in a spell, given without its id. With `ids`, the spells that it names must be among them. */
 export function checkSpell(setup: Setup, spell: unknown, ids?: ReadonlySet<string>): SpellProblem[] {
+  // Its other fields may be of that format too, so nothing is said of them.
+  if (isRecord(spell) && Number.isInteger(spell.version) && (spell.version as number) > FORMAT) {
+    const message = `version: this Rollcast reads format ${FORMAT}; format ${spell.version} needs a newer Rollcast`;
+    return [{ path: ["version"], message }];
+  }
   const checker = new Checker(setup, ids);
   const sound = checker.record(setup.spellFields, spell, [], "a spell");
   if (!isRecord(spell)) return checker.problems;

@@ -16,7 +16,7 @@ import { Ledger } from "./ledger.ts";
 import { libraryOf } from "./library.ts";
 import { MAX_DEPTH, MAX_RUNNING, MAX_RUNS_AT_ONCE, MAX_RUNS_PER_TICK, OverLimit } from "./limits.ts";
 import type { RuneContext, RuneData } from "./rune.ts";
-import { perWorld } from "./setup.ts";
+import { perWorld, setupOf } from "./setup.ts";
 import { isLiving, positionOf } from "./space.ts";
 import { runsBy } from "./timing.ts";
 
@@ -208,13 +208,32 @@ export function activateOrRefuse(world: World, name: string, work: () => void): 
   }
 }
 
+/** A spell that multiplies would stay at its limit for ever, and fail there thousands of times a tick. */
+function endRunaway(world: World, { ref, caster }: Source): void {
+  const library = libraryOf(world);
+  for (const type of setupOf(world).holders) {
+    for (const entity of world.query(type)) {
+      const held = world.get(entity, type) as { ref: number; caster?: Entity; applier?: Entity } | undefined;
+      if (!held || (held.caster ?? held.applier) !== caster || !library.has(held.ref)) continue;
+      if (library.spell(held.ref) === library.spell(ref)) world.despawn(entity);
+    }
+  }
+}
+
+/** An entry of the library, and whose use of it this is. */
+interface Source {
+  readonly ref: number;
+  readonly caster: Entity;
+}
+
 /** For work that no command waits on: a throw is undone, `end` stops it from coming again, and it is reported. */
-export function activateOrEnd(world: World, ref: number, work: () => void, end?: () => void): void {
+export function activateOrEnd(world: World, source: Source, work: () => void, end?: () => void): void {
   try {
     activate(world, work);
   } catch (error) {
     end?.();
-    const name = libraryOf(world).spell(ref).spell.name;
+    if (error instanceof OverLimit) endRunaway(world, source);
+    const { name } = libraryOf(world).spell(source.ref).spell;
     world.onError(
       error instanceof SystemError ? error : new SystemError("the spell", name, world.tick, error),
     );

@@ -29,7 +29,7 @@ function advance(world: World, row: Running): void {
   if (pointless || !libraryOf(world).has(ref)) return end();
   const node = libraryOf(world).rune(ref);
   const scope = { caster, targets, cause, seed, aim, origin, missed: origin !== undefined };
-  activateOrEnd(world, ref, () => runDue(world, node, scope, world.tick - row.start), end);
+  activateOrEnd(world, row, () => runDue(world, node, scope, world.tick - row.start), end);
   if (nextRunAt(world, row, world.tick + 1) === Infinity) end();
 }
 

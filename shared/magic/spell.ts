@@ -6,7 +6,7 @@ import type { Vec2 } from "../math/vec2.ts";
 import { MAX_TARGETS } from "./limits.ts";
 import { quantity, type RuneData, runeField } from "./rune.ts";
 
-const FORMAT = 1;
+export const FORMAT = 1;
 const targetCount = field.u8.range(0, MAX_TARGETS);
 
 export const SPELL_FIELDS = {

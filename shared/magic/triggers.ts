@@ -145,15 +145,16 @@ function advance(world: World, applied: Applied): void {
   const end = (): void => enchantmentsOf(world).despawn(entity);
   if (!libraryOf(world).has(ref)) return end();
   const { trigger } = definitionOf(world, applied);
+  const source = { ref, caster: applier };
   const gone = world.get(entity, HostGone);
   if (gone) {
     const scope = { ...descend(applied, 0), caster: applier, targets: [], origin: unpackPoint(gone.origin) };
-    activateOrEnd(world, ref, () => fire(world, applied, scope), end);
+    activateOrEnd(world, source, () => fire(world, applied, scope), end);
     return end();
   }
-  if (trigger === "on_area") activateOrEnd(world, ref, () => watchArea(world, applied), end);
+  if (trigger === "on_area") activateOrEnd(world, source, () => watchArea(world, applied), end);
   if (trigger === "timed" && world.tick > applied.start)
-    activateOrEnd(world, ref, () => runTimed(world, applied), end);
+    activateOrEnd(world, source, () => runTimed(world, applied), end);
   // Its own runes may have refreshed it.
   const now = enchantmentsOf(world).get(entity);
   if (now && endOf(world, now) <= world.tick) end();

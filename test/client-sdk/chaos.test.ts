@@ -1,3 +1,4 @@
+import arena from "../../arena/index.ts";
 import { interest } from "../../shared/index.ts";
 import { Position, skirmish } from "../skirmish.ts";
 import { runChaos } from "./chaos.ts";
@@ -6,6 +7,7 @@ import { runChaos } from "./chaos.ts";
 const SEEDS = Number(process.env.CHAOS_SEEDS ?? 3);
 
 const GAMES = {
+  "the arena": arena,
   "a game with hidden state": skirmish({ visible: interest.radius(Position, 6) }),
 };
 

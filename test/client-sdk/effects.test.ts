@@ -20,6 +20,20 @@ describe("effects", () => {
     assertSettledOnce(events);
   });
 
+  it("gives a listener that is added between an effect's two events a whole story", () => {
+    const { match, clients } = settled({}, 2);
+    match.world.insert(clients[1].me, Jammed);
+    for (const client of clients) void client.send(shoot, {});
+    match.advance(2 * TICK);
+    const heard = clients.map((client) => hear(client, Bang));
+    match.advance(1000);
+    for (const events of heard)
+      assert.deepEqual(
+        events.map(({ status, first }) => [status, first]),
+        [["confirmed", true]],
+      );
+  });
+
   it("matches an effect whose command came late, and so fell on another tick", () => {
     const { match, client } = settled();
     const events = hear(client, Bang);

@@ -108,13 +108,15 @@ function fly(world: World, row: Flying): void {
   const reached = add(from, scale(motion, (wall?.fraction ?? 1) * (hit?.fraction ?? 1)));
   const origin = wall ? sub(reached, scale(direction, WALL_GAP)) : reached;
   const node = libraryOf(world).rune(ref);
+  // Not the course's list: a client compiles the library anew whenever a patch brings it.
+  const { runes } = node.data as Values<typeof FIELDS>;
   const scope = { ...descend(row, 0), caster, targets: hit ? [hit.id] : [], origin, missed: true };
   flyingOf(world).despawn(entity);
   raise(world, spellEffects.Impact({ spell: node.owner.spell.number, ...origin }), {
     entity: hit?.id ?? caster,
     cause: row.cause,
   });
-  activateOrEnd(world, ref, () => startRunes(world, libraryOf(world).held(node, course.runes), scope));
+  activateOrEnd(world, row, () => startRunes(world, libraryOf(world).held(node, runes), scope));
 }
 
 const everyTick = (world: World, { start }: Flying): number => Math.max(world.tick, start + 1);

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { spells } from "rollcast";
 import arena from "rollcast/arena";
 import { connect } from "rollcast/client";
-import { cleanUp, isAlive, loadtest, PATIENCE_MS, rollcast, scratchFolder, until } from "./running.ts";
+import { cleanUp, isAlive, PATIENCE_MS, rollcast, scratchFolder, until } from "../../running.ts";
+import { loadtest } from "./faulty-runs.ts";
 
 /** Progress that shows commands under way. A run is ended by Ctrl-C once it has shown what a test needs. */
 const PLAYING = /steady: .* [1-9]\d+ sent/;

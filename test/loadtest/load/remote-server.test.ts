@@ -4,7 +4,8 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { Counter, Histogram, Registry } from "prom-client";
 import { watchMetrics } from "../../../loadtest/load/remote-server.ts";
-import { cleanUp, FAULTY_GAME, loadtest, PATIENCE_MS, rollcast } from "./running.ts";
+import { cleanUp, PATIENCE_MS } from "../../running.ts";
+import { loadtest, withFaultyGame } from "./faulty-runs.ts";
 
 async function listen(answer: () => Promise<string> | undefined) {
   const server = createServer(async (_request, response) => {
@@ -24,7 +25,7 @@ describe("a load test of a server that is running already", function () {
     const free = await listen(() => undefined);
     free.close();
     const admin = ["--admin", free.address.split(":")[1], "--admin-token", "sesame"];
-    const [, address] = await rollcast(["serve", ...FAULTY_GAME, "--port", "0", ...admin]).says(
+    const [, address] = await withFaultyGame(["serve", "--port", "0", ...admin]).says(
       /is at http:\/\/([\d.:]+) on/,
     );
     const flags = `--endpoint ws://${address} --clients 2 --duration 2`;

@@ -7,7 +7,7 @@ import { emptyTally } from "../../../loadtest/load/samples.ts";
 import { judge, parseThreshold } from "../../../loadtest/load/thresholds.ts";
 import { memoryOf, momentOf } from "../../../loadtest/load/timeline.ts";
 import { needProgram } from "../../programs.ts";
-import { PATIENCE_MS } from "./running.ts";
+import { PATIENCE_MS } from "../../running.ts";
 
 function reading({ rssMb = 100, latenessMs = [1], lateTicks = 0, skippedMs = 0 }): Reading {
   const usage = { wallMs: 1000, cpuMs: 250, rssBytes: rssMb * 1e6, heapBytes: 1e6 };

@@ -5,28 +5,34 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { nodeCommand } from "../../../loadtest/load/child.ts";
-import type { Report } from "../../../loadtest/load/report.ts";
+import { nodeCommand } from "../loadtest/load/child.ts";
+import type { Report } from "../loadtest/load/report.ts";
 
-const MAIN = join(import.meta.dirname, "../../../cli/main.ts");
-export const FAULTY_GAME = ["--game", join(import.meta.dirname, "faulty-game.ts")];
+const MAIN = join(import.meta.dirname, "../cli/main.ts");
 export const PATIENCE_MS = 180_000;
 
 const started: ChildProcess[] = [];
 const folders: string[] = [];
+const closers: (() => unknown)[] = [];
 
 export function scratchFolder(): string {
-  folders.push(mkdtempSync(join(tmpdir(), "rollcast-load-")));
+  folders.push(mkdtempSync(join(tmpdir(), "rollcast-test-")));
   return folders.at(-1)!;
 }
 
-export function cleanUp() {
+/** For `cleanUp` to call, the last first. */
+export function later(close: () => unknown) {
+  closers.push(close);
+}
+
+export async function cleanUp() {
+  for (const close of closers.splice(0).reverse()) await close();
   for (const child of started.splice(0)) child.kill("SIGKILL");
   for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
 }
 
 export async function until(condition: () => unknown) {
-  for (const end = Date.now() + PATIENCE_MS; !condition(); await sleep(20))
+  for (const end = Date.now() + PATIENCE_MS; !(await condition()); await sleep(10))
     assert.ok(Date.now() < end, `still false: ${condition}`);
 }
 
@@ -41,18 +47,16 @@ export function isAlive(pid: number): boolean {
 }
 
 /** Runs `rollcast` in a process group of its own, as a shell would. */
-export function rollcast(args: string[], fault = "") {
-  const pidFile = join(scratchFolder(), "pids");
+export function rollcast(args: string[], env: Record<string, string> = {}) {
   const [node, ...rest] = nodeCommand(MAIN, ...args);
-  const child = spawn(node, rest, { env: { ...process.env, FAULT: fault, PIDS: pidFile }, detached: true });
+  const child = spawn(node, rest, { env: { ...process.env, ...env }, detached: true });
   started.push(child);
   const output = { stdout: "", stderr: "" };
   child.stdout.on("data", (data) => (output.stdout += data));
   child.stderr.on("data", (data) => (output.stderr += data));
   return {
     child,
-    /** The processes that have loaded the faulty game. */
-    pids: () => readFileSync(pidFile, "utf8").trim().split("\n").map(Number),
+    output,
     ctrlC: () => process.kill(-child.pid!, "SIGINT"),
     async says(pattern: RegExp) {
       await until(() => pattern.test(output.stderr) || child.exitCode !== null);
@@ -70,7 +74,10 @@ export function rollcast(args: string[], fault = "") {
   };
 }
 
-/** A load test of the faulty game. */
-export function loadtest(flags: string, fault = "") {
-  return rollcast(["loadtest", ...FAULTY_GAME, "--json", ...flags.split(" ")], fault);
+/** `rollcast serve` on a free port, once it listens. */
+export async function serving(args: string[] = [], env: Record<string, string> = {}) {
+  const run = rollcast(["serve", "--port", "0", ...args], env);
+  const [, address] = await run.says(/(?<!inspector) is at http:\/\/([\d.:]+)/);
+  const admin = args.includes("--admin") ? (await run.says(/inspector is at ([^"]+)/))[1] : "";
+  return { ...run, url: `http://${address}`, endpoint: `ws://${address}`, admin };
 }
