@@ -90,6 +90,10 @@ export default defineConfig(
         "error",
         { object: "Math", property: "random", message: "Use the world's random numbers." },
         { property: "localeCompare", message: "Locales differ between machines." },
+        ...["findLast", "findLastIndex", "toSorted", "toReversed", "toSpliced"].map((property) => ({
+          property,
+          message: "Simulation code keeps to ES2022, which all the engines that it is tested on have.",
+        })),
         ...ENGINE_DEPENDENT_MATH.split(" ").map((property) => ({
           object: "Math",
           property,

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -34,6 +35,15 @@ export async function cleanUp() {
 export async function until(condition: () => unknown) {
   for (const end = Date.now() + PATIENCE_MS; !(await condition()); await sleep(10))
     assert.ok(Date.now() < end, `still false: ${condition}`);
+}
+
+/** For a program that cannot be given port 0. */
+export async function freePort(): Promise<number> {
+  const probe = createServer();
+  await once(probe.listen(0, "127.0.0.1"), "listening");
+  const { port } = probe.address() as any;
+  await once(probe.close(), "close");
+  return port;
 }
 
 export function isAlive(pid: number): boolean {

@@ -79,7 +79,10 @@ export function firstParting<D>(
   for (let i = 0; i < Math.max(ours.length, theirs.length); i++) {
     const [a, b] = [ours, theirs].map((steps) => steps[Math.min(i, steps.length - 1)]);
     const difference = differ(a.snapshot, b.snapshot);
-    if (difference !== undefined) return { step: { ...a, called: a.called ?? b.called }, difference };
+    if (difference === undefined) continue;
+    // A system's commands take effect in a later step than the one in which it ran.
+    const called = [...ours, ...theirs].find((step) => step.name === a.name && step.called)?.called;
+    return { step: { ...a, called }, difference };
   }
   return undefined;
 }

@@ -125,7 +125,7 @@ function syncRules(plugins: GamePlugin[], input: StoredType, predict: "own" | "a
   const listed = [Seed, Cause, Owner, input, ...plugins.flatMap((plugin) => plugin.sync ?? [])];
   const given = listed.map((item) => (typeof item === "object" && "interpolate" in item ? item : sync(item)));
   // Each side of a link implies the other.
-  const link = given.findLast(({ type }) => type === ChildOf || type === Children);
+  const link = given.filter(({ type }) => type === ChildOf || type === Children).at(-1);
   if (link) given.push({ ...link, type: ChildOf }, { ...link, type: Children });
   const rules = byName("synced types", given, ({ type }) => type);
   if (rules.length >= MAX_SCHEMA_FIELDS) {

@@ -31,6 +31,13 @@ export function setPastFrames(world: World, frames: readonly PastFrame[]): void 
   world.storage.store(Past).put(0, [frames]);
 }
 
+/** Of the last frame up to `tick`, or else of the first. */
+function indexAt(frames: readonly PastFrame[], tick: number): number {
+  let index = 0;
+  while (index + 1 < frames.length && frames[index + 1].tick <= tick) index++;
+  return index;
+}
+
 /** `frames`, with the present of `world` added, and without those that `ticks` of rewind cannot reach. */
 export function withFrame(
   frames: readonly PastFrame[],
@@ -45,8 +52,10 @@ export function withFrame(
     const own: unknown[][] = (rows[type.name] = []);
     eachSlot(store, (slot) => own.push([ids[slot], ...store.cells(slot)]));
   }
-  const first = frames.findLastIndex(({ tick }) => tick <= world.tick - ticks);
-  return Object.freeze([...frames.slice(Math.max(0, first)), Object.freeze({ tick: world.tick, rows })]);
+  return Object.freeze([
+    ...frames.slice(indexAt(frames, world.tick - ticks)),
+    Object.freeze({ tick: world.tick, rows }),
+  ]);
 }
 
 function valueIn(
@@ -81,10 +90,7 @@ export function rewind<F extends Fields>(
   const frames = pastFrames(world);
   if (present === undefined || rule === undefined || frames.length === 0 || seen >= world.tick)
     return present;
-  const index = Math.max(
-    0,
-    frames.findLastIndex(({ tick }) => tick <= seen),
-  );
+  const index = indexAt(frames, seen);
   const [before, after] = [frames[index], frames[index + 1]];
   const from = valueIn(before, entity, type);
   const to = after ? valueIn(after, entity, type) : present;

@@ -108,7 +108,7 @@ class Checker {
   }
 }
 
-const lastKey = (path: Path): string | undefined => path.findLast((step) => typeof step === "string");
+const lastKey = (path: Path): string | undefined => path.filter((step) => typeof step === "string").at(-1);
 
 function hintFor({ type }: Field, value: unknown): string {
   if (type.kind === "list" && !Array.isArray(value)) return "; put it in [ ]";
