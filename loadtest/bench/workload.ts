@@ -1,7 +1,8 @@
 /** Odd, so that swaps show, and too few for doubling to have pushed every bit out. */
 const CHECKED_RUNS = 7;
 const WARM_UP_MS = 300;
-const MEASURE_MS = 400;
+/** A busy neighbour slows a core for a second at a time, so every side is judged by the best of short windows. */
+const WINDOWS = { count: 40, ms: 25 };
 const BATCH = 20;
 
 export interface Workload {
@@ -30,6 +31,6 @@ export function measure(workload: Workload, effort: number): Measurement {
     return (counted || performance.now() - start) / runs;
   };
   time(WARM_UP_MS * effort);
-  const ms = time(MEASURE_MS * effort);
+  const ms = Math.min(...Array.from({ length: Math.ceil(WINDOWS.count * effort) }, () => time(WINDOWS.ms)));
   return { figures: { perSecond: 1000 / ms, microseconds: 1000 * ms }, result };
 }

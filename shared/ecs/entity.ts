@@ -1,3 +1,4 @@
+import { show } from "../text/suggest.ts";
 import { mix, mixNumber } from "./hash.ts";
 import { Part } from "./part.ts";
 import type { Storage } from "./storage.ts";
@@ -12,6 +13,10 @@ const FIRST_PROVISIONAL = 0x10000000000000;
 
 export function isProvisional(entity: Entity): boolean {
   return entity >= FIRST_PROVISIONAL;
+}
+
+export function notAlive(entity: Entity, verb: string): Error {
+  return new Error(`cannot ${verb} entity ${show(entity)}: it is not alive`);
 }
 
 interface SavedEntities {
@@ -55,6 +60,39 @@ export class Entities extends Part<SavedEntities> {
     return entity;
   }
 
+  /** Outside an attempt, and within the limit. */
+  allocateAll(count: number): Entity[] {
+    const made = new Array<Entity>(count);
+    const { ids } = this;
+    const end = this.provisional ? 0 : this.end;
+    let slot = this.#firstFree;
+    let next = 0;
+    // A slot that was never used, or a provisional id, takes the usual way.
+    for (; next < count && slot < end && ids[slot] !== 0; slot++)
+      if (ids[slot] < 0) made[next++] = ids[slot] = -ids[slot];
+    this.#firstFree = slot;
+    this.count += next;
+    this.version++;
+    while (next < count) made[next++] = this.allocate();
+    return made;
+  }
+
+  /** Outside an attempt: frees the slots of a bitset. */
+  freeAll(slots: Int32Array): void {
+    const { ids } = this;
+    let freed = 0;
+    for (let word = 0; word < slots.length; word++) {
+      for (let rest = slots[word]; rest !== 0; rest &= rest - 1, freed++) {
+        const slot = word * 32 + 31 - Math.clz32(rest & -rest);
+        const next = ids[slot] + SLOTS;
+        ids[slot] = next < FIRST_PROVISIONAL ? -next : this.#spent;
+      }
+      if (slots[word] !== 0) this.#firstFree = Math.min(this.#firstFree, Math.max(1, word * 32));
+    }
+    this.count -= freed;
+    this.version++;
+  }
+
   /** Gives life to an id that another world chose. Its slot must be free. */
   claim(entity: Entity): void {
     this.#put(entity & SLOT_MASK, entity, 1);
@@ -62,8 +100,10 @@ export class Entities extends Part<SavedEntities> {
 
   free(entity: Entity): void {
     const slot = entity & SLOT_MASK;
-    const next = entity + SLOTS;
-    this.#put(slot, next < FIRST_PROVISIONAL ? -next : this.provisional ? 0 : NaN, -1);
+    if (this.storage.undo !== undefined) this.#journal(this.storage.undo, slot);
+    this.ids[slot] = entity + SLOTS < FIRST_PROVISIONAL ? -(entity + SLOTS) : this.#spent;
+    this.count--;
+    this.version++;
     if (slot < this.#firstFree) this.#firstFree = slot;
   }
 
@@ -71,6 +111,11 @@ export class Entities extends Part<SavedEntities> {
     const found: Entity[] = [];
     for (let slot = 1; slot < this.end; slot++) if (this.ids[slot] > 0) found.push(this.ids[slot]);
     return found;
+  }
+
+  /** What a slot holds after its last generation, or after a provisional id. */
+  get #spent(): number {
+    return this.provisional ? 0 : NaN;
   }
 
   #put(slot: number, id: number, change: number): void {

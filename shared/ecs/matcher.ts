@@ -69,9 +69,9 @@ export class Matcher {
   entities(): number[] {
     const runs = this.runs();
     const { ids } = this.#storage.entities;
-    const found: number[] = [];
-    for (let i = 0; i < runs.length; i += 2)
-      for (let slot = runs[i]; slot < runs[i + 1]; slot++) found.push(ids[slot]);
+    const found = new Array<number>(this.count());
+    for (let i = 0, next = 0; i < runs.length; i += 2)
+      for (let slot = runs[i], end = runs[i + 1]; slot < end; slot++) found[next++] = ids[slot];
     return found;
   }
 

@@ -141,6 +141,7 @@ export class Schedule {
 
   run(): void {
     const steps = this.steps();
+    if (steps.length === 0) return;
     this.resetGates();
     for (let i = 0; i < steps.length; i++) this.runStep(steps[i]);
   }

@@ -46,6 +46,13 @@ export class Storage {
     return store !== undefined && store.type === type ? store : this.#findOrMake(type);
   }
 
+  /** The store of a component that this world has met, if its rows can come and go with no more ado. */
+  bareStore(type: ComponentType | undefined): Store | undefined {
+    if (type === undefined || this.undo !== undefined) return undefined;
+    const store = this.#byId[type.id];
+    return store !== undefined && store.type === type && store.bare ? store : undefined;
+  }
+
   /** Like `store`, where only one kind will do. */
   storeOf(kind: StoredType["kind"], type: StoredType): Store {
     if (type?.kind !== kind) throw wrongKind(kind, type);
@@ -54,6 +61,7 @@ export class Storage {
 
   makeReactive(store: Store): void {
     store.reactive = true;
+    store.bare = false;
     this.reactive = this.components.filter((each) => each.reactive);
   }
 
@@ -76,7 +84,9 @@ export class Storage {
   }
 
   removals(type: StoredType): Log {
-    const log = (this.storeOf("component", type).removals ??= this.log(`#removed:${type.name}`));
+    const store = this.storeOf("component", type);
+    const log = (store.removals ??= this.log(`#removed:${type.name}`));
+    store.bare = false;
     log.removalsIn ??= (storage) => storage.removals(type);
     return log;
   }
@@ -90,6 +100,7 @@ export class Storage {
     tag.watches = { store, news };
     (news === "added" ? store.seenAdded : store.seenChanged).push(tag);
     store.tracked ||= news === "changed";
+    store.bare = false;
     return tag;
   }
 
@@ -142,6 +153,7 @@ export class Storage {
       store.writers = this.store(hiddenComponent(`writer:${type.name}`, { system: field.string }));
       store.writers.hashed = false;
       store.tracked = true;
+      store.bare = false;
     }
     return store;
   }

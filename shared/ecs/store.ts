@@ -1,4 +1,4 @@
-import type { Lifecycle, StoredType } from "./component.ts";
+import type { ComponentType, Lifecycle, StoredType } from "./component.ts";
 import { mix, mixNumber, mixString, mixValue } from "./hash.ts";
 import type { Layout, NumberArray } from "./layout.ts";
 import type { Log } from "./log.ts";
@@ -87,6 +87,8 @@ export class Store extends Part<SavedStore> implements Rows {
   readonly observers: Partial<Record<Lifecycle, Observer[]>> = {};
   /** Whether any hook or observer may run for this component. */
   reactive = false;
+  /** Whether a row is only numbers and a bit: nothing is required with it, watches it or reacts to it. */
+  bare: boolean;
   /** False for debugging data, which must not change a checksum. */
   hashed = true;
   #bytes: Uint8Array<ArrayBuffer> = NO_BYTES;
@@ -96,6 +98,10 @@ export class Store extends Part<SavedStore> implements Rows {
     this.type = type;
     this.layout = type.layout;
     this.columns = this.layout.keys.map((key) => (this.byName[key] = []));
+    this.bare =
+      type.kind === "component" &&
+      (type as ComponentType).requires.length === 0 &&
+      !this.layout.arrays.includes(undefined);
   }
 
   has(slot: number): boolean {
@@ -123,6 +129,46 @@ export class Store extends Part<SavedStore> implements Rows {
     this.#reshaped(1);
     if (this.storage.undo !== undefined) this.#journal(slot, undefined);
     if (this.tracked) this.noteChange(slot);
+  }
+
+  /** `put` for a bare store outside an attempt, small enough to be inlined. Gives false if it did nothing. */
+  addBare(slot: number, cells: readonly unknown[]): boolean {
+    const { bits, columns } = this;
+    const word = slot >>> 5;
+    if (word >= bits.length || (bits[word] & (1 << slot)) !== 0) return false;
+    bits[word] |= 1 << slot;
+    for (let k = 0; k < columns.length; k++) columns[k][slot] = cells[k];
+    this.#reshaped(1);
+    return true;
+  }
+
+  /** `delete` likewise. */
+  deleteBare(slot: number): void {
+    const { bits } = this;
+    const word = slot >>> 5;
+    if (word >= bits.length || (bits[word] & (1 << slot)) === 0) return;
+    bits[word] &= ~(1 << slot);
+    this.#reshaped(-1);
+  }
+
+  /** `addBare` for the slots from `start` up to `end`, none of which has a row. */
+  addRun(start: number, end: number, cells: readonly unknown[]): void {
+    if (end > this.capacity) this.#grow(end - 1);
+    for (let slot = start; slot < end; slot = (slot | 31) + 1)
+      this.bits[slot >>> 5] |= (-1 >>> (32 - Math.min(32, end - slot))) << slot;
+    this.columns.forEach((column, k) => column.fill(cells[k] as number, start, end));
+    this.#reshaped(end - start);
+  }
+
+  /** `deleteBare` for the slots of a bitset. */
+  deleteAll(slots: Int32Array): void {
+    const { bits } = this;
+    let deleted = 0;
+    for (let word = 0; word < Math.min(bits.length, slots.length); word++) {
+      for (let rest = bits[word] & slots[word]; rest !== 0; rest &= rest - 1) deleted++;
+      bits[word] &= ~slots[word];
+    }
+    if (deleted > 0) this.#reshaped(-deleted);
   }
 
   /** Writing an equal value is no change. */

@@ -68,7 +68,11 @@ export class Structure {
     for (let i = 0; i < reactive.length && !reacts; i++) reacts = reactive[i].has(slot);
     if (reacts && !this.reactions.beforeDespawn(entity)) return;
     const { components } = storage;
-    for (let i = 0; i < components.length; i++) this.#delete(entity, components[i]);
+    const quick = storage.undo === undefined;
+    for (let i = 0; i < components.length; i++) {
+      if (quick && components[i].bare) components[i].deleteBare(slot);
+      else this.#delete(entity, components[i]);
+    }
     storage.entities.free(entity);
   }
 

@@ -1,7 +1,16 @@
+import { despawnBatch, spawnBatch } from "./batches.ts";
 import { cloneInto, type CloneOptions } from "./clone.ts";
-import type { Bundle, ComponentType, Mutable, ResourceType, ResourceValue, StoredType } from "./component.ts";
+import type {
+  Bundle,
+  ComponentType,
+  ComponentValue,
+  Mutable,
+  ResourceType,
+  ResourceValue,
+  StoredType,
+} from "./component.ts";
 import { wrongKind } from "./component.ts";
-import { type Entity, SLOT_MASK } from "./entity.ts";
+import { type Entity, notAlive, SLOT_MASK } from "./entity.ts";
 import type { SystemError } from "./errors.ts";
 import type { Fields, Values } from "./field.ts";
 import { Hierarchy } from "./hierarchy.ts";
@@ -44,6 +53,9 @@ export interface Plugin {
   readonly plugins?: readonly Plugin[];
   build?(world: World): void;
 }
+
+/** A rest parameter that is only indexed and spread is never made, so a call's quick path allocates nothing. */
+const listed = <T>(...items: T[]): T[] => items;
 
 /** Entities, their components, resources, and the systems that run on them. A call that throws changes nothing. */
 export class World {
@@ -92,12 +104,18 @@ export class World {
   }
 
   spawn(...bundles: Bundle[]): Entity {
-    return this.structure.spawn(bundles);
+    const value = bundles.length === 1 ? (bundles[0] as ComponentValue) : undefined;
+    const store = this.storage.bareStore(value?.component);
+    if (store === undefined) return this.structure.spawn(listed(...bundles));
+    const entity = this.storage.entities.allocate();
+    const { cells } = value as ComponentValue;
+    if (!store.addBare(entity & SLOT_MASK, cells)) store.put(entity & SLOT_MASK, cells);
+    return entity;
   }
 
   /** Spawns one entity for each bundle, or none if any fails. */
   spawnBatch(bundles: Iterable<Bundle>): Entity[] {
-    return this.attempt(() => Array.from(bundles, (bundle) => this.structure.spawn([bundle])));
+    return spawnBatch(this, bundles);
   }
 
   clone(source: Entity, options: CloneOptions = {}): Entity {
@@ -113,13 +131,21 @@ export class World {
     this.structure.despawn(this.#living(entity, "despawn"));
   }
 
+  /** Despawns them all with their descendants, or none if any is dead. */
+  despawnBatch(entities: readonly Entity[]): void {
+    despawnBatch(this, entities);
+  }
+
   isAlive(entity: Entity): boolean {
     return this.storage.entities.isAlive(entity);
   }
 
   /** Adds components, or replaces their whole values. */
   insert(entity: Entity, ...bundles: Bundle[]): void {
-    this.structure.insert(this.#living(entity, "insert into"), bundles, false);
+    const slot = this.#living(entity, "insert into") & SLOT_MASK;
+    const value = bundles.length === 1 ? (bundles[0] as ComponentValue) : undefined;
+    if (this.storage.bareStore(value?.component)?.addBare(slot, (value as ComponentValue).cells)) return;
+    this.structure.insert(entity, listed(...bundles), false);
   }
 
   /** Adds those components that the entity lacks. The others keep their values, and do not change. */
@@ -129,7 +155,13 @@ export class World {
 
   /** Removes those of the components that the entity has. What they required stays. */
   remove(entity: Entity, ...types: ComponentType[]): void {
-    this.#living(entity, "remove from");
+    const slot = this.#living(entity, "remove from") & SLOT_MASK;
+    const store = types.length === 1 ? this.storage.bareStore(types[0] ?? undefined) : undefined;
+    if (store === undefined) this.#removeAll(entity, listed(...types));
+    else store.deleteBare(slot);
+  }
+
+  #removeAll(entity: Entity, types: readonly ComponentType[]): void {
     if (types.length === 1) return this.structure.remove(entity, this.storage.storeOf("component", types[0]));
     this.attempt(() => types.forEach((type) => this.isAlive(entity) && this.remove(entity, type)));
   }
@@ -355,7 +387,7 @@ export class World {
 
   #living(entity: Entity, verb: string): Entity {
     if (this.storage.entities.isAlive(entity)) return entity;
-    throw new Error(`cannot ${verb} entity ${show(entity)}: it is not alive`);
+    throw notAlive(entity, verb);
   }
 
   #write(store: Store, slot: number, values: unknown): void {

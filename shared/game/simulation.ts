@@ -73,7 +73,7 @@ export class Simulation {
     if (onError) world.onError = onError;
     if (predicting) world.insertResource(Predicting);
     world.storage.entities.provisional = predicting;
-    world.storage.entities.limit = opening.maxEntities ?? world.storage.entities.limit;
+    world.storage.entities.limit = Math.min(opening.maxEntities ?? Infinity, world.storage.entities.limit);
     world.stepping.oncePerTick = true;
     world.register(...game.synced.map(({ type }) => type)).addPlugins(game.plugin);
     keepPast(world, this.rewound);

@@ -16,7 +16,8 @@ async function openRoom(): Promise<void> {
 
 async function measure(effort: number): Promise<Figures> {
   const log = { info() {}, warn() {}, error: console.error };
-  const { matches } = await serve(arena, { host: "127.0.0.1", port: 0, log });
+  const limits = { rooms: ROOMS + 1, unenteredRooms: ROOMS + 1 };
+  const { matches } = await serve(arena, { host: "127.0.0.1", port: 0, log, limits });
   const rooms = Math.ceil(ROOMS * effort);
   // The first room pays for what all share, such as compiled spells.
   await openRoom();

@@ -41,13 +41,11 @@ const SYSTEMS: Record<EcsCase, (tally: { seen: number }) => System[]> = {
   simpleIter: () => [swapping(A, B), swapping(C, D), swapping(C, E)],
   fragIter: () => [doubling(TYPES[FRAGMENTS]), doubling(TYPES[FRAGMENTS - 1])],
   entityCycle: (tally) => [
-    system("spawn", withA, ({ world, rows }) => {
-      for (let left = rows.count; left > 0; left--) world.spawn(B);
-    }),
+    system("spawn", withA, ({ world, rows }) => void world.spawnBatch(new Array(rows.count).fill(B))),
     system("despawn", withB, ({ world, rows }) => {
       const entities = rows.entities();
       tally.seen += entities.length;
-      for (let i = 0; i < entities.length; i++) world.despawn(entities[i]);
+      world.despawnBatch(entities);
     }),
   ],
   addRemove: (tally) => [

@@ -14,7 +14,7 @@ async function bench(...args: string[]) {
   return JSON.parse((await promisify(execFile)(node, rest, { timeout: PATIENCE_MS })).stdout);
 }
 
-function scripted(speeds: Record<string, number[]>, resultOf = (_side: string) => 0) {
+function scripted(speeds: Record<string, number[]>, resultOf: (side: string) => number = () => 0) {
   const order: string[] = [];
   const script: Case = {
     ratios: [{ key: "work", figure: "speed", unit: "runs/s", goal: "at least", target: 1 }],
