@@ -47,7 +47,7 @@ export class Roster {
       if (values) (inputs ??= []).push({ player: sender.entity, values });
       const { waiting } = sender.commands;
       for (let k = 0; k < waiting.length && waiting[k].order.due <= tick; k++) {
-        (orders ??= []).push({ ...waiting[k].order, player: sender.entity });
+        (orders ??= []).push({ player: sender.entity, ...waiting[k].order });
         (senders ??= []).push(sender);
       }
     }

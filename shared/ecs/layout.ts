@@ -47,7 +47,7 @@ export class Layout {
   /** For a boolean or an enum, the values that its cells are indices into. */
   readonly choices: readonly (readonly unknown[] | undefined)[];
   readonly defaults: readonly unknown[];
-  /** The default value. Copies of it share one shape, which keeps reads fast. */
+  /** The default value. */
   readonly template: Readonly<Record<string, unknown>>;
   readonly #indices: Map<string, number>;
 

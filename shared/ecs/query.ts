@@ -39,7 +39,6 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   readonly #matcher: Matcher;
   readonly #keys: string[];
   readonly #fetches: Fetch[];
-  readonly #template: Record<string, unknown> = { entity: 0 };
   readonly #columns: Record<string, unknown> = {};
   readonly #rawWrites: RawWrites[] = [];
   readonly #seen: Store[] = [];
@@ -51,10 +50,7 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
     this.#reader = reader;
     const clause = this.#clauseOf(filter);
     this.#keys = Object.keys(terms);
-    this.#fetches = this.#keys.map((key) => {
-      this.#template[key] = undefined;
-      return this.#fetchOf(terms[key], clause, key);
-    });
+    this.#fetches = this.#keys.map((key) => this.#fetchOf(terms[key], clause, key));
     this.#matcher = new Matcher(storage, clause);
     const names = (stores: Store[]): string[] =>
       stores.filter(({ type }) => !type.hidden).map(({ key }) => key);
@@ -143,8 +139,8 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   }
 
   #row(slot: number): Row<T> {
-    const row = { ...this.#template };
-    const entity = (row.entity = this.#storage.entities.ids[slot]);
+    const entity = this.#storage.entities.ids[slot];
+    const row: Record<string, unknown> = { entity };
     for (let i = 0; i < this.#keys.length; i++) row[this.#keys[i]] = this.#fetches[i](slot, entity);
     return row as Row<T>;
   }

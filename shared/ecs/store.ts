@@ -54,7 +54,8 @@ export function eachSlot({ bits }: Rows, visit: (slot: number) => void): void {
 }
 
 export function readRow(layout: Layout, { columns }: Rows, slot: number): Record<string, unknown> {
-  const value = { ...layout.template };
+  // Not a spread of the template: with many types through one place, V8 takes its slowest way for that.
+  const value: Record<string, unknown> = {};
   const { keys } = layout;
   for (let k = 0; k < keys.length; k++) value[keys[k]] = layout.fromCell(k, columns[k][slot]);
   return value;
@@ -113,7 +114,10 @@ export class Store extends Part<SavedStore> implements Rows {
   }
 
   cells(slot: number): unknown[] {
-    return this.columns.map((column) => column[slot]);
+    const { columns } = this;
+    const cells = new Array<unknown>(columns.length);
+    for (let k = 0; k < columns.length; k++) cells[k] = columns[k][slot];
+    return cells;
   }
 
   /** Adds the row, or replaces its values. */

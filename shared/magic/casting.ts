@@ -21,7 +21,8 @@ export function inProgress(world: World, caster: Entity): InProgress | undefined
   if (!casting || !libraryOf(world).has(casting.ref)) return undefined;
   const compiled = libraryOf(world).spell(casting.ref);
   const releasesAt = casting.start + world.time.ticks(compiled.spell.cast_time);
-  return { ...casting, compiled, releasesAt, endsAt: releasesAt + world.time.ticks(compiled.spell.channel) };
+  const endsAt = releasesAt + world.time.ticks(compiled.spell.channel);
+  return Object.assign(casting, { compiled, releasesAt, endsAt });
 }
 
 /** Frees the caster. A channel takes its own runes with it, but not what they have delivered. */

@@ -115,7 +115,9 @@ export class Run implements RuneContext {
   run(runes: readonly RuneData[] | string, at: { targets?: readonly Entity[]; origin?: Vec2 } = {}): void {
     const { targets = this.targets, origin = this.origin } = at;
     const missed = at.targets !== undefined || this.#scope.missed || this.#scope.targets.length > 0;
-    const scope = { ...this.#scope, ...this.nextChild(), targets, origin, missed };
+    const { caster, aim, seen } = this.#scope;
+    const { cause, seed } = this.nextChild();
+    const scope = { cause, seed, caster, targets, aim, origin, seen, missed };
     startRunes(this.world, libraryOf(this.world).held(this.node, runes), scope);
   }
 
@@ -163,7 +165,9 @@ export function runDue(
 export function scopeFor(node: RuneNode, index: number, scope: Scope): Scope {
   const onCaster =
     node.on === "caster" || (node.on === "either" && scope.targets.length === 0 && !scope.missed);
-  return { ...scope, ...descend(scope, index), targets: onCaster ? [scope.caster] : scope.targets };
+  const { caster, targets, aim, origin, seen, missed } = scope;
+  const { cause, seed } = descend(scope, index);
+  return { cause, seed, caster, targets: onCaster ? [caster] : targets, aim, origin, seen, missed };
 }
 
 /** Runs what is instant, in order, and spawns a running rune for each that has runs to come. */

@@ -1,29 +1,53 @@
 import { castCircle, earlier, type Hit } from "./casts.ts";
 import { checkMove } from "./checks.ts";
 import { place } from "./outline.ts";
-import { reach, type Sector, type Shape } from "./shapes.ts";
+import { bounds, type Sector, type Shape } from "./shapes.ts";
 import { skinAt, slideWith, wayOut } from "./sliding.ts";
 import { add, sub, type Vec2 } from "./vec2.ts";
 import type { Vec3 } from "./vec3.ts";
 
-/** Whether the box around the move meets the box around the wall. Allocates nothing. */
-function isNear(wall: Shape, from: Vec2, motion: Vec2, radius: number): boolean {
+interface Boxes {
+  readonly walls: readonly Shape[];
+  /** For each wall: its least x and y, and its greatest. */
+  readonly sides: Float64Array;
+}
+
+const NO_WALLS: readonly Shape[] = [];
+const boxesByList = new WeakMap<readonly Shape[], Boxes>();
+
+/** Shapes never change, but a list of them may. */
+function boxesOf(walls: readonly Shape[]): Float64Array {
+  const known = boxesByList.get(walls);
+  let same = known?.walls.length === walls.length;
+  for (let i = 0; same && i < walls.length; i++) same = known?.walls[i] === walls[i];
+  if (known && same) return known.sides;
+  const sides = Float64Array.from(walls.map(bounds).flatMap(({ min, max }) => [min.x, min.y, max.x, max.y]));
+  boxesByList.set(walls, { walls: [...walls], sides });
+  return sides;
+}
+
+/** The walls whose box meets the box around the move. If none does, it allocates nothing. */
+function near(walls: readonly Shape[], from: Vec2, motion: Vec2, radius: number): readonly Shape[] {
+  const sides = boxesOf(walls);
   const margin = radius + 1e-6;
-  return (
-    reach(wall, 1, 0) >= from.x + Math.min(motion.x, 0) - margin &&
-    -reach(wall, -1, 0) <= from.x + Math.max(motion.x, 0) + margin &&
-    reach(wall, 0, 1) >= from.y + Math.min(motion.y, 0) - margin &&
-    -reach(wall, 0, -1) <= from.y + Math.max(motion.y, 0) + margin
-  );
+  const left = from.x + Math.min(motion.x, 0) - margin;
+  const top = from.y + Math.min(motion.y, 0) - margin;
+  const right = from.x + Math.max(motion.x, 0) + margin;
+  const bottom = from.y + Math.max(motion.y, 0) + margin;
+  let found: Shape[] | undefined;
+  for (let i = 0; i < sides.length; i += 4) {
+    if (sides[i] <= right && sides[i + 1] <= bottom && sides[i + 2] >= left && sides[i + 3] >= top)
+      (found ??= []).push(walls[i / 4]);
+  }
+  return found ?? NO_WALLS;
 }
 
 /** The first hit of a circle that moves from `from` by `motion`, however fast. One that starts in contact hits at 0. */
 export function sweep(walls: readonly Shape[], from: Vec2, motion: Vec2, radius: number): Hit | undefined {
   checkMove(from, motion, radius);
   let first: Hit | undefined;
-  for (const wall of walls) {
-    if (isNear(wall, from, motion, radius)) first = earlier(first, castCircle(wall, from, motion, radius));
-  }
+  for (const wall of near(walls, from, motion, radius))
+    first = earlier(first, castCircle(wall, from, motion, radius));
   return first;
 }
 
@@ -51,8 +75,8 @@ function slideNear(walls: readonly Shape[], from: Vec2, goal: Vec2, radius: numb
   const unmet = new Set<Shape>();
   let startedInside = false;
   const cast = (at: Vec2, motion: Vec2, size: number): Hit<Vec3> | undefined => {
-    for (const wall of walls) {
-      if (!isNear(wall, at, motion, size) || seen.includes(wall)) continue;
+    for (const wall of near(walls, at, motion, size)) {
+      if (seen.includes(wall)) continue;
       seen.push(wall);
       for (const part of convexParts(wall)) unmet.add(part);
     }
@@ -82,8 +106,7 @@ export function slide(walls: readonly Shape[], from: Vec2, motion: Vec2, radius:
   checkMove(from, motion, radius);
   const goal = add(from, motion);
   const skin = skinAt(Math.max(Math.abs(from.x) + Math.abs(motion.x), Math.abs(from.y) + Math.abs(motion.y)));
-  for (const wall of walls) {
-    if (isNear(wall, from, motion, radius + skin)) return slideNear(walls, from, goal, radius, skin);
-  }
-  return goal;
+  return near(walls, from, motion, radius + skin).length > 0
+    ? slideNear(walls, from, goal, radius, skin)
+    : goal;
 }
