@@ -40,6 +40,8 @@ export interface PredictionOptions {
   readonly history?: number;
   /** Ask for a checksum about once a second, to find desyncs. */
   readonly verify?: boolean;
+  /** @internal For a load test. It may give another client's confirmed world, which this one then only reads. */
+  readonly borrow?: (roomId: string, own: Confirmed) => Confirmed;
 }
 
 export type Status = "connecting" | "connected" | "paused" | "reconnecting" | "closed";
@@ -53,13 +55,14 @@ export class Engine implements LinkEvents {
   readonly unsettled = new Unsettled();
   readonly clock: Clock;
   readonly confirmed: Confirmed;
+  readonly decodes: boolean;
   readonly uplink: Uplink;
   readonly reconciler: Reconciler | undefined;
   readonly listeners = new Listeners<unknown>((error) => this.fail(error));
   me: Entity = 0;
   status: Status = "connecting";
   closed: { code: number; reason: string } | undefined;
-  readonly #options: Required<PredictionOptions>;
+  readonly #options: Required<Omit<PredictionOptions, "borrow">>;
   readonly #effects: EffectLedger;
   readonly #settler = new Settler(this.unsettled, this.stats);
   /** The report that belongs to the next patch. */
@@ -82,9 +85,11 @@ export class Engine implements LinkEvents {
     this.game = game;
     this.link = link;
     this.now = now;
-    this.#options = { predict, inputDelay, history, verify };
     this.clock = new Clock(game.tickRate, game.patchTicks);
-    this.confirmed = new Confirmed(game);
+    const own = new Confirmed(game);
+    this.confirmed = options.borrow?.(link.roomId, own) ?? own;
+    this.decodes = this.confirmed === own;
+    this.#options = { predict, inputDelay, history, verify: verify && this.decodes };
     this.#effects = new EffectLedger(game);
     this.uplink = new Uplink(game, link, this.unsettled, this.stats, now);
     const parts = {
@@ -165,7 +170,7 @@ export class Engine implements LinkEvents {
     this.#report = undefined;
     // Before the welcome, a patch may hold the results of commands that nothing has acknowledged.
     if (!this.uplink.ready && report?.[5]?.welcome === undefined) return;
-    this.confirmed.read(state);
+    if (this.decodes) this.confirmed.read(state);
     this.stats.patches++;
     if (report) this.#take(report);
     if (!this.#paused) this.clock.behind.measure(this.now(), this.confirmed.world.tick);

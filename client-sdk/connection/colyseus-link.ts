@@ -63,7 +63,8 @@ export function linkOf(room: Room, conditions: NetworkConditions): Link {
           if (closed) return void (connection.isOpen && connection.close());
           isPatch = new Uint8Array(event.data, 0, 1)[0] === FRAME.patch;
           listener.heard(event.data.byteLength);
-          onmessage?.(event);
+          if (isPatch && !listener.decodes) listener.patch({});
+          else onmessage?.(event);
         });
       connection.events.onclose = (event: unknown) => {
         up.line.clear();

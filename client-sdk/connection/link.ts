@@ -1,5 +1,7 @@
 /** What a link tells the client. */
 export interface LinkEvents {
+  /** If false, `patch` is told of each patch, but the state is not kept up to date. */
+  readonly decodes: boolean;
   /** A connection is ready for a hello: the first, or one after a drop. */
   open(): void;
   /** The body of a report. */

@@ -5,6 +5,7 @@ import { describeMachine, Rig, type RigOptions } from "./rig.ts";
 import type { Counts } from "./samples.ts";
 import { type Moment, momentOf, type Phase } from "./timeline.ts";
 
+const SETTLE_READINGS = 5;
 const READING_MS = 1000;
 const DEFAULT_JOINS_PER_SECOND = 50;
 /** A server is at its capacity when more of its ticks than this start over a tick late. */
@@ -48,6 +49,9 @@ class Run {
   async hold(clients: number): Promise<void> {
     const { duration, churn } = this.#options;
     await this.#rampTo(clients);
+    // A stage is not judged by code that is still being compiled, or by the burst of its joins.
+    const settling = this.#options.capacity ? Math.min(SETTLE_READINGS, this.#options.duration) : 0;
+    for (let i = 1; i <= settling && this.#goesOn; i++) await this.#read("ramp", READING_MS, () => 1);
     const steady = (this.steady = new Period(this.#rig.game.tickRate));
     const start = performance.now();
     const elapsed = (): number => (performance.now() - start) / 1000;

@@ -22,10 +22,17 @@ const PACKET_HEAD = [FRAME.bytes, 0xa3, 0x5f, 0x5f, 0x72];
 
 const packr = new Packr({ useRecords: false, int64AsType: "number" });
 
+/** Frames are cut from one buffer until it is used up, since a buffer of its own would cost each more than its send. */
+const SLAB_BYTES = 16 * 1024;
+let slab = new Uint8Array(0);
+let used = 0;
+
 /** A copy, because a transport may hold a frame for longer than the packer leaves its buffer alone. */
 function frameOf(head: readonly number[], value: unknown): Uint8Array {
   const body = packr.pack(value);
-  const frame = new Uint8Array(head.length + body.length);
+  const length = head.length + body.length;
+  if (used + length > slab.length) [slab, used] = [new Uint8Array(Math.max(SLAB_BYTES, length)), 0];
+  const frame = slab.subarray(used, (used += length));
   frame.set(head);
   frame.set(body, head.length);
   return frame;
