@@ -44,6 +44,7 @@ export default defineConfig(
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
   { files: ["test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
+  { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
 
   imports(["shared/**"], only("shared"), noPackages),
   imports(["shared/protocol/**"], only("shared"), noNode, noOwnPackage),

@@ -7,12 +7,9 @@ import { movement } from "./movement.ts";
 import { rounds } from "./rounds.ts";
 import { seatBots, sparring } from "./sparring.ts";
 
-export { BURNING_AURA } from "./combat.ts";
 export * from "./components.ts";
-export { BODY_RADIUS, HALF_SIZE, OBSTACLES, WALLS } from "./map.ts";
-export { SPEED } from "./movement.ts";
 export { Phase, Round } from "./rounds.ts";
-export { BotsWanted, MAX_BOTS, setBots } from "./sparring.ts";
+export { BotsWanted, setBots } from "./sparring.ts";
 
 const LONGEST_NAME = 24;
 

@@ -13,7 +13,7 @@ import { Dead, Input, Position } from "./components.ts";
 import { BODY_RADIUS, WALLS } from "./map.ts";
 
 /** Units a second. */
-export const SPEED = 7;
+const SPEED = 7;
 /** However many spells hasten a player, its step stays shorter than a teleport. */
 const TOP_SPEED = 3 * SPEED;
 

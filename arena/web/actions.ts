@@ -1,5 +1,6 @@
 import { type CastOptions, enchantments, type Outcome, type Spell, spells, vec2, type Vec2 } from "rollcast";
-import { BURNING_AURA, Input, Player, Position } from "../index.ts";
+import { BURNING_AURA } from "../combat.ts";
+import { Input, Player, Position } from "../index.ts";
 import { type Look, lookOf, LOOKS, SWORD } from "./looks.ts";
 import { type ArenaClient, foeNear, shownWorld } from "./session.ts";
 

@@ -1,6 +1,7 @@
 import { enchantments, ownerOf, shieldOf, spells, vec2, type Vec2, type World } from "rollcast";
 import type { ViewEntity } from "rollcast/client";
-import { BODY_RADIUS, Dead, Health, Input, Player, Position, Profile, Totem } from "../index.ts";
+import { Dead, Health, Input, Player, Position, Profile, Totem } from "../index.ts";
+import { BODY_RADIUS } from "../map.ts";
 import { lookOf, seatColour, statusColour } from "./looks.ts";
 import { type ArenaClient, shownWorld } from "./session.ts";
 import { around, type Stage } from "./stage.ts";

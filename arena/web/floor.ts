@@ -1,5 +1,5 @@
 import { vec2 } from "rollcast";
-import { HALF_SIZE, OBSTACLES } from "../index.ts";
+import { HALF_SIZE, OBSTACLES } from "../map.ts";
 import { around, type Stage } from "./stage.ts";
 
 const TILE = 2;

@@ -1,5 +1,6 @@
 import { spellEffects, spells } from "rollcast";
-import { BotsWanted, MAX_BOTS, Phase, Player, Profile, Round, Score, setBots } from "../index.ts";
+import { BotsWanted, Phase, Player, Profile, Round, Score, setBots } from "../index.ts";
+import { MAX_BOTS } from "../sparring.ts";
 import { byId, listIn, make, part, setText, setVariable } from "./dom.ts";
 import { seatColour } from "./looks.ts";
 import { type ArenaClient, nameOf } from "./session.ts";

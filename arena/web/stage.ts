@@ -1,5 +1,5 @@
 import { vec2, type Vec2 } from "rollcast";
-import { HALF_SIZE } from "../index.ts";
+import { HALF_SIZE } from "../map.ts";
 import { contextOf } from "./dom.ts";
 
 /** Pixels that the camera may show past the floor's edge, so that nobody can hide under the spell bar. */

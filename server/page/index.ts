@@ -64,7 +64,8 @@ export function folderPage(folder: string, log: Log): Page {
 }
 
 /** The game's page, if it has one. Throws if its folder has no `index.html`. */
-export function pageOf({ name, definition: { files } }: Game, log: Log): Page | undefined {
+export function pageOf(game: Game, log: Log): Page | undefined {
+  const { name, files } = game.definition;
   if (files?.page === undefined) return undefined;
   const folder = resolve(dirname(fileURLToPath(files.base)), files.page);
   if (!existsSync(join(folder, "index.html")))

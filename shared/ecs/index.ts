@@ -38,4 +38,5 @@ export { anyOf, has, optional, write } from "./terms.ts";
 export type { Filter } from "./terms.ts";
 export { Time } from "./time.ts";
 export { World } from "./world.ts";
-export type { Plugin, WorldOptions } from "./world.ts";
+export type { Plugin } from "./world.ts";
+export type { WorldOptions } from "./world-options.ts";

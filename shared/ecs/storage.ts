@@ -120,11 +120,12 @@ export class Storage {
     }
   }
 
-  snapshot(tick: number, observers?: Snapshot["observers"]): Snapshot {
+  snapshot(tick: number, observers?: ReadonlyMap<string, Observer>): Snapshot {
     return { tick, parts: this.parts, saved: this.parts.map((part) => part.save()), observers };
   }
 
-  restore({ parts, saved }: Snapshot): void {
+  restore(snapshot: Snapshot): void {
+    const { parts, saved } = snapshot;
     if (parts === this.parts) {
       for (let i = 0; i < parts.length; i++) parts[i].load(saved[i]);
       return;

@@ -31,20 +31,8 @@ import { Structure } from "./structure.ts";
 import type { System } from "./system.ts";
 import type { Terms } from "./terms.ts";
 import { Time } from "./time.ts";
+import { DEFAULT_TICK_RATE, type WorldOptions } from "./world-options.ts";
 import { show } from "../text/suggest.ts";
-
-export const DEFAULT_TICK_RATE = 60;
-
-export interface WorldOptions {
-  readonly tickRate?: number;
-  /** The tick to start counting from. */
-  readonly tick?: number;
-  readonly seed?: number;
-  /** The seed of secret rolls. */
-  readonly secret?: number;
-  /** Keep the name of the system that last changed each value, for `lastWriter`. It slows writes. */
-  readonly trackWriters?: boolean;
-}
 
 /** A reusable part of a game. A world builds each name once. */
 export interface Plugin {
@@ -344,9 +332,12 @@ export class World {
   }
 
   /**
-   * Runs one tick, with `atStart` as its first act. Gives false if stepping held it back.
+   * Runs one tick. Gives false if stepping held it back.
    * A system that throws leaves the tick half done: restore a snapshot, or drop the world.
    */
+  runTick(): boolean;
+  /** @internal With `atStart` as the tick's first act. */
+  runTick(atStart: () => void): boolean;
   runTick(atStart?: () => void): boolean {
     if (this.storage.actor !== "" || (this.schedules.midTick && !this.stepping.active))
       throw new Error("a tick cannot be run from inside a system or a tick");

@@ -4,7 +4,8 @@ import { SystemError } from "../ecs/errors.ts";
 import { mapRecordEntities } from "../ecs/field-entities.ts";
 import type { Scene } from "../ecs/scene-format.ts";
 import { loadScene } from "../ecs/scene.ts";
-import { World, type WorldOptions } from "../ecs/world.ts";
+import type { WorldOptions } from "../ecs/world-options.ts";
+import { World } from "../ecs/world.ts";
 import { Cause, causeOfCommand, causes, findByCause } from "./cause.ts";
 import {
   checkPayload,

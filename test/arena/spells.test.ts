@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import arena, { BURNING_AURA, Health, Player, Position } from "../../arena/index.ts";
+import { BURNING_AURA } from "../../arena/combat.ts";
+import arena, { Health, Player, Position } from "../../arena/index.ts";
 import { readSpells } from "../../server/spell-files/index.ts";
 import { checkPayload } from "../../shared/game/command.ts";
 import { EMPTY_FRAME } from "../../shared/game/frame.ts";

@@ -59,7 +59,7 @@ describe("the manual", function () {
     const config = {
       extends: "../tsconfig.json",
       compilerOptions: { noEmit: true, rootDir: "..", declaration: false },
-      include: ["."],
+      include: ["*.ts"],
     };
     writeFileSync(join(SCRATCH, "tsconfig.json"), JSON.stringify(config));
   });
