@@ -30,8 +30,9 @@ function play(client: ArenaClient): void {
   startNetworkPanel(client);
   for (const id of ["scores", "network"]) byId(id, HTMLDetailsElement).open = innerWidth >= WIDE_PIXELS;
   if (asked.has("bots")) void client.send(setBots, { count: amount("bots") });
-  // Without this, the mage of a closed tab would stand there until its seat ran out.
-  addEventListener("pagehide", () => void client.leave());
+  // Without this, the mage of a closed tab would stand there until its seat ran out. There is no time to wait
+  // for outcomes, as `client.leave` would.
+  addEventListener("pagehide", () => void client.room.leave());
   // For the browser's console.
   Object.assign(window, { client });
 

@@ -136,6 +136,14 @@ describe("the arena's page", function () {
     await page.getByText(/cannot join arena.*not found/).waitFor();
   });
 
+  it("gives up its seat at once when it is reloaded, even on a slow link", async () => {
+    const { url, match, join } = await served(arena, { limits: { reconnectSeconds: 3600 } });
+    await join();
+    const { page, me } = await enter(`${url}/?latency=400`);
+    await page.reload();
+    await until(() => !match().world.isAlive(me));
+  });
+
   it("is played by touch on a phone", async () => {
     const { url, match, join } = await served(arena);
     const foe = await join();
