@@ -9,7 +9,7 @@ import { recordMatches } from "../recording/index.ts";
 import { SHUTTING_DOWN } from "../room/game-room.ts";
 import { rationed } from "../room/rationed-log.ts";
 import { checkDrain, checkGame, roomFor, type RoomOptions } from "../room/room-for.ts";
-import { readSpells, watchSpells } from "../spell-files/index.ts";
+import { ownFolders, readSpells, watchSpells } from "../spell-files/index.ts";
 import { addressOf, checkAddresses, listenError, localAddressOf } from "./address.ts";
 import { ColyseusServer } from "./colyseus-server.ts";
 import { answering, type Site } from "./http.ts";
@@ -85,6 +85,7 @@ async function roomsOf(
       onError: (message) => log.error({}, message),
     });
     opened.push(stop);
+    log.info({ folders: [...ownFolders(game), ...folders] }, "watching spell files");
   }
   return roomFor(game, {
     ...options,

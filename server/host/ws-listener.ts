@@ -56,7 +56,14 @@ export async function listenOnWs({ host, port, limits, answer }: ListenOptions):
   );
   await once(server.listen(port, host), "listening");
 
-  const options = { noServer: true, maxPayload: frameBytes(limits), closeTimeout: LINGER_MS, ...PING };
+  const options = {
+    noServer: true,
+    maxPayload: frameBytes(limits),
+    closeTimeout: LINGER_MS,
+    // One read may hold thousands of frames, and a tick must not wait for them all.
+    allowSynchronousEvents: false,
+    ...PING,
+  };
   const transport = new WebSocketTransport(options).attachToServer(server);
   const sockets = transport["wss"];
   sockets.on("connection", (socket) => watch(socket, limits));

@@ -1,2 +1,2 @@
-export { readSpells } from "./read-spells.ts";
+export { ownFolders, readSpells } from "./read-spells.ts";
 export { watchSpells } from "./watch-spells.ts";

@@ -19,6 +19,8 @@ const client = await connect(location.origin.replace("http", "ws"), game, { late
 );
 status.value = "Connected.";
 client.on("status", (now) => (status.value = client.closed?.reason ?? now));
+// Or the server would keep the seat of a closed tab, for a reconnect.
+addEventListener("pagehide", () => void client.room.leave());
 
 const held = new Set<string>();
 function steer(): void {
