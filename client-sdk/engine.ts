@@ -183,7 +183,7 @@ export class Engine implements LinkEvents {
   }
 
   drop(): void {
-    if (this.status === "closed" || this.status === "reconnecting") return;
+    if (this.status === "closed") return;
     this.#report = undefined;
     this.uplink.dropped();
     if (this.status !== "connecting") this.status = "reconnecting";

@@ -153,6 +153,26 @@ describe("joining and leaving", () => {
     }
   });
 
+  it("loses and repeats no command, after whichever frame of a reconnect the connection drops again", async () => {
+    for (let frames = 1; frames <= 12; frames++) {
+      const { match, client } = settled();
+      const { down } = client.link;
+      const push = down.push.bind(down);
+      let pushed = 0;
+      down.push = (now, arrive) => {
+        push(now, arrive);
+        if (++pushed === frames) push(now, () => client.drop(50));
+      };
+      client.setInput({ x: 1 });
+      client.drop(50);
+      await match.settle(client.send(pay, { coin: 1 }));
+      match.advance(2000);
+      assert.ok(pushed > frames);
+      assert.deepEqual(match.world.get(client.me, Wallet)!.coins, [1]);
+      assert.deepEqual(client.stats.commands, { sent: 1, applied: 1, rejected: 0, lost: 0, duplicated: 0 });
+    }
+  });
+
   it("gives up a connection that has gone silent, and reconnects", () => {
     const { match, client } = settled();
     client.link.down.stall(match.now + 6000);
