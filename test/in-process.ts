@@ -4,15 +4,19 @@ import { loadUws } from "../server/host/uws-listener.ts";
 import { serve } from "../server/index.ts";
 import { later, until } from "./running.ts";
 
-/** Runs `suite` for each transport. The checkout's addon is built for Node 20, where it must load. */
+/** Skips a test without the native addon. The checkout's is built for Node 20, where it must load in CI. */
+export async function needUws(test: Mocha.Context) {
+  await loadUws().catch((error) => {
+    if (process.versions.node.startsWith("20.") && process.env.CI === "true") throw error;
+    test.skip();
+  });
+}
+
 export function onEachTransport(suite: (transport: "uws" | "ws") => void) {
   describe("on ws", () => suite("ws"));
   describe("on uWebSockets.js", () => {
     before(async function () {
-      await loadUws().catch((error) => {
-        if (process.versions.node.startsWith("20.") && process.env.CI === "true") throw error;
-        this.skip();
-      });
+      await needUws(this);
     });
     suite("uws");
   });

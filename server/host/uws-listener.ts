@@ -119,14 +119,24 @@ async function listen(
   };
 }
 
+/** One republished build warns that it falls back to an imitation in JavaScript, which is never used here. */
+function requireQuietly(require: NodeJS.Require): Addon {
+  const { warn } = console;
+  console.warn = () => {};
+  try {
+    return require("uWebSockets.js") as Addon;
+  } finally {
+    console.warn = warn;
+  }
+}
+
 /** Throws unless the native addon loads. */
 export async function loadUws(): Promise<(options: ListenOptions) => Promise<Listener>> {
   const path = import.meta.resolve("@colyseus/uwebsockets-transport");
   const require = createRequire(path);
   // Importing the transport without this package ends the process.
   require.resolve("uwebsockets-express");
-  const addon = require("uWebSockets.js") as Addon;
-  // One republished build falls back to an imitation in JavaScript.
+  const addon = requireQuietly(require);
   if (!String(addon.App).includes("[native code]")) throw new Error("its native addon did not load");
   const { uWebSocketsTransport } = await import("@colyseus/uwebsockets-transport");
   return (options) => listen(uWebSocketsTransport, addon, options);

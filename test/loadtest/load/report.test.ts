@@ -69,7 +69,7 @@ describe("a load test's report", () => {
   it("is a page that draws its charts with no network, and keeps a game's text as text", async function () {
     this.timeout(PATIENCE_MS);
     const text = "</script><img src=x onerror=alert(1)><!--";
-    const report = { ...blankReport(), game: text, problems: [text], refusals: { [text]: 1 } };
+    const report = { ...blankReport(), game: text, machine: text, problems: [text], refusals: { [text]: 1 } };
     const browser = await chromium.launch({ executablePath: needProgram(this, "chromium") });
     try {
       const page = await browser.newPage({ offline: true });
