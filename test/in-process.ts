@@ -4,19 +4,22 @@ import { loadUws } from "../server/host/uws-listener.ts";
 import { serve } from "../server/index.ts";
 import { later, until } from "./running.ts";
 
-/** Skips a test without the native addon. The checkout's is built for Node 20, where it must load in CI. */
-export async function needUws(test: Mocha.Context) {
-  await loadUws().catch((error) => {
+/** The checkout's addon is built for Node 20, where it must load in CI. */
+export async function hasUws() {
+  try {
+    await loadUws();
+    return true;
+  } catch (error) {
     if (process.versions.node.startsWith("20.") && process.env.CI === "true") throw error;
-    test.skip();
-  });
+    return false;
+  }
 }
 
 export function onEachTransport(suite: (transport: "uws" | "ws") => void) {
   describe("on ws", () => suite("ws"));
   describe("on uWebSockets.js", () => {
     before(async function () {
-      await needUws(this);
+      if (!(await hasUws())) this.skip();
     });
     suite("uws");
   });

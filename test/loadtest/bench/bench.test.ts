@@ -5,7 +5,7 @@ import { promisify } from "node:util";
 import { compare } from "../../../loadtest/bench/compare.ts";
 import type { Case } from "../../../loadtest/bench/table.ts";
 import { nodeCommand } from "../../../loadtest/load/child.ts";
-import { needUws } from "../../in-process.ts";
+import { hasUws } from "../../in-process.ts";
 
 const PATIENCE_MS = 400_000;
 
@@ -13,12 +13,6 @@ async function bench(...args: string[]) {
   const main = join(import.meta.dirname, "../../../loadtest/bench/main.ts");
   const [node, ...rest] = nodeCommand(main, "--quick", "--json", ...args);
   return JSON.parse((await promisify(execFile)(node, rest, { timeout: PATIENCE_MS })).stdout);
-}
-
-async function assertRatios(keys: string[]) {
-  const ratios = await bench(...keys);
-  assert.deepEqual(Object.keys(ratios), keys);
-  for (const ratio of Object.values(ratios)) assert.ok(typeof ratio === "number" && ratio > 0);
 }
 
 function scripted(speeds: Record<string, number[]>, resultOf: (side: string) => number = () => 0) {
@@ -53,12 +47,11 @@ describe("the benchmarks", function () {
   });
 
   it("compute the same result as every peer, and print a number for each key", async () => {
-    await assertRatios("packed5 simpleIter fragIter entityCycle addRemove snapshot rollback".split(" "));
-  });
-
-  it("play the same game as plain Colyseus on uWebSockets.js", async function () {
-    await needUws(this);
-    await assertRatios(["serverCpu", "bytes"]);
+    const socketless = "packed5 simpleIter fragIter entityCycle addRemove snapshot rollback".split(" ");
+    const uws = await hasUws();
+    const ratios = await (uws ? bench() : bench(...socketless));
+    assert.deepEqual(Object.keys(ratios), uws ? ["serverCpu", "bytes", ...socketless] : socketless);
+    for (const ratio of Object.values(ratios)) assert.ok(typeof ratio === "number" && ratio > 0);
   });
 
   it("find the arena's bytes and the SDK's weight within their allowances", async () => {
