@@ -12,9 +12,9 @@ import { MAX_UNSETTLED } from "../shared/protocol/packets.ts";
 import { show } from "../shared/text/suggest.ts";
 import type { NetworkConditions } from "./connection/delay-line.ts";
 import type { Link } from "./connection/link.ts";
-import type { EffectEvent } from "./effects.ts";
+import type { EffectEvent } from "./prediction/effects.ts";
 import { Engine, type PredictionOptions, type Status } from "./engine.ts";
-import type { Rollback } from "./reconciler.ts";
+import type { Rollback } from "./prediction/reconciler.ts";
 import type { ClientStats } from "./stats.ts";
 import { View } from "./view/view.ts";
 

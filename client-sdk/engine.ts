@@ -10,16 +10,16 @@ import {
   STAMP_WRAP,
   unpackOutcome,
 } from "../shared/protocol/packets.ts";
-import { Clock } from "./clock.ts";
-import { Confirmed } from "./confirmed.ts";
+import { Clock } from "./connection/clock.ts";
+import { Confirmed } from "./replication/confirmed.ts";
 import type { Link, LinkEvents } from "./connection/link.ts";
-import { EffectLedger } from "./effects.ts";
+import { EffectLedger } from "./prediction/effects.ts";
 import { Listeners } from "./listeners.ts";
-import { Unsettled } from "./prediction/unsettled.ts";
-import { Reconciler } from "./reconciler.ts";
-import { Settler } from "./settler.ts";
+import { Unsettled } from "./connection/unsettled.ts";
+import { Reconciler } from "./prediction/reconciler.ts";
+import { Settler } from "./connection/settler.ts";
 import { emptyStats } from "./stats.ts";
-import { Uplink } from "./uplink.ts";
+import { Uplink } from "./connection/uplink.ts";
 
 export const DEFAULT_HISTORY_SECONDS = 1;
 /** With nothing else to send, a beat feeds the clock: quickly at first, and then at leisure. */

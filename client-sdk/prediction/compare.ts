@@ -5,7 +5,7 @@ import { eachSlot, hasSlot, readRow } from "../../shared/ecs/store.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { Cause } from "../../shared/game/cause.ts";
 import type { SyncRule } from "../../shared/game/sync.ts";
-import type { SnapshotReader } from "../snapshot-reader.ts";
+import type { SnapshotReader } from "../replication/snapshot-reader.ts";
 
 /** One way in which a prediction was wrong. */
 export interface Difference {

@@ -12,10 +12,10 @@ import type { Game } from "../../shared/game/game.ts";
 import { type PastFrame, setPastFrames, withFrame } from "../../shared/game/past.ts";
 import { Simulation } from "../../shared/game/simulation.ts";
 import type { SyncRule } from "../../shared/game/sync.ts";
-import { SnapshotReader } from "../snapshot-reader.ts";
+import { SnapshotReader } from "../replication/snapshot-reader.ts";
 import { compare, type Difference } from "./compare.ts";
 import { overlay, overlayValues } from "./overlay.ts";
-import type { Unsettled } from "./unsettled.ts";
+import type { Unsettled } from "../connection/unsettled.ts";
 
 /** For how many predicted spawns the cause is kept after a rollback has replaced them. */
 const REMEMBERED_SPAWNS = 1024;

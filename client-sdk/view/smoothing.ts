@@ -1,5 +1,5 @@
 import { isTeleport, type SyncRule, turn } from "../../shared/game/sync.ts";
-import type { Value } from "../snapshot-reader.ts";
+import type { Value } from "../replication/snapshot-reader.ts";
 import type { ViewEntity } from "./view-entity.ts";
 
 /** Below this, what is left of a correction is dropped. */

@@ -1,5 +1,5 @@
 import type { World } from "../../shared/ecs/world.ts";
-import { SnapshotReader } from "../snapshot-reader.ts";
+import { SnapshotReader } from "../replication/snapshot-reader.ts";
 
 /** Enough for any delay that the clock chooses, and a bound for a view that nobody updates. */
 const MAX_FRAMES = 64;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Confirmed } from "../../client-sdk/confirmed.ts";
+import type { Confirmed } from "../../client-sdk/replication/confirmed.ts";
 import type { ConnectedClient } from "../../client-sdk/connect.ts";
 import { messageOf } from "../../shared/ecs/errors.ts";
 import type { Roll } from "../../shared/ecs/random.ts";

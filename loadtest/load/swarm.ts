@@ -1,4 +1,4 @@
-import type { Confirmed } from "../../client-sdk/confirmed.ts";
+import type { Confirmed } from "../../client-sdk/replication/confirmed.ts";
 import { connect } from "../../client-sdk/connect.ts";
 import { messageOf } from "../../shared/ecs/errors.ts";
 import { Roll } from "../../shared/ecs/random.ts";

@@ -1,6 +1,6 @@
 import { compare } from "../../client-sdk/prediction/compare.ts";
 import { overlay } from "../../client-sdk/prediction/overlay.ts";
-import { SnapshotReader } from "../../client-sdk/snapshot-reader.ts";
+import { SnapshotReader } from "../../client-sdk/replication/snapshot-reader.ts";
 import { isProvisional } from "../../shared/ecs/entity.ts";
 import type { Part } from "../../shared/ecs/part.ts";
 import type { Snapshot } from "../../shared/ecs/storage.ts";

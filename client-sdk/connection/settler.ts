@@ -1,6 +1,6 @@
-import type { Outcome } from "../shared/game/command.ts";
-import type { SentCommand, Unsettled } from "./prediction/unsettled.ts";
-import type { ClientStats } from "./stats.ts";
+import type { Outcome } from "../../shared/game/command.ts";
+import type { SentCommand, Unsettled } from "./unsettled.ts";
+import type { ClientStats } from "../stats.ts";
 
 /** Gives each command's promise its one outcome, and counts what went astray. */
 export class Settler {

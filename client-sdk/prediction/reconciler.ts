@@ -1,11 +1,11 @@
-import type { World } from "../shared/ecs/world.ts";
-import type { Game } from "../shared/game/game.ts";
+import type { World } from "../../shared/ecs/world.ts";
+import type { Game } from "../../shared/game/game.ts";
 import type { EffectLedger } from "./effects.ts";
 import { isOwn } from "./own.ts";
-import type { Difference } from "./prediction/compare.ts";
-import { Predictor } from "./prediction/predictor.ts";
-import type { Unsettled } from "./prediction/unsettled.ts";
-import type { ClientStats } from "./stats.ts";
+import type { Difference } from "./compare.ts";
+import { Predictor } from "./predictor.ts";
+import type { Unsettled } from "../connection/unsettled.ts";
+import type { ClientStats } from "../stats.ts";
 
 /** Why the client rolled back. */
 export interface Rollback {

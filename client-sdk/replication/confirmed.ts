@@ -1,10 +1,10 @@
 import type { MapSchema } from "@colyseus/schema";
-import { type Entity, SLOT_MASK } from "../shared/ecs/entity.ts";
-import { eachSlot, type Store } from "../shared/ecs/store.ts";
-import { World } from "../shared/ecs/world.ts";
-import type { Game } from "../shared/game/game.ts";
-import { codecOf, type FieldCodec } from "../shared/protocol/field-codec.ts";
-import { hashSynced } from "../shared/protocol/synced-checksum.ts";
+import { type Entity, SLOT_MASK } from "../../shared/ecs/entity.ts";
+import { eachSlot, type Store } from "../../shared/ecs/store.ts";
+import { World } from "../../shared/ecs/world.ts";
+import type { Game } from "../../shared/game/game.ts";
+import { codecOf, type FieldCodec } from "../../shared/protocol/field-codec.ts";
+import { hashSynced } from "../../shared/protocol/synced-checksum.ts";
 
 type Entry = Readonly<Record<string, unknown>>;
 

@@ -1,11 +1,11 @@
-import { sameData } from "../shared/ecs/plain-data.ts";
-import type { Outcome } from "../shared/game/command.ts";
-import { fingerprintOf } from "../shared/game/description.ts";
-import type { Order } from "../shared/game/frame.ts";
-import type { Game } from "../shared/game/game.ts";
-import { changeInput, type InputValues, restingInput } from "../shared/game/input.ts";
-import { packRecord } from "../shared/protocol/field-codec.ts";
-import { packetFrame } from "../shared/protocol/frames.ts";
+import { sameData } from "../../shared/ecs/plain-data.ts";
+import type { Outcome } from "../../shared/game/command.ts";
+import { fingerprintOf } from "../../shared/game/description.ts";
+import type { Order } from "../../shared/game/frame.ts";
+import type { Game } from "../../shared/game/game.ts";
+import { changeInput, type InputValues, restingInput } from "../../shared/game/input.ts";
+import { packRecord } from "../../shared/protocol/field-codec.ts";
+import { packetFrame } from "../../shared/protocol/frames.ts";
 import {
   BEAT,
   COMMAND,
@@ -14,10 +14,10 @@ import {
   type Packet,
   PROTOCOL_VERSION,
   STAMP_WRAP,
-} from "../shared/protocol/packets.ts";
-import type { Link } from "./connection/link.ts";
-import type { Unsettled } from "./prediction/unsettled.ts";
-import type { ClientStats } from "./stats.ts";
+} from "../../shared/protocol/packets.ts";
+import type { Link } from "./link.ts";
+import type { Unsettled } from "./unsettled.ts";
+import type { ClientStats } from "../stats.ts";
 
 /** Everything that the client sends. Between a drop and the next welcome, it holds all back. */
 export class Uplink {

@@ -1,10 +1,10 @@
-import type { Entity } from "../shared/ecs/entity.ts";
-import { acceptRecord } from "../shared/ecs/field-accept.ts";
-import type { Fields, Values } from "../shared/ecs/field.ts";
-import type { EffectType, RaisedEffect } from "../shared/game/effect.ts";
-import type { Game } from "../shared/game/game.ts";
-import { unpackRecord } from "../shared/protocol/field-codec.ts";
-import { effectKey, type SentEffect } from "../shared/protocol/packets.ts";
+import type { Entity } from "../../shared/ecs/entity.ts";
+import { acceptRecord } from "../../shared/ecs/field-accept.ts";
+import type { Fields, Values } from "../../shared/ecs/field.ts";
+import type { EffectType, RaisedEffect } from "../../shared/game/effect.ts";
+import type { Game } from "../../shared/game/game.ts";
+import { unpackRecord } from "../../shared/protocol/field-codec.ts";
+import { effectKey, type SentEffect } from "../../shared/protocol/packets.ts";
 
 /** How long after its predicted tick an effect may still be confirmed, since its command may have come late. */
 const GRACE_SECONDS = 0.2;
