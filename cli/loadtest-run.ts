@@ -9,7 +9,7 @@ import { Progress } from "../loadtest/load/progress.ts";
 import type { OwnServerOptions } from "../loadtest/load/server-process.ts";
 import { textOf } from "../loadtest/load/summary.ts";
 import { judge, parseThreshold } from "../loadtest/load/thresholds.ts";
-import { messageOf } from "../shared/ecs/errors.ts";
+import { messageOf } from "../shared/ecs/fields/errors.ts";
 
 const CHILD = fileURLToPath(new URL(`loadtest-child${extname(import.meta.url)}`, import.meta.url));
 const BOTS_PER_WORKER = { full: 16, light: 200 };

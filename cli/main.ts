@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import { createRequire } from "node:module";
-import { messageOf } from "../shared/ecs/errors.ts";
+import { messageOf } from "../shared/ecs/fields/errors.ts";
 import { checkCommand } from "./check-command.ts";
 import { initCommand } from "./init.ts";
 import { loadtestCommand } from "./loadtest.ts";

@@ -4,7 +4,7 @@ import { createLog, inert } from "../server/log.ts";
 import { Playback } from "../server/recording/playback.ts";
 import { Recording } from "../server/recording/recording.ts";
 import { verify } from "../server/recording/verify.ts";
-import { messageOf } from "../shared/ecs/errors.ts";
+import { messageOf } from "../shared/ecs/fields/errors.ts";
 import { describeDifference, describeGame } from "../shared/game/description.ts";
 import type { Game } from "../shared/game/game.ts";
 

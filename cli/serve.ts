@@ -5,8 +5,8 @@ import type { RunningServer } from "../server/host/serve.ts";
 import type { TransportChoice } from "../server/host/transport.ts";
 import { type Limits, limitsOf } from "../server/limits.ts";
 import type { Log, LogOptions } from "../server/log.ts";
-import { messageOf } from "../shared/ecs/errors.ts";
-import { readScene, type Scene } from "../shared/ecs/scene-format.ts";
+import { messageOf } from "../shared/ecs/fields/errors.ts";
+import { readScene, type Scene } from "../shared/ecs/reflect/scene-format.ts";
 import { number, onOrOff, repeated, wholeNumber } from "./flags.ts";
 import { gameOption, loadGame } from "./load-game.ts";
 

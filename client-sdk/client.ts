@@ -1,7 +1,7 @@
-import type { Entity } from "../shared/ecs/entity.ts";
-import { messageOf } from "../shared/ecs/errors.ts";
-import { mapRecordEntities } from "../shared/ecs/field-entities.ts";
-import type { Fields, Values } from "../shared/ecs/field.ts";
+import type { Entity } from "../shared/ecs/storage/entities.ts";
+import { messageOf } from "../shared/ecs/fields/errors.ts";
+import { mapRecordEntities } from "../shared/ecs/fields/entity-references.ts";
+import type { Fields, Values } from "../shared/ecs/fields/field.ts";
 import type { World } from "../shared/ecs/world.ts";
 import { checkPayload, type Outcome } from "../shared/game/command.ts";
 import { CommandSender } from "../shared/game/controls.ts";

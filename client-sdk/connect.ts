@@ -1,6 +1,6 @@
 import { Client as ColyseusClient, type Room, type SeatReservation } from "@colyseus/sdk";
-import { messageOf } from "../shared/ecs/errors.ts";
-import type { Fields } from "../shared/ecs/field.ts";
+import { messageOf } from "../shared/ecs/fields/errors.ts";
+import type { Fields } from "../shared/ecs/fields/field.ts";
 import { fingerprintOf } from "../shared/game/description.ts";
 import type { Game } from "../shared/game/game.ts";
 import { FINGERPRINT_OPTION } from "../shared/protocol/packets.ts";

@@ -1,4 +1,4 @@
-import type { Entity } from "../shared/ecs/entity.ts";
+import type { Entity } from "../shared/ecs/storage/entities.ts";
 import { describeDifference, describeGame } from "../shared/game/description.ts";
 import type { Game } from "../shared/game/game.ts";
 import { CLOSE, unpackBody } from "../shared/protocol/frames.ts";

@@ -1,4 +1,4 @@
-import { checkKeys } from "../shared/ecs/errors.ts";
+import { checkKeys } from "../shared/ecs/fields/errors.ts";
 import { show } from "../shared/text/suggest.ts";
 
 /** What one client, room or process may use. Each default is well above honest play. */

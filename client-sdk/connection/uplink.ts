@@ -1,4 +1,4 @@
-import { sameData } from "../../shared/ecs/plain-data.ts";
+import { sameData } from "../../shared/ecs/fields/plain-data.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import { fingerprintOf } from "../../shared/game/description.ts";
 import type { Order } from "../../shared/game/frame.ts";

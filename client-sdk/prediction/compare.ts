@@ -1,7 +1,7 @@
-import { type Entity, isProvisional, SLOT_MASK } from "../../shared/ecs/entity.ts";
-import { holdsEntities, mapEntities } from "../../shared/ecs/field-entities.ts";
-import { sameData } from "../../shared/ecs/plain-data.ts";
-import { eachSlot, hasSlot, readRow } from "../../shared/ecs/store.ts";
+import { type Entity, isProvisional, SLOT_MASK } from "../../shared/ecs/storage/entities.ts";
+import { holdsEntities, mapEntities } from "../../shared/ecs/fields/entity-references.ts";
+import { sameData } from "../../shared/ecs/fields/plain-data.ts";
+import { eachSlot, hasSlot, readRow } from "../../shared/ecs/storage/component-store.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { Cause } from "../../shared/game/cause.ts";
 import type { SyncRule } from "../../shared/game/sync.ts";

@@ -1,6 +1,6 @@
-import type { Entity } from "../../shared/ecs/entity.ts";
-import { acceptRecord } from "../../shared/ecs/field-accept.ts";
-import type { Fields, Values } from "../../shared/ecs/field.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import { acceptRecord } from "../../shared/ecs/fields/accept.ts";
+import type { Fields, Values } from "../../shared/ecs/fields/field.ts";
 import type { EffectType, RaisedEffect } from "../../shared/game/effect.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { unpackRecord } from "../../shared/protocol/field-codec.ts";

@@ -1,7 +1,7 @@
-import type { ComponentType } from "../../shared/ecs/component.ts";
-import { type Entity, isProvisional, SLOT_MASK } from "../../shared/ecs/entity.ts";
-import { sameData } from "../../shared/ecs/plain-data.ts";
-import { eachSlot, type Store } from "../../shared/ecs/store.ts";
+import type { ComponentType } from "../../shared/ecs/storage/component.ts";
+import { type Entity, isProvisional, SLOT_MASK } from "../../shared/ecs/storage/entities.ts";
+import { sameData } from "../../shared/ecs/fields/plain-data.ts";
+import { eachSlot, type Store } from "../../shared/ecs/storage/component-store.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { SyncRule } from "../../shared/game/sync.ts";
 

@@ -1,4 +1,4 @@
-import type { Entity } from "../../shared/ecs/entity.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import { Cause, isCausedBy } from "../../shared/game/cause.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { type Readable, trace } from "../../shared/game/visibility.ts";

@@ -3,8 +3,8 @@
 // predicted after it stands. If not, the client's own snapshot of that tick, with the confirmed values over
 // it, is the server's state as far as this client may know it, and the unsettled commands lead on from there.
 
-import { type Entity, isProvisional } from "../../shared/ecs/entity.ts";
-import type { SystemError } from "../../shared/ecs/errors.ts";
+import { type Entity, isProvisional } from "../../shared/ecs/storage/entities.ts";
+import type { SystemError } from "../../shared/ecs/fields/errors.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { Cause } from "../../shared/game/cause.ts";
 import { collectEffects, type RaisedEffect } from "../../shared/game/effect.ts";

@@ -1,6 +1,6 @@
 import type { MapSchema } from "@colyseus/schema";
-import { type Entity, SLOT_MASK } from "../../shared/ecs/entity.ts";
-import { eachSlot, type Store } from "../../shared/ecs/store.ts";
+import { type Entity, SLOT_MASK } from "../../shared/ecs/storage/entities.ts";
+import { eachSlot, type Store } from "../../shared/ecs/storage/component-store.ts";
 import { World } from "../../shared/ecs/world.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { codecOf, type FieldCodec } from "../../shared/protocol/field-codec.ts";

@@ -1,9 +1,15 @@
-import type { StoredType } from "../../shared/ecs/component.ts";
-import { type Entity, SLOT_MASK } from "../../shared/ecs/entity.ts";
-import type { Fields, Values } from "../../shared/ecs/field.ts";
-import type { Part } from "../../shared/ecs/part.ts";
-import type { Snapshot } from "../../shared/ecs/storage.ts";
-import { hasSlot, readRow, type Rows, rowsOver, type SavedStore } from "../../shared/ecs/store.ts";
+import type { StoredType } from "../../shared/ecs/storage/component.ts";
+import { type Entity, SLOT_MASK } from "../../shared/ecs/storage/entities.ts";
+import type { Fields, Values } from "../../shared/ecs/fields/field.ts";
+import type { Part } from "../../shared/ecs/storage/part.ts";
+import type { Snapshot } from "../../shared/ecs/storage/world-storage.ts";
+import {
+  hasSlot,
+  readRow,
+  type Rows,
+  rowsOver,
+  type SavedStore,
+} from "../../shared/ecs/storage/component-store.ts";
 import type { World } from "../../shared/ecs/world.ts";
 
 export type Value = Readonly<Record<string, unknown>>;

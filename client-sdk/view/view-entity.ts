@@ -1,6 +1,6 @@
-import type { ComponentType, StoredType } from "../../shared/ecs/component.ts";
-import type { Entity } from "../../shared/ecs/entity.ts";
-import type { Fields, Values } from "../../shared/ecs/field.ts";
+import type { ComponentType, StoredType } from "../../shared/ecs/storage/component.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import type { Fields, Values } from "../../shared/ecs/fields/field.ts";
 import type { Value } from "../replication/snapshot-reader.ts";
 
 /** An entity as it is drawn. The object stays the same for as long as the entity is in the view. */

@@ -1,7 +1,7 @@
-import type { ComponentType, ResourceType, StoredType } from "../../shared/ecs/component.ts";
-import type { Entity } from "../../shared/ecs/entity.ts";
-import type { Fields, Values } from "../../shared/ecs/field.ts";
-import { sameData } from "../../shared/ecs/plain-data.ts";
+import type { ComponentType, ResourceType, StoredType } from "../../shared/ecs/storage/component.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import type { Fields, Values } from "../../shared/ecs/fields/field.ts";
+import { sameData } from "../../shared/ecs/fields/plain-data.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { Cause } from "../../shared/game/cause.ts";
 import { blend, type SyncRule } from "../../shared/game/sync.ts";

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { messageOf } from "../../shared/ecs/errors.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { describeMachine } from "../load/rig.ts";
 import { BUDGETS } from "./budgets/list.ts";
 import { compare, type Comparison } from "./compare.ts";

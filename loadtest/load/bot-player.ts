@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Confirmed } from "../../client-sdk/replication/confirmed.ts";
 import type { ConnectedClient } from "../../client-sdk/connect.ts";
-import { messageOf } from "../../shared/ecs/errors.ts";
-import type { Roll } from "../../shared/ecs/random.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
+import type { Roll } from "../../shared/ecs/schedule/random.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import type { Bot, Controls } from "../../shared/game/match.ts";
 import { addCounts, type Counts, noCounts, type Tally } from "./samples.ts";

@@ -1,4 +1,4 @@
-import { messageOf } from "../../shared/ecs/errors.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { ServerSample } from "./samples.ts";
 
 const ANSWER_MS = 5000;

@@ -1,5 +1,5 @@
 import { availableParallelism, cpus } from "node:os";
-import { messageOf } from "../../shared/ecs/errors.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { BotsProcess } from "./bots-process.ts";
 import { Child } from "./child.ts";
 import type { Reading } from "./period.ts";

@@ -1,7 +1,7 @@
 import type { Confirmed } from "../../client-sdk/replication/confirmed.ts";
 import { connect } from "../../client-sdk/connect.ts";
-import { messageOf } from "../../shared/ecs/errors.ts";
-import { Roll } from "../../shared/ecs/random.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
+import { Roll } from "../../shared/ecs/schedule/random.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Bot } from "../../shared/game/match.ts";
 import { isFiltered } from "../../shared/protocol/state-schema.ts";

@@ -1,4 +1,4 @@
-import { isRecord } from "../../shared/ecs/plain-data.ts";
+import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import { blankReport, type Report } from "./report.ts";
 
 const COMPARISONS: Record<string, (value: number, bound: number) => boolean> = {

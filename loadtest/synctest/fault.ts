@@ -1,4 +1,4 @@
-import type { Entity } from "../../shared/ecs/entity.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import { brief } from "../../shared/text/brief.ts";
 
 /** One value that two runs of a tick disagree on. */

@@ -1,8 +1,8 @@
-import { Log } from "../../shared/ecs/log.ts";
-import type { Part } from "../../shared/ecs/part.ts";
-import { sameData } from "../../shared/ecs/plain-data.ts";
-import type { Snapshot } from "../../shared/ecs/storage.ts";
-import { Store } from "../../shared/ecs/store.ts";
+import { Log } from "../../shared/ecs/storage/log.ts";
+import type { Part } from "../../shared/ecs/storage/part.ts";
+import { sameData } from "../../shared/ecs/fields/plain-data.ts";
+import type { Snapshot } from "../../shared/ecs/storage/world-storage.ts";
+import { Store } from "../../shared/ecs/storage/component-store.ts";
 import { World } from "../../shared/ecs/world.ts";
 import { type Mismatch, partName } from "./fault.ts";
 

@@ -1,5 +1,5 @@
-import type { FieldType } from "../../shared/ecs/field.ts";
-import type { Roll } from "../../shared/ecs/random.ts";
+import type { FieldType } from "../../shared/ecs/fields/field.ts";
+import type { Roll } from "../../shared/ecs/schedule/random.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Bot } from "../../shared/game/match.ts";
 

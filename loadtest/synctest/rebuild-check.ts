@@ -1,10 +1,10 @@
 import { compare } from "../../client-sdk/prediction/compare.ts";
 import { overlay } from "../../client-sdk/prediction/overlay.ts";
 import { SnapshotReader } from "../../client-sdk/replication/snapshot-reader.ts";
-import { isProvisional } from "../../shared/ecs/entity.ts";
-import type { Part } from "../../shared/ecs/part.ts";
-import type { Snapshot } from "../../shared/ecs/storage.ts";
-import { eachSlot } from "../../shared/ecs/store.ts";
+import { isProvisional } from "../../shared/ecs/storage/entities.ts";
+import type { Part } from "../../shared/ecs/storage/part.ts";
+import type { Snapshot } from "../../shared/ecs/storage/world-storage.ts";
+import { eachSlot } from "../../shared/ecs/storage/component-store.ts";
 import { World } from "../../shared/ecs/world.ts";
 import type { Frame } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";

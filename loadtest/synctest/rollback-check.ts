@@ -1,4 +1,4 @@
-import type { Snapshot } from "../../shared/ecs/storage.ts";
+import type { Snapshot } from "../../shared/ecs/storage/world-storage.ts";
 import type { Frame } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { type Opening, Simulation } from "../../shared/game/simulation.ts";

@@ -1,6 +1,6 @@
 import { Authority } from "../../server/authority/authority.ts";
 import { readSpells } from "../../server/spell-files/index.ts";
-import { Roll } from "../../shared/ecs/random.ts";
+import { Roll } from "../../shared/ecs/schedule/random.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Fault } from "./fault.ts";
 import { mismatchOf } from "./mismatch.ts";

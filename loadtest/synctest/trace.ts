@@ -1,4 +1,4 @@
-import type { Snapshot } from "../../shared/ecs/storage.ts";
+import type { Snapshot } from "../../shared/ecs/storage/world-storage.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { Simulation } from "../../shared/game/simulation.ts";
 

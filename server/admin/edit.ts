@@ -1,9 +1,9 @@
-import type { ComponentValue } from "../../shared/ecs/component.ts";
-import { conform } from "../../shared/ecs/field-conform.ts";
-import { field, type Fields, type Values } from "../../shared/ecs/field.ts";
-import { ChildOf } from "../../shared/ecs/hierarchy.ts";
-import { isRecord } from "../../shared/ecs/plain-data.ts";
-import { reflect, valueOfType } from "../../shared/ecs/reflect.ts";
+import type { ComponentValue } from "../../shared/ecs/storage/component.ts";
+import { conform } from "../../shared/ecs/fields/conform.ts";
+import { field, type Fields, type Values } from "../../shared/ecs/fields/field.ts";
+import { ChildOf } from "../../shared/ecs/lifecycle/hierarchy.ts";
+import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
+import { reflect, valueOfType } from "../../shared/ecs/reflect/reflect.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { show, suggest } from "../../shared/text/suggest.ts";
 import { anyValue, checkParams, living, names } from "./params.ts";

@@ -1,7 +1,7 @@
-import type { ComponentType } from "../../shared/ecs/component.ts";
-import { type Entity, SLOT_MASK } from "../../shared/ecs/entity.ts";
-import { ChildOf, Children } from "../../shared/ecs/hierarchy.ts";
-import type { Store } from "../../shared/ecs/store.ts";
+import type { ComponentType } from "../../shared/ecs/storage/component.ts";
+import { type Entity, SLOT_MASK } from "../../shared/ecs/storage/entities.ts";
+import { ChildOf, Children } from "../../shared/ecs/lifecycle/hierarchy.ts";
+import type { Store } from "../../shared/ecs/storage/component-store.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { Cause } from "../../shared/game/cause.ts";
 import { Enchantment, RunningRune } from "../../shared/magic/components.ts";

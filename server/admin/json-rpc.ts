@@ -1,5 +1,5 @@
-import { messageOf } from "../../shared/ecs/errors.ts";
-import { isRecord } from "../../shared/ecs/plain-data.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
+import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import { show } from "../../shared/text/suggest.ts";
 import { MAX_BATCH } from "./limits.ts";
 import { CODE, RpcError } from "./rpc-error.ts";

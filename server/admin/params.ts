@@ -1,7 +1,7 @@
-import type { Entity } from "../../shared/ecs/entity.ts";
-import { messageOf, within } from "../../shared/ecs/errors.ts";
-import { acceptRecord } from "../../shared/ecs/field-accept.ts";
-import { Field, field, type Fields, type Values } from "../../shared/ecs/field.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import { messageOf, within } from "../../shared/ecs/fields/errors.ts";
+import { acceptRecord } from "../../shared/ecs/fields/accept.ts";
+import { Field, field, type Fields, type Values } from "../../shared/ecs/fields/field.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { CODE, RpcError } from "./rpc-error.ts";
 

@@ -1,5 +1,5 @@
-import { FieldError, messageOf } from "../../shared/ecs/errors.ts";
-import { LookupError } from "../../shared/ecs/reflect.ts";
+import { FieldError, messageOf } from "../../shared/ecs/fields/errors.ts";
+import { LookupError } from "../../shared/ecs/reflect/reflect.ts";
 
 /** JSON-RPC's own, then ours from the range that it leaves to servers, then Bevy's. */
 export const CODE = {

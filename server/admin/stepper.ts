@@ -1,4 +1,4 @@
-import type { Mark } from "../../shared/ecs/stepping.ts";
+import type { Mark } from "../../shared/ecs/schedule/stepping.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { show, suggest } from "../../shared/text/suggest.ts";
 import type { Authority } from "../authority/authority.ts";

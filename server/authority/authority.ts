@@ -1,8 +1,8 @@
 import { EventEmitter } from "node:events";
-import type { Entity } from "../../shared/ecs/entity.ts";
-import { messageOf, SystemError, within } from "../../shared/ecs/errors.ts";
-import { acceptRecord } from "../../shared/ecs/field-accept.ts";
-import { isRecord } from "../../shared/ecs/plain-data.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import { messageOf, SystemError, within } from "../../shared/ecs/fields/errors.ts";
+import { acceptRecord } from "../../shared/ecs/fields/accept.ts";
+import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { Command, Outcome } from "../../shared/game/command.ts";
 import { fingerprintOf } from "../../shared/game/description.ts";

@@ -1,4 +1,4 @@
-import type { Entity } from "../../shared/ecs/entity.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import { CommandSender } from "../../shared/game/controls.ts";

@@ -1,5 +1,5 @@
-import type { Entity } from "../../shared/ecs/entity.ts";
-import { mapRecordEntities } from "../../shared/ecs/field-entities.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import { mapRecordEntities } from "../../shared/ecs/fields/entity-references.ts";
 import { isCausedBy } from "../../shared/game/cause.ts";
 import type { EffectOutbox, RaisedEffect } from "../../shared/game/effect.ts";
 import type { Simulation } from "../../shared/game/simulation.ts";

@@ -1,4 +1,4 @@
-import type { Entity } from "../../shared/ecs/entity.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import { EMPTY_FRAME, type Frame, type FrameResult, type Order } from "../../shared/game/frame.ts";
 import type { Seat } from "./seat.ts";

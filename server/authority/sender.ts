@@ -1,5 +1,5 @@
-import type { Entity } from "../../shared/ecs/entity.ts";
-import { messageOf } from "../../shared/ecs/errors.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { checkPayload, type Outcome } from "../../shared/game/command.ts";
 import type { Order } from "../../shared/game/frame.ts";
 import { show, suggest } from "../../shared/text/suggest.ts";

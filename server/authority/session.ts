@@ -1,6 +1,6 @@
 import { encode } from "@colyseus/schema";
-import { messageOf } from "../../shared/ecs/errors.ts";
-import { isRecord } from "../../shared/ecs/plain-data.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
+import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import { describeGame, fingerprintOf } from "../../shared/game/description.ts";
 import { changeInput } from "../../shared/game/input.ts";

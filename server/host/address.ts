@@ -1,5 +1,5 @@
 import { isIPv6 } from "node:net";
-import { messageOf } from "../../shared/ecs/errors.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { show } from "../../shared/text/suggest.ts";
 
 const LOOPBACK_OF_WILDCARD = new Map([

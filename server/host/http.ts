@@ -1,6 +1,6 @@
 import { matchMaker } from "@colyseus/core";
 import { METHODS } from "node:http";
-import { messageOf } from "../../shared/ecs/errors.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Limits } from "../limits.ts";
 import type { Log } from "../log.ts";
 import type { Page } from "../page/index.ts";

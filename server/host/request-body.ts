@@ -1,4 +1,4 @@
-import { isRecord } from "../../shared/ecs/plain-data.ts";
+import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import type { Limits } from "../limits.ts";
 
 /** Hands over a body piece by piece. A piece may be used only until `take` returns. */

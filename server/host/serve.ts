@@ -1,4 +1,4 @@
-import { messageOf } from "../../shared/ecs/errors.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { CLOSE } from "../../shared/protocol/frames.ts";
 import { type AdminOptions, startAdmin } from "../admin/index.ts";

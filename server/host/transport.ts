@@ -1,4 +1,4 @@
-import { messageOf } from "../../shared/ecs/errors.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { show } from "../../shared/text/suggest.ts";
 import type { Listener, ListenOptions } from "./listener.ts";
 import { loadUws } from "./uws-listener.ts";

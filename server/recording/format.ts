@@ -7,7 +7,7 @@
 
 import { Packr } from "msgpackr";
 import { crc32 } from "node:zlib";
-import type { Entity } from "../../shared/ecs/entity.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { Description } from "../../shared/game/description.ts";
 import { EMPTY_FRAME, type Frame, type Join, type Order } from "../../shared/game/frame.ts";
 import type { Opening } from "../../shared/game/simulation.ts";

@@ -1,7 +1,7 @@
 import { accessSync, constants, createWriteStream, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../../shared/ecs/errors.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Matches } from "../host/matches.ts";
 import type { Log } from "../log.ts";
 import { Recorder } from "./recorder.ts";

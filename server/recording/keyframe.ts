@@ -1,6 +1,6 @@
-import type { Entity } from "../../shared/ecs/entity.ts";
-import { sameData } from "../../shared/ecs/plain-data.ts";
-import { eachSlot } from "../../shared/ecs/store.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import { sameData } from "../../shared/ecs/fields/plain-data.ts";
+import { eachSlot } from "../../shared/ecs/storage/component-store.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { brief } from "../../shared/text/brief.ts";
 

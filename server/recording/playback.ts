@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { messageOf } from "../../shared/ecs/errors.ts";
-import type { Snapshot } from "../../shared/ecs/storage.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
+import type { Snapshot } from "../../shared/ecs/storage/world-storage.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { SettledCommand } from "../../shared/game/match.ts";

@@ -1,6 +1,6 @@
 import type { Writable } from "node:stream";
 import { finished } from "node:stream/promises";
-import { messageOf } from "../../shared/ecs/errors.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { describeGame } from "../../shared/game/description.ts";
 import { EMPTY_FRAME, type Frame } from "../../shared/game/frame.ts";
 import { CLOSE } from "../../shared/protocol/frames.ts";

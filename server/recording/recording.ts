@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import { isRecord } from "../../shared/ecs/plain-data.ts";
+import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import {
   BIN_MARKS,
   CHECK_BYTES,

@@ -1,4 +1,4 @@
-import type { SystemError } from "../../shared/ecs/errors.ts";
+import type { SystemError } from "../../shared/ecs/fields/errors.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { EMPTY_FRAME, type Frame } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";

@@ -1,5 +1,5 @@
-import { mixNumber, mixValue } from "../../shared/ecs/hash.ts";
-import { eachSlot, type Store } from "../../shared/ecs/store.ts";
+import { mixNumber, mixValue } from "../../shared/ecs/fields/hash.ts";
+import { eachSlot, type Store } from "../../shared/ecs/storage/component-store.ts";
 import type { World } from "../../shared/ecs/world.ts";
 
 /** The name of the checksum of the living ids. No type can have it. */

@@ -1,4 +1,4 @@
-import { messageOf } from "../../shared/ecs/errors.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { KEYFRAME, START, unpackFrame } from "./format.ts";
 import { contrast, keyframeOf } from "./keyframe.ts";

@@ -1,6 +1,6 @@
 import type { MapSchema } from "@colyseus/schema";
-import type { Entity } from "../../shared/ecs/entity.ts";
-import type { Store } from "../../shared/ecs/store.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import type { Store } from "../../shared/ecs/storage/component-store.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { SyncRule } from "../../shared/game/sync.ts";
 import { codecOf, type FieldCodec } from "../../shared/protocol/field-codec.ts";

@@ -1,5 +1,5 @@
 import { Encoder, OPERATION, Reflection, StateView } from "@colyseus/schema";
-import type { Entity } from "../../shared/ecs/entity.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { Simulation } from "../../shared/game/simulation.ts";
 import { trace } from "../../shared/game/visibility.ts";
 import { FRAME } from "../../shared/protocol/frames.ts";

@@ -1,5 +1,5 @@
 import { type Client, ClientState, CloseCode, ErrorCode, Room, ServerError } from "@colyseus/core";
-import { messageOf } from "../../shared/ecs/errors.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Match } from "../../shared/game/match.ts";
 import { CLOSE } from "../../shared/protocol/frames.ts";

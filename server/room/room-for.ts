@@ -1,8 +1,8 @@
 import type { AuthContext } from "@colyseus/core";
 import { randomBytes } from "node:crypto";
 import { WebSocket } from "ws";
-import { messageOf } from "../../shared/ecs/errors.ts";
-import type { Scene } from "../../shared/ecs/scene-format.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
+import type { Scene } from "../../shared/ecs/reflect/scene-format.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { MatchHooks } from "../../shared/game/match.ts";
 import { Simulation } from "../../shared/game/simulation.ts";

@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { messageOf } from "../../shared/ecs/errors.ts";
-import { sealData } from "../../shared/ecs/plain-data.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
+import { sealData } from "../../shared/ecs/fields/plain-data.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { spellCommands } from "../../shared/magic/commands.ts";
 import { findSetup, type Setup } from "../../shared/magic/setup.ts";

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readdirSync, readSync, statSync } from "node:fs";
 import { basename, extname, join } from "node:path";
-import { messageOf } from "../../shared/ecs/errors.ts";
-import { isRecord } from "../../shared/ecs/plain-data.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
+import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import { checkSpell } from "../../shared/magic/check-spell.ts";
 import type { Setup } from "../../shared/magic/setup.ts";
 import type { SpellData } from "../../shared/magic/spell.ts";

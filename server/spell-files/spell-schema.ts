@@ -1,5 +1,5 @@
-import type { Fields } from "../../shared/ecs/field.ts";
-import { type JsonSchema, jsonSchemaOf, type ObjectSchema } from "../../shared/ecs/json-schema.ts";
+import type { Fields } from "../../shared/ecs/fields/field.ts";
+import { type JsonSchema, jsonSchemaOf, type ObjectSchema } from "../../shared/ecs/fields/json-schema.ts";
 import { holdsRunes, RUNE_FIELDS, type RuneType } from "../../shared/magic/rune.ts";
 import type { Setup } from "../../shared/magic/setup.ts";
 

@@ -1,6 +1,6 @@
 import { watch } from "chokidar";
-import { messageOf } from "../../shared/ecs/errors.ts";
-import { sameData } from "../../shared/ecs/plain-data.ts";
+import { messageOf } from "../../shared/ecs/fields/errors.ts";
+import { sameData } from "../../shared/ecs/fields/plain-data.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { assertSpells } from "../../shared/magic/check-spell.ts";
 import { findSetup } from "../../shared/magic/setup.ts";

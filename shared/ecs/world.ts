@@ -1,5 +1,5 @@
-import { despawnBatch, spawnBatch } from "./batches.ts";
-import { cloneInto, type CloneOptions } from "./clone.ts";
+import { despawnBatch, spawnBatch } from "./lifecycle/batches.ts";
+import { cloneInto, type CloneOptions } from "./lifecycle/clone.ts";
 import type {
   Bundle,
   ComponentType,
@@ -8,29 +8,29 @@ import type {
   ResourceType,
   ResourceValue,
   StoredType,
-} from "./component.ts";
-import { wrongKind } from "./component.ts";
-import { type Entity, notAlive, SLOT_MASK } from "./entity.ts";
-import type { SystemError } from "./errors.ts";
-import type { Fields, Values } from "./field.ts";
-import { Hierarchy } from "./hierarchy.ts";
-import { Matcher } from "./matcher.ts";
-import { logOf, type MessageType } from "./message.ts";
-import { type EventType, Observed, type Observer, Observers } from "./observer.ts";
-import { Access, type Binding, type SystemContext } from "./param.ts";
-import { Query, type QueryType } from "./query.ts";
-import { Random, SecretSeed, Seed } from "./random.ts";
-import { checkRecord, type RecordValue } from "./record-type.ts";
-import { listOf, type Many, type Ordering, type SystemSet } from "./schedule.ts";
-import { type Phase, Schedules } from "./schedules.ts";
-import type { State, StateType } from "./state.ts";
-import { Stepping } from "./stepping.ts";
-import { type Snapshot, Storage } from "./storage.ts";
-import type { Store } from "./store.ts";
-import { Structure } from "./structure.ts";
-import type { System } from "./system.ts";
-import type { Terms } from "./terms.ts";
-import { Time } from "./time.ts";
+} from "./storage/component.ts";
+import { wrongKind } from "./storage/component.ts";
+import { type Entity, notAlive, SLOT_MASK } from "./storage/entities.ts";
+import type { SystemError } from "./fields/errors.ts";
+import type { Fields, Values } from "./fields/field.ts";
+import { Hierarchy } from "./lifecycle/hierarchy.ts";
+import { Matcher } from "./query/matcher.ts";
+import { logOf, type MessageType } from "./schedule/message.ts";
+import { type EventType, Observed, type Observer, Observers } from "./lifecycle/observer.ts";
+import { Access, type Binding, type SystemContext } from "./schedule/param.ts";
+import { Query, type QueryType } from "./query/query.ts";
+import { Random, SecretSeed, Seed } from "./schedule/random.ts";
+import { checkRecord, type RecordValue } from "./storage/record-type.ts";
+import { listOf, type Many, type Ordering, type SystemSet } from "./schedule/schedule.ts";
+import { type Phase, Schedules } from "./schedule/phases.ts";
+import type { State, StateType } from "./schedule/state.ts";
+import { Stepping } from "./schedule/stepping.ts";
+import { type Snapshot, Storage } from "./storage/world-storage.ts";
+import type { Store } from "./storage/component-store.ts";
+import { Structure } from "./lifecycle/structural-changes.ts";
+import type { System } from "./schedule/system.ts";
+import type { Terms } from "./query/terms.ts";
+import { Time } from "./schedule/time.ts";
 import { DEFAULT_TICK_RATE, type WorldOptions } from "./world-options.ts";
 import { show } from "../text/suggest.ts";
 

@@ -1,7 +1,7 @@
-import { component } from "../ecs/component.ts";
-import type { Entity } from "../ecs/entity.ts";
-import { field } from "../ecs/field.ts";
-import { hashOf } from "../ecs/hash.ts";
+import { component } from "../ecs/storage/component.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import { field } from "../ecs/fields/field.ts";
+import { hashOf } from "../ecs/fields/hash.ts";
 import type { World } from "../ecs/world.ts";
 
 /** Why an entity exists. A client and the server give a spawn different ids, but the same cause. */

@@ -1,9 +1,9 @@
-import type { Bundle } from "../ecs/component.ts";
-import type { Entity } from "../ecs/entity.ts";
-import { within } from "../ecs/errors.ts";
-import { acceptRecord } from "../ecs/field-accept.ts";
-import { checkFields, type Fields, type Values } from "../ecs/field.ts";
-import { checkName } from "../ecs/layout.ts";
+import type { Bundle } from "../ecs/storage/component.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import { within } from "../ecs/fields/errors.ts";
+import { acceptRecord } from "../ecs/fields/accept.ts";
+import { checkFields, type Fields, type Values } from "../ecs/fields/field.ts";
+import { checkName } from "../ecs/fields/layout.ts";
 import type { World } from "../ecs/world.ts";
 
 /** What became of a command. Each has exactly one. */

@@ -1,5 +1,5 @@
-import type { Fields, FieldType } from "../ecs/field.ts";
-import { hashOf } from "../ecs/hash.ts";
+import type { Fields, FieldType } from "../ecs/fields/field.ts";
+import { hashOf } from "../ecs/fields/hash.ts";
 import type { Game } from "./game.ts";
 
 /** What two builds of a game must agree on, as text by subject. Spells and systems are no part of it. */

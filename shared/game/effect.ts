@@ -1,7 +1,7 @@
-import type { Entity } from "../ecs/entity.ts";
-import type { Fields } from "../ecs/field.ts";
-import type { Param } from "../ecs/param.ts";
-import { defineRecord, type Maker, type RecordType, type RecordValue } from "../ecs/record-type.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import type { Fields } from "../ecs/fields/field.ts";
+import type { Param } from "../ecs/schedule/param.ts";
+import { defineRecord, type Maker, type RecordType, type RecordValue } from "../ecs/storage/record-type.ts";
 import type { World } from "../ecs/world.ts";
 import { causes } from "./cause.ts";
 import type { Audience } from "./sync.ts";

@@ -1,4 +1,4 @@
-import type { Entity } from "../ecs/entity.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
 import type { Outcome } from "./command.ts";
 
 type Payload = Readonly<Record<string, unknown>>;

@@ -1,9 +1,9 @@
-import { component, type ComponentType, type Mutable, type StoredType } from "../ecs/component.ts";
-import type { Entity } from "../ecs/entity.ts";
-import { checkFields, type Fields, type Values } from "../ecs/field.ts";
-import { ChildOf, Children } from "../ecs/hierarchy.ts";
-import { checkName } from "../ecs/layout.ts";
-import { Seed } from "../ecs/random.ts";
+import { component, type ComponentType, type Mutable, type StoredType } from "../ecs/storage/component.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import { checkFields, type Fields, type Values } from "../ecs/fields/field.ts";
+import { ChildOf, Children } from "../ecs/lifecycle/hierarchy.ts";
+import { checkName } from "../ecs/fields/layout.ts";
+import { Seed } from "../ecs/schedule/random.ts";
 import { DEFAULT_TICK_RATE } from "../ecs/world-options.ts";
 import type { Plugin, World } from "../ecs/world.ts";
 import { Cause } from "./cause.ts";

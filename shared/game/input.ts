@@ -1,6 +1,6 @@
-import { within } from "../ecs/errors.ts";
-import { acceptRecord } from "../ecs/field-accept.ts";
-import { isRecord } from "../ecs/plain-data.ts";
+import { within } from "../ecs/fields/errors.ts";
+import { acceptRecord } from "../ecs/fields/accept.ts";
+import { isRecord } from "../ecs/fields/plain-data.ts";
 import type { Game } from "./game.ts";
 
 export type InputValues = Readonly<Record<string, unknown>>;

@@ -1,6 +1,6 @@
-import type { Entity } from "../ecs/entity.ts";
-import type { Fields, Given, Values } from "../ecs/field.ts";
-import type { Roll } from "../ecs/random.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import type { Fields, Given, Values } from "../ecs/fields/field.ts";
+import type { Roll } from "../ecs/schedule/random.ts";
 import type { World } from "../ecs/world.ts";
 import type { Command, Outcome } from "./command.ts";
 import type { RaisedEffect } from "./effect.ts";

@@ -1,7 +1,7 @@
-import { type ComponentType, hiddenResource } from "../ecs/component.ts";
-import { type Entity, SLOT_MASK } from "../ecs/entity.ts";
-import { field, type Fields, type Values } from "../ecs/field.ts";
-import { eachSlot } from "../ecs/store.ts";
+import { type ComponentType, hiddenResource } from "../ecs/storage/component.ts";
+import { type Entity, SLOT_MASK } from "../ecs/storage/entities.ts";
+import { field, type Fields, type Values } from "../ecs/fields/field.ts";
+import { eachSlot } from "../ecs/storage/component-store.ts";
 import type { World } from "../ecs/world.ts";
 import { blend, type SyncRule } from "./sync.ts";
 

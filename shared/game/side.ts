@@ -1,6 +1,6 @@
-import { hiddenResource } from "../ecs/component.ts";
-import { type Condition, system } from "../ecs/system.ts";
-import { optional } from "../ecs/terms.ts";
+import { hiddenResource } from "../ecs/storage/component.ts";
+import { type Condition, system } from "../ecs/schedule/system.ts";
+import { optional } from "../ecs/query/terms.ts";
 
 /** Only a client's predicted world has it. */
 export const Predicting = hiddenResource("predicting", {});

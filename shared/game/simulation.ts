@@ -1,9 +1,9 @@
-import type { Component } from "../ecs/component.ts";
-import { type Entity, isProvisional } from "../ecs/entity.ts";
-import { SystemError } from "../ecs/errors.ts";
-import { mapRecordEntities } from "../ecs/field-entities.ts";
-import type { Scene } from "../ecs/scene-format.ts";
-import { loadScene } from "../ecs/scene.ts";
+import type { Component } from "../ecs/storage/component.ts";
+import { type Entity, isProvisional } from "../ecs/storage/entities.ts";
+import { SystemError } from "../ecs/fields/errors.ts";
+import { mapRecordEntities } from "../ecs/fields/entity-references.ts";
+import type { Scene } from "../ecs/reflect/scene-format.ts";
+import { loadScene } from "../ecs/reflect/scene.ts";
 import type { WorldOptions } from "../ecs/world-options.ts";
 import { World } from "../ecs/world.ts";
 import { Cause, causeOfCommand, causes, findByCause } from "./cause.ts";

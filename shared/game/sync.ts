@@ -1,5 +1,5 @@
-import type { StoredType } from "../ecs/component.ts";
-import type { Fields } from "../ecs/field.ts";
+import type { StoredType } from "../ecs/storage/component.ts";
+import type { Fields } from "../ecs/fields/field.ts";
 
 /** Who gets it: clients that see the entity, only the one that owns it, or all whatever they see. */
 export type Audience = "visible" | "owner" | "everyone";

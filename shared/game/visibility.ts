@@ -1,7 +1,7 @@
-import { component, type ComponentType } from "../ecs/component.ts";
-import type { Entity } from "../ecs/entity.ts";
-import { type Field, field, type Fields } from "../ecs/field.ts";
-import { ChildOf } from "../ecs/hierarchy.ts";
+import { component, type ComponentType } from "../ecs/storage/component.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import { type Field, field, type Fields } from "../ecs/fields/field.ts";
+import { ChildOf } from "../ecs/lifecycle/hierarchy.ts";
 import type { World } from "../ecs/world.ts";
 import type { SyncRule } from "./sync.ts";
 

@@ -1,4 +1,4 @@
-import type { Entity } from "../ecs/entity.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
 import type { World } from "../ecs/world.ts";
 import { causes } from "../game/cause.ts";
 import { type Refusal, refuse } from "../game/command.ts";

@@ -1,5 +1,5 @@
-import type { ValueOf } from "../ecs/component.ts";
-import type { Entity } from "../ecs/entity.ts";
+import type { ValueOf } from "../ecs/storage/component.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
 import type { World } from "../ecs/world.ts";
 import { raise } from "../game/effect.ts";
 import type { CompiledSpell } from "./compile.ts";

@@ -1,7 +1,7 @@
-import { FieldError } from "../ecs/errors.ts";
-import { acceptValue } from "../ecs/field-accept.ts";
-import type { Field, Fields } from "../ecs/field.ts";
-import { isRecord } from "../ecs/plain-data.ts";
+import { FieldError } from "../ecs/fields/errors.ts";
+import { acceptValue } from "../ecs/fields/accept.ts";
+import type { Field, Fields } from "../ecs/fields/field.ts";
+import { isRecord } from "../ecs/fields/plain-data.ts";
 import { show, suggest } from "../text/suggest.ts";
 import { fillIn } from "./compile.ts";
 import { MAX_DEPTH } from "./limits.ts";

@@ -1,5 +1,5 @@
-import { messageOf } from "../ecs/errors.ts";
-import { field } from "../ecs/field.ts";
+import { messageOf } from "../ecs/fields/errors.ts";
+import { field } from "../ecs/fields/field.ts";
 import { command, refuse } from "../game/command.ts";
 import { castSpell } from "./cast.ts";
 import { cancelWhere, inProgress, interrupt } from "./casting.ts";

@@ -1,6 +1,6 @@
-import { acceptValue } from "../ecs/field-accept.ts";
-import type { Fields, FieldType, Values } from "../ecs/field.ts";
-import { isRecord } from "../ecs/plain-data.ts";
+import { acceptValue } from "../ecs/fields/accept.ts";
+import type { Fields, FieldType, Values } from "../ecs/fields/field.ts";
+import { isRecord } from "../ecs/fields/plain-data.ts";
 import type { Version } from "./components.ts";
 import {
   holdsRunes,

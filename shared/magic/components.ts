@@ -1,6 +1,6 @@
-import { component, resource } from "../ecs/component.ts";
-import { field } from "../ecs/field.ts";
-import { message } from "../ecs/message.ts";
+import { component, resource } from "../ecs/storage/component.ts";
+import { field } from "../ecs/fields/field.ts";
+import { message } from "../ecs/schedule/message.ts";
 import type { Vec2 } from "../math/vec2.ts";
 import type { SpellData } from "./spell.ts";
 

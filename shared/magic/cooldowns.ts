@@ -1,4 +1,4 @@
-import type { Entity } from "../ecs/entity.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
 import type { World } from "../ecs/world.ts";
 import type { CompiledSpell } from "./compile.ts";
 import { Caster } from "./components.ts";

@@ -1,4 +1,4 @@
-import { field } from "../ecs/field.ts";
+import { field } from "../ecs/fields/field.ts";
 import { effect } from "../game/effect.ts";
 
 const spell = field.int;

@@ -1,5 +1,5 @@
-import type { Entity } from "../ecs/entity.ts";
-import { type Field, field, type Values } from "../ecs/field.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import { type Field, field, type Values } from "../ecs/fields/field.ts";
 import type { World } from "../ecs/world.ts";
 import { type Refusal, refuse } from "../game/command.ts";
 import { interrupt } from "./casting.ts";

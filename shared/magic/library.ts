@@ -1,5 +1,5 @@
-import type { ComponentType } from "../ecs/component.ts";
-import { sameData, sealData } from "../ecs/plain-data.ts";
+import type { ComponentType } from "../ecs/storage/component.ts";
+import { sameData, sealData } from "../ecs/fields/plain-data.ts";
 import type { World } from "../ecs/world.ts";
 import { assertSpells } from "./check-spell.ts";
 import { compile, type CompiledSpell, type RuneNode } from "./compile.ts";

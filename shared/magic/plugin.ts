@@ -1,6 +1,6 @@
-import type { Fields } from "../ecs/field.ts";
-import { systemSet } from "../ecs/schedule.ts";
-import { type System, system } from "../ecs/system.ts";
+import type { Fields } from "../ecs/fields/field.ts";
+import { systemSet } from "../ecs/schedule/schedule.ts";
+import { type System, system } from "../ecs/schedule/system.ts";
 import { World } from "../ecs/world.ts";
 import type { GamePlugin } from "../game/game.ts";
 import { onServer } from "../game/side.ts";

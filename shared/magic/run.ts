@@ -1,9 +1,9 @@
-import type { Bundle } from "../ecs/component.ts";
-import type { Entity } from "../ecs/entity.ts";
-import { SystemError } from "../ecs/errors.ts";
-import { mix } from "../ecs/hash.ts";
-import type { Roll } from "../ecs/random.ts";
-import type { RecordValue } from "../ecs/record-type.ts";
+import type { Bundle } from "../ecs/storage/component.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import { SystemError } from "../ecs/fields/errors.ts";
+import { mix } from "../ecs/fields/hash.ts";
+import type { Roll } from "../ecs/schedule/random.ts";
+import type { RecordValue } from "../ecs/storage/record-type.ts";
 import type { World } from "../ecs/world.ts";
 import { Cause, causes } from "../game/cause.ts";
 import { type Refusal, refuse } from "../game/command.ts";

@@ -1,9 +1,9 @@
-import type { Bundle } from "../ecs/component.ts";
-import type { Entity } from "../ecs/entity.ts";
-import { checkFields, type Field, field, type Fields, type Given, type Values } from "../ecs/field.ts";
-import { checkName } from "../ecs/layout.ts";
-import type { Roll } from "../ecs/random.ts";
-import type { RecordValue } from "../ecs/record-type.ts";
+import type { Bundle } from "../ecs/storage/component.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import { checkFields, type Field, field, type Fields, type Given, type Values } from "../ecs/fields/field.ts";
+import { checkName } from "../ecs/fields/layout.ts";
+import type { Roll } from "../ecs/schedule/random.ts";
+import type { RecordValue } from "../ecs/storage/record-type.ts";
 import type { World } from "../ecs/world.ts";
 import type { EffectType } from "../game/effect.ts";
 import type { Vec2 } from "../math/vec2.ts";

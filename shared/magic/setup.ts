@@ -1,6 +1,6 @@
-import type { ComponentType, Mutable } from "../ecs/component.ts";
-import type { Entity } from "../ecs/entity.ts";
-import type { Field, Fields } from "../ecs/field.ts";
+import type { ComponentType, Mutable } from "../ecs/storage/component.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import type { Field, Fields } from "../ecs/fields/field.ts";
 import type { World } from "../ecs/world.ts";
 import type { GamePlugin } from "../game/game.ts";
 import type { Shape } from "../math/shapes.ts";

@@ -1,6 +1,6 @@
-import { type Entity, SLOT_MASK } from "../ecs/entity.ts";
-import { field } from "../ecs/field.ts";
-import { query } from "../ecs/query.ts";
+import { type Entity, SLOT_MASK } from "../ecs/storage/entities.ts";
+import { field } from "../ecs/fields/field.ts";
+import { query } from "../ecs/query/query.ts";
 import type { World } from "../ecs/world.ts";
 import { ownerOf } from "../game/visibility.ts";
 import type { Shape } from "../math/shapes.ts";

@@ -1,5 +1,5 @@
-import type { Entity } from "../ecs/entity.ts";
-import { checkFields, field, type Fields, type Values } from "../ecs/field.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import { checkFields, field, type Fields, type Values } from "../ecs/fields/field.ts";
 import type { World } from "../ecs/world.ts";
 import type { Refusal } from "../game/command.ts";
 import type { Vec2 } from "../math/vec2.ts";

@@ -1,5 +1,5 @@
-import type { Entity } from "../ecs/entity.ts";
-import { observer } from "../ecs/observer.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import { observer } from "../ecs/lifecycle/observer.ts";
 import type { World } from "../ecs/world.ts";
 import { type Refusal, refuse } from "../game/command.ts";
 import { ownerOf } from "../game/visibility.ts";

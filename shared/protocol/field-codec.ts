@@ -1,5 +1,5 @@
-import { acceptValue, type NumberType, roundNumber } from "../ecs/field-accept.ts";
-import type { Fields, FieldType } from "../ecs/field.ts";
+import { acceptValue, type NumberType, roundNumber } from "../ecs/fields/accept.ts";
+import type { Fields, FieldType } from "../ecs/fields/field.ts";
 import { type FieldBuilder, t } from "@colyseus/schema";
 
 /** How one field's cells travel in a Colyseus schema. */

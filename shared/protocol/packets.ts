@@ -1,5 +1,5 @@
-import type { Entity } from "../ecs/entity.ts";
-import { hashOf } from "../ecs/hash.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import { hashOf } from "../ecs/fields/hash.ts";
 import type { Outcome } from "../game/command.ts";
 import type { Description } from "../game/description.ts";
 

@@ -1,5 +1,5 @@
-import { mixNumber, mixString } from "../ecs/hash.ts";
-import { eachSlot } from "../ecs/store.ts";
+import { mixNumber, mixString } from "../ecs/fields/hash.ts";
+import { eachSlot } from "../ecs/storage/component-store.ts";
 import type { World } from "../ecs/world.ts";
 import type { SyncRule } from "../game/sync.ts";
 

@@ -1,4 +1,4 @@
-import type { Fields, FieldType } from "../../../shared/ecs/field.ts";
+import type { Fields, FieldType } from "../../../shared/ecs/fields/field.ts";
 import { button, el, type View } from "./dom.ts";
 import type { Context } from "./panel.ts";
 

@@ -1,4 +1,4 @@
-import type { TypeDescription } from "../../../shared/ecs/reflect.ts";
+import type { TypeDescription } from "../../../shared/ecs/reflect/reflect.ts";
 import { button, el, keyed, setText, type View } from "./dom.ts";
 import { fieldsEditor } from "./field-editor.ts";
 import type { Context, Panel, Question } from "./panel.ts";

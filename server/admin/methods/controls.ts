@@ -1,4 +1,4 @@
-import { field } from "../../../shared/ecs/field.ts";
+import { field } from "../../../shared/ecs/fields/field.ts";
 import { type InspectedRoom, type Replay, statusOf } from "../inspected-room.ts";
 import { CODE, RpcError } from "../rpc-error.ts";
 import { live, method, type Method, type Methods } from "./method.ts";

@@ -1,4 +1,4 @@
-import type { Entity } from "../../../shared/ecs/entity.ts";
+import type { Entity } from "../../../shared/ecs/storage/entities.ts";
 import type { World } from "../../../shared/ecs/world.ts";
 import { Casting, Enchantment, RunningRune } from "../../../shared/magic/components.ts";
 import { enchantments } from "../../../shared/magic/enchantments.ts";

@@ -1,4 +1,4 @@
-import type { Fields, Values } from "../../../shared/ecs/field.ts";
+import type { Fields, Values } from "../../../shared/ecs/fields/field.ts";
 import type { InspectedRoom } from "../inspected-room.ts";
 import { CODE, RpcError } from "../rpc-error.ts";
 

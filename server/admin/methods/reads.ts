@@ -1,7 +1,7 @@
-import type { ComponentType } from "../../../shared/ecs/component.ts";
-import type { Entity } from "../../../shared/ecs/entity.ts";
-import { field } from "../../../shared/ecs/field.ts";
-import { reflect } from "../../../shared/ecs/reflect.ts";
+import type { ComponentType } from "../../../shared/ecs/storage/component.ts";
+import type { Entity } from "../../../shared/ecs/storage/entities.ts";
+import { field } from "../../../shared/ecs/fields/field.ts";
+import { reflect } from "../../../shared/ecs/reflect/reflect.ts";
 import type { World } from "../../../shared/ecs/world.ts";
 import { show } from "../../../shared/text/suggest.ts";
 import { living, names, strict } from "../params.ts";

@@ -1,6 +1,6 @@
-import { field } from "../../../shared/ecs/field.ts";
-import { jsonSchemaOf } from "../../../shared/ecs/json-schema.ts";
-import { reflect } from "../../../shared/ecs/reflect.ts";
+import { field } from "../../../shared/ecs/fields/field.ts";
+import { jsonSchemaOf } from "../../../shared/ecs/fields/json-schema.ts";
+import { reflect } from "../../../shared/ecs/reflect/reflect.ts";
 import { names } from "../params.ts";
 import { method, type Method, type Methods } from "./method.ts";
 

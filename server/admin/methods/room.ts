@@ -1,9 +1,9 @@
-import type { Entity } from "../../../shared/ecs/entity.ts";
-import { messageOf } from "../../../shared/ecs/errors.ts";
-import { field } from "../../../shared/ecs/field.ts";
-import { reflect } from "../../../shared/ecs/reflect.ts";
-import { saveScene } from "../../../shared/ecs/scene.ts";
-import type { Mark } from "../../../shared/ecs/stepping.ts";
+import type { Entity } from "../../../shared/ecs/storage/entities.ts";
+import { messageOf } from "../../../shared/ecs/fields/errors.ts";
+import { field } from "../../../shared/ecs/fields/field.ts";
+import { reflect } from "../../../shared/ecs/reflect/reflect.ts";
+import { saveScene } from "../../../shared/ecs/reflect/scene.ts";
+import type { Mark } from "../../../shared/ecs/schedule/stepping.ts";
 import type { SettledCommand } from "../../../shared/game/match.ts";
 import { entityTree, labeller } from "../entity-tree.ts";
 import { type InspectedRoom, RECENT_COMMANDS, statusOf } from "../inspected-room.ts";

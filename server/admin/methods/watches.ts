@@ -1,6 +1,6 @@
-import { field } from "../../../shared/ecs/field.ts";
-import { sameData } from "../../../shared/ecs/plain-data.ts";
-import { reflect } from "../../../shared/ecs/reflect.ts";
+import { field } from "../../../shared/ecs/fields/field.ts";
+import { sameData } from "../../../shared/ecs/fields/plain-data.ts";
+import { reflect } from "../../../shared/ecs/reflect/reflect.ts";
 import { living, names, strict } from "../params.ts";
 import { method, type Methods, type Poll } from "./method.ts";
 import { componentNames, forEachName } from "./reads.ts";

@@ -1,5 +1,5 @@
-import type { Entity } from "../../ecs/entity.ts";
-import { field } from "../../ecs/field.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import { field } from "../../ecs/fields/field.ts";
 import { causes } from "../../game/cause.ts";
 import { rewind } from "../../game/past.ts";
 import { castCircle } from "../../math/casts.ts";

@@ -1,5 +1,5 @@
-import type { Entity } from "../../ecs/entity.ts";
-import { field } from "../../ecs/field.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import { field } from "../../ecs/fields/field.ts";
 import type { World } from "../../ecs/world.ts";
 import { clamp } from "../../math/scalar.ts";
 import { add, clampLength, distance, scale, sub, type Vec2 } from "../../math/vec2.ts";

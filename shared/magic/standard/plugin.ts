@@ -1,4 +1,4 @@
-import type { Bundle } from "../../ecs/component.ts";
+import type { Bundle } from "../../ecs/storage/component.ts";
 import { sync } from "../../game/sync.ts";
 import { CORE_SYSTEMS, MagicSystems, worldSystem } from "../plugin.ts";
 import type { RunePlugin } from "../setup.ts";

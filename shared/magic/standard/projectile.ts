@@ -1,6 +1,6 @@
-import { component } from "../../ecs/component.ts";
-import type { Entity } from "../../ecs/entity.ts";
-import { field, type Values } from "../../ecs/field.ts";
+import { component } from "../../ecs/storage/component.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import { field, type Values } from "../../ecs/fields/field.ts";
 import type { World } from "../../ecs/world.ts";
 import { raise } from "../../game/effect.ts";
 import { clamp } from "../../math/scalar.ts";

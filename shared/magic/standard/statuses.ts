@@ -1,4 +1,4 @@
-import { field } from "../../ecs/field.ts";
+import { field } from "../../ecs/fields/field.ts";
 import { removeWhere } from "../enchantment.ts";
 import { quantity, rune, type RuneType } from "../rune.ts";
 

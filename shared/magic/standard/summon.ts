@@ -1,6 +1,6 @@
-import { type Bundle, component } from "../../ecs/component.ts";
-import { field } from "../../ecs/field.ts";
-import { observer } from "../../ecs/observer.ts";
+import { type Bundle, component } from "../../ecs/storage/component.ts";
+import { field } from "../../ecs/fields/field.ts";
+import { observer } from "../../ecs/lifecycle/observer.ts";
 import type { World } from "../../ecs/world.ts";
 import { Owner, ownerOf } from "../../game/visibility.ts";
 import { sub } from "../../math/vec2.ts";

@@ -1,7 +1,7 @@
-import { component } from "../../ecs/component.ts";
-import type { Entity } from "../../ecs/entity.ts";
-import { field } from "../../ecs/field.ts";
-import { event } from "../../ecs/observer.ts";
+import { component } from "../../ecs/storage/component.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import { field } from "../../ecs/fields/field.ts";
+import { event } from "../../ecs/lifecycle/observer.ts";
 import type { World } from "../../ecs/world.ts";
 import { interrupt } from "../casting.ts";
 import { spellEffects } from "../effects.ts";

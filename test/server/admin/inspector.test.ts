@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import arena, { Position } from "../../../arena/index.ts";
-import { readScene } from "../../../shared/ecs/scene-format.ts";
+import { readScene } from "../../../shared/ecs/reflect/scene-format.ts";
 import { browserForTests } from "../../browser.ts";
 import { served } from "../../in-process.ts";
 import { cleanUp, rollcast, until } from "../../running.ts";

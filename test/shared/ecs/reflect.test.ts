@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { Children, component, computedState, field, reflect, World } from "../../../shared/ecs/index.ts";
 import { childOf, Health, refuses, Score, Tag } from "./fixtures.ts";
 import { Ajv } from "ajv";
-import { acceptRecord } from "../../../shared/ecs/field-accept.ts";
-import { jsonSchemaOf } from "../../../shared/ecs/json-schema.ts";
+import { acceptRecord } from "../../../shared/ecs/fields/accept.ts";
+import { jsonSchemaOf } from "../../../shared/ecs/fields/json-schema.ts";
 
 const Deep = component(
   "Deep",

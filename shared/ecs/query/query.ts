@@ -1,0 +1,199 @@
+import { type ComponentType, type StoredType, wrongKind } from "../storage/component.ts";
+import { type Entity, SLOT_MASK } from "../storage/entities.ts";
+import { checkKeys } from "../fields/errors.ts";
+import { type Clause, Matcher } from "./matcher.ts";
+import type { Access, Param } from "../schedule/param.ts";
+import { RawWrites } from "./raw-writes.ts";
+import { rowClass } from "../storage/row.ts";
+import type { Storage } from "../storage/world-storage.ts";
+import type { Store } from "../storage/component-store.ts";
+import type { Columns, Filter, Row, Term, Terms } from "./terms.ts";
+
+const FILTER_KEYS = ["with", "without", "added", "changed", "or"];
+
+type Fetch = (slot: number, entity: Entity) => unknown;
+
+export interface QueryType<T extends Terms = Terms> extends Param<Query<T>> {
+  readonly terms: T;
+  readonly filter: Filter;
+}
+
+/** Defines a query, for a system's parameters or for `world.select`. Each term becomes a key of its rows. */
+export function query<T extends Terms>(terms: T, filter: Filter = {}): QueryType<T> {
+  if ("entity" in terms) throw new Error('every row has "entity" already; give the term another name');
+  return {
+    terms,
+    filter,
+    bind({ world, key, access }) {
+      const value = new Query<T>(world.storage, terms, filter, access, key);
+      return { value, after: value.hasNews ? () => value.markSeen() : undefined };
+    },
+  };
+}
+
+/** The entities that match a query, always in the order of their slots. */
+export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
+  readonly #storage: Storage;
+  readonly #access = { reads: new Set<string>(), writes: new Set<string>() };
+  readonly #reader: string | undefined;
+  readonly #matcher: Matcher;
+  readonly #keys: string[];
+  readonly #fetches: Fetch[];
+  readonly #columns: Record<string, unknown> = {};
+  readonly #rawWrites: RawWrites[] = [];
+  readonly #seen: Store[] = [];
+  readonly #label: string;
+
+  /** @internal */
+  constructor(storage: Storage, terms: T, filter: Filter, access: Access, reader?: string) {
+    this.#storage = storage;
+    this.#reader = reader;
+    const clause = this.#clauseOf(filter);
+    this.#keys = Object.keys(terms);
+    this.#fetches = this.#keys.map((key) => this.#fetchOf(terms[key], clause, key));
+    this.#matcher = new Matcher(storage, clause);
+    const names = (stores: Store[]): string[] =>
+      stores.filter(({ type }) => !type.hidden).map(({ key }) => key);
+    this.#label = names(clause.all).join(", ");
+    access.queries.push({ with: names(clause.all), without: names(clause.none), terms, ...this.#access });
+    for (const use of ["reads", "writes"] as const)
+      for (const name of this.#access[use]) access[use].add(name);
+  }
+
+  get count(): number {
+    return this.#matcher.count();
+  }
+
+  entities(): Entity[] {
+    return this.#matcher.entities();
+  }
+
+  has(entity: Entity): boolean {
+    return this.#storage.entities.isAlive(entity) && this.#matcher.matches(entity & SLOT_MASK);
+  }
+
+  /** The row of one entity, or undefined if it does not match. */
+  get(entity: Entity): Row<T> | undefined {
+    return this.has(entity) ? this.#row(entity & SLOT_MASK) : undefined;
+  }
+
+  /** The only row. Throws if there is none, or more than one. */
+  single(): Row<T> {
+    const { count } = this;
+    if (count === 1) return this.#row(this.#matcher.runs()[0]);
+    throw new Error(`expected one entity with (${this.#label}), found ${count === 0 ? "none" : count}`);
+  }
+
+  [Symbol.iterator](): Iterator<Row<T>> {
+    const runs = this.#matcher.runs();
+    const { shape, entities } = this.#storage;
+    const { version } = entities;
+    let run = 0;
+    let slot = runs.length > 0 ? runs[0] : 0;
+    return {
+      next: () => {
+        while (run < runs.length) {
+          const at = slot++;
+          if (slot === runs[run + 1] && (run += 2) < runs.length) slot = runs[run];
+          // A loop with the whole world at hand may have changed what is still to come.
+          const unchanged = shape === this.#storage.shape && version === entities.version;
+          if (unchanged || this.#matcher.matches(at)) return { done: false, value: this.#row(at) };
+        }
+        return { done: true, value: undefined };
+      },
+    };
+  }
+
+  /**
+   * The form for hot loops: calls `visit` with the bare columns, for each run of slots from `start` up to
+   * `end`. Write only inside the run, and neither add nor remove components meanwhile.
+   */
+  runs(visit: (columns: Columns<T>, start: number, end: number) => void): void {
+    const runs = this.#matcher.runs();
+    if (runs.length === 0) return;
+    const writes = this.#rawWrites;
+    for (let i = 0; i < writes.length; i++) writes[i].begin();
+    let error: Error | undefined;
+    try {
+      for (let i = 0; i < runs.length; i += 2) visit(this.#columns as Columns<T>, runs[i], runs[i + 1]);
+    } finally {
+      for (let i = 0; i < writes.length; i++)
+        error = writes[i].end(runs, this.#storage.entities.ids) ?? error;
+    }
+    if (error) throw error;
+  }
+
+  /** The entity in a slot of a run. */
+  entityAt(slot: number): Entity {
+    return this.#storage.entities.ids[slot];
+  }
+
+  /** @internal */
+  get hasNews(): boolean {
+    return this.#seen.length > 0;
+  }
+
+  /** @internal */
+  markSeen(): void {
+    for (const tag of this.#seen) if (tag.watches) tag.mirror(tag.watches.store);
+  }
+
+  #row(slot: number): Row<T> {
+    const entity = this.#storage.entities.ids[slot];
+    const row: Record<string, unknown> = { entity };
+    for (let i = 0; i < this.#keys.length; i++) row[this.#keys[i]] = this.#fetches[i](slot, entity);
+    return row as Row<T>;
+  }
+
+  #store(type: StoredType): Store {
+    return this.#storage.storeOf("component", type);
+  }
+
+  #clauseOf(filter: Filter): Clause {
+    checkKeys("filter", filter, FILTER_KEYS);
+    const stores = (types: readonly ComponentType[] = []): Store[] => types.map((type) => this.#store(type));
+    const clause: Clause = { all: stores(filter.with), none: stores(filter.without), some: [] };
+    for (const news of ["added", "changed"] as const) {
+      for (const type of filter[news] ?? []) {
+        if (this.#reader === undefined)
+          throw new Error(`"${news}" needs a system, whose last run it looks back to`);
+        const tag = this.#storage.seenTag(`${news}:${type.name}:${this.#reader}`, type, news);
+        clause.all.push(this.#store(type));
+        clause.none.push(tag);
+        this.#seen.push(tag);
+        this.#access.reads.add(type.name);
+      }
+    }
+    if (filter.or) clause.some.push(filter.or.map((inner) => this.#clauseOf(inner)));
+    return clause;
+  }
+
+  /** With a clause the term is required, and joins it. */
+  #fetchOf(term: Term, clause: Clause | undefined, key: string): Fetch {
+    if (Object(term) !== term) throw wrongKind(`component for "${key}"`, term);
+    if ("term" in term && term.term === "optional") return this.#fetchOf(term.of as Term, undefined, key);
+    if ("term" in term && term.term === "has") {
+      const store = this.#store(term.of);
+      return (slot) => store.has(slot);
+    }
+    if ("term" in term && term.term === "anyOf") {
+      const inner = Object.entries(term.of);
+      const fetches = inner.map(([name, each]) => [name, this.#fetchOf(each, undefined, name)] as const);
+      clause?.some.push(inner.map(([, each]) => this.#clauseOf({ with: ["term" in each ? each.of : each] })));
+      return (slot, entity) =>
+        Object.fromEntries(fetches.map(([name, fetch]) => [name, fetch(slot, entity)]));
+    }
+    const writes = "term" in term;
+    const store = this.#store(writes ? term.of : term);
+    this.#access[writes ? "writes" : "reads"].add(store.key);
+    const Row = rowClass(store.layout);
+    const fetch: Fetch = writes
+      ? (_, entity) => new Row(this.#storage, store, entity)
+      : (slot) => store.read(slot);
+    if (clause === undefined) return (slot, entity) => (store.has(slot) ? fetch(slot, entity) : undefined);
+    clause.all.push(store);
+    this.#columns[key] = store.byName;
+    if (writes) this.#rawWrites.push(new RawWrites(store));
+    return fetch;
+  }
+}

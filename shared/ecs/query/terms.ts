@@ -1,0 +1,91 @@
+import type { ComponentType, Mutable, StoredType, ValueOf } from "../storage/component.ts";
+import type { Entity } from "../storage/entities.ts";
+import type { Fields } from "../fields/field.ts";
+import type { NumberArray } from "../fields/layout.ts";
+
+export interface Write<T extends StoredType = StoredType> {
+  readonly term: "write";
+  readonly of: T;
+}
+
+export interface Optional<T extends StoredType | Write = StoredType | Write> {
+  readonly term: "optional";
+  readonly of: T;
+}
+
+export interface Has {
+  readonly term: "has";
+  readonly of: ComponentType;
+}
+
+type Plain = ComponentType | Write<ComponentType>;
+
+export interface AnyOf<T extends Record<string, Plain> = Record<string, Plain>> {
+  readonly term: "anyOf";
+  readonly of: T;
+}
+
+export type Term = Plain | Optional<Plain> | Has | AnyOf;
+export type Terms = Readonly<Record<string, Term>> & { readonly entity?: never };
+
+/** Every part must hold. */
+export interface Filter {
+  readonly with?: readonly ComponentType[];
+  readonly without?: readonly ComponentType[];
+  /** Added since this system last ran. */
+  readonly added?: readonly ComponentType[];
+  /** Added, or given a different value, since this system last ran. */
+  readonly changed?: readonly ComponentType[];
+  /** At least one of these must hold, so an empty list matches nothing. */
+  readonly or?: readonly Filter[];
+}
+
+/** What a system gets for a term, in a row or as a parameter. */
+export type Fetched<T> =
+  T extends Write<infer Type>
+    ? ValueOf<Type>
+    : T extends Optional<infer Inner>
+      ? Fetched<Inner> | undefined
+      : T extends Has
+        ? boolean
+        : T extends AnyOf<infer Inner>
+          ? { readonly [K in keyof Inner]: Fetched<Inner[K]> | undefined }
+          : T extends StoredType
+            ? Readonly<ValueOf<T>>
+            : never;
+
+export type Row<T extends Terms> = { readonly entity: Entity } & { readonly [K in keyof T]: Fetched<T[K]> };
+
+type NumberColumns<F extends Fields, Array> = {
+  readonly [K in keyof F as F[K]["initial"] extends number ? K : never]: Array;
+};
+
+/** The number fields of each required term, as arrays indexed by slot. */
+export type Columns<T extends Terms> = {
+  readonly [K in keyof T as T[K] extends Plain ? K : never]: T[K] extends Write<infer Type>
+    ? NumberColumns<Type["fields"], NumberArray>
+    : T[K] extends StoredType
+      ? NumberColumns<T[K]["fields"], { readonly [slot: number]: number }>
+      : never;
+};
+
+/** Asks to write a component in a query, or a resource in a system. */
+export function write<T extends StoredType & Mutable>(of: T): Write<T> {
+  if (of.immutable) throw new Error(`${of.name} is immutable: it can be replaced or removed, not written to`);
+  return { term: "write", of };
+}
+
+/** Gives `undefined` where the component or the resource is absent. */
+export function optional<T extends StoredType | Write>(of: T): Optional<T> {
+  return { term: "optional", of };
+}
+
+/** Gives whether the entity has the component. */
+export function has(of: ComponentType): Has {
+  return { term: "has", of };
+}
+
+/** Matches entities with at least one of these components, and gives each that is there. */
+export function anyOf<T extends Record<string, Plain>>(of: T): AnyOf<T> {
+  return { term: "anyOf", of };
+}

@@ -1,0 +1,122 @@
+import { show, suggest } from "../../text/suggest.ts";
+import { wrongKind } from "../storage/component.ts";
+import type { Log } from "../storage/log.ts";
+import { Schedule } from "./schedule.ts";
+import { States } from "./state.ts";
+import type { Runner, System } from "./system.ts";
+import type { World } from "../world.ts";
+
+/** A tick runs these in order. States change between `preUpdate` and `update`. */
+export const TICK_PHASES = ["first", "preUpdate", "update", "postUpdate", "last"] as const;
+const PHASES: readonly string[] = ["startup", ...TICK_PHASES];
+
+/** When systems run: a phase, or a moment such as `Match.onEnter("playing")`. */
+export type Phase = "startup" | (typeof TICK_PHASES)[number] | { readonly label: string };
+
+/** One world's schedules, and the running of a tick. */
+export class Schedules {
+  readonly all = new Map<string, Schedule>();
+  readonly phases: readonly Schedule[];
+  readonly states: States;
+  /** Wraps each run of a scheduled system, for tools that time or watch them. */
+  around: ((key: string, run: () => void) => void) | undefined;
+  /** Hears of each system that has run or was passed over, and again when its commands have been applied. */
+  afterStep: ((key: string) => void) | undefined;
+  /** Whether a tick has begun and not ended. */
+  midTick = false;
+  readonly #world: World;
+  readonly #oneShots = new Map<string, { system: unknown; runner: Runner<unknown> }>();
+  readonly #isHeld = (reader: string): boolean => this.#world.stepping.holds(reader);
+
+  constructor(world: World) {
+    this.#world = world;
+    this.states = new States(world);
+    this.phases = TICK_PHASES.map((phase) => this.get(phase));
+  }
+
+  get(phase: Phase): Schedule {
+    if (typeof phase === "string" ? !PHASES.includes(phase) : typeof phase?.label !== "string") {
+      throw new Error(`unknown phase ${show(phase)}${suggest(String(phase), PHASES)}`);
+    }
+    const label = typeof phase === "string" ? phase : phase.label;
+    let schedule = this.all.get(label);
+    if (schedule === undefined) this.all.set(label, (schedule = new Schedule(this.#world, label)));
+    return schedule;
+  }
+
+  start(): void {
+    if (this.#world.time.started) return;
+    // A cycle is reported before anything has run.
+    for (const schedule of this.all.values()) schedule.steps();
+    this.#world.time.started = true;
+    this.guard(() => {
+      this.all.get("startup")?.run();
+      this.states.transition();
+    });
+  }
+
+  beginTick(atStart: (() => void) | undefined): void {
+    this.start();
+    for (let i = 0; i < this.phases.length; i++) this.phases[i].steps();
+    this.midTick = true;
+    this.#world.time.advance();
+    atStart?.();
+  }
+
+  endTick(): void {
+    const logs: readonly Log[] = this.#world.storage.logs;
+    for (let i = 0; i < logs.length; i++) logs[i].endTick(this.#isHeld);
+    this.midTick = false;
+  }
+
+  runTick(atStart: (() => void) | undefined): void {
+    try {
+      this.beginTick(atStart);
+      for (let i = 0; i < this.phases.length; i++) {
+        if (TICK_PHASES[i] === "update") this.states.transition();
+        this.phases[i].run();
+      }
+      this.endTick();
+    } catch (error) {
+      this.abandonTick();
+      throw error;
+    }
+  }
+
+  guard<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      this.abandonTick();
+      throw error;
+    }
+  }
+
+  /** Commands hold closures and ids of the tick that they were made in, so they cannot outlive it. */
+  abandonTick(): void {
+    this.midTick = false;
+    for (const schedule of this.all.values()) schedule.dropCommands();
+  }
+
+  runOnce<In, Out>(system: System<In, Out>, input: In): Out {
+    if (system?.kind !== "system") throw wrongKind("system", system);
+    const world = this.#world;
+    return world.attempt(() =>
+      world.observers.call("system", system.name, () => this.#runOnce(system, input)),
+    );
+  }
+
+  #runOnce<In, Out>(system: System<In, Out>, input: In): Out {
+    let known = this.#oneShots.get(system.name);
+    if (known === undefined) {
+      known = { system, runner: system.bind(this.#world, `once/${system.name}`) as Runner<unknown> };
+      this.#oneShots.set(system.name, known);
+    }
+    if (known.system !== system)
+      throw new Error(`two different systems are run as "${system.name}"; rename one`);
+    const { queues } = known.runner.access;
+    const output = known.runner.run(input) as Out;
+    for (const queue of queues) queue.apply();
+    return output;
+  }
+}

@@ -1,0 +1,119 @@
+import { hiddenResource, resource } from "../storage/component.ts";
+import { field } from "../fields/field.ts";
+import type { Binding, SystemContext } from "./param.ts";
+import type { World } from "../world.ts";
+
+/** The seed that clients share. */
+export const Seed = resource("Seed", { value: field.int });
+/** Hidden, so that it is in no patch, scene or inspector. */
+export const SecretSeed = hiddenResource("secret", { value: field.int });
+
+export type RollKey = string | number;
+
+const WORD = 0x100000000;
+const bits = new DataView(new ArrayBuffer(8));
+const rotate = (word: number, by: number): number => (word << by) | (word >>> (32 - by));
+
+/**
+ * The numbers of one roll. They are a keyed hash, in add-rotate-xor rounds like HalfSipHash's, of the keys
+ * and a count, so seeing results gives no short cut to the seed.
+ */
+export class Roll {
+  #a: number;
+  #b: number;
+  #c: number;
+  #d: number;
+
+  /** @internal */
+  constructor(seed: number, keys: readonly RollKey[]) {
+    this.#a = seed | 0;
+    this.#b = Math.floor(seed / WORD) | 0;
+    this.#c = this.#a ^ 0x726f6c6c;
+    this.#d = this.#b ^ 0x63617374;
+    for (const key of keys) {
+      if (typeof key === "string") {
+        this.#absorb(key.length);
+        for (let i = 0; i < key.length; i++) this.#absorb(key.charCodeAt(i));
+      } else {
+        if (!Number.isFinite(key))
+          throw new Error(`a roll's key must be a string or a finite number, got ${key}`);
+        bits.setFloat64(0, key + 0);
+        for (const word of [-1, bits.getInt32(0), bits.getInt32(4)]) this.#absorb(word);
+      }
+    }
+  }
+
+  /** From 0 up to, but not including, 1. Each call gives the roll's next number. */
+  float(): number {
+    this.#absorb(-2);
+    this.#absorb(-3);
+    return ((this.#b ^ this.#d) >>> 0) / WORD;
+  }
+
+  range(min: number, max: number): number {
+    return min + this.float() * (max - min);
+  }
+
+  /** Both ends included. */
+  int(min: number, max: number): number {
+    return min + Math.floor(this.float() * (max - min + 1));
+  }
+
+  chance(probability: number): boolean {
+    return this.float() < probability;
+  }
+
+  pick<T>(items: readonly T[]): T | undefined {
+    return items[this.int(0, items.length - 1)];
+  }
+
+  #absorb(word: number): void {
+    let a = this.#a;
+    let b = this.#b;
+    let c = this.#c;
+    let d = this.#d ^ word;
+    for (let round = 0; round < 2; round++) {
+      a = (a + b) | 0;
+      b = rotate(b, 5) ^ a;
+      c = (c + d) | 0;
+      d = rotate(d, 8) ^ c;
+      a = (rotate(a, 16) + d) | 0;
+      d = rotate(d, 7) ^ a;
+      c = (c + b) | 0;
+      b = rotate(b, 13) ^ c;
+      c = rotate(c, 16);
+    }
+    this.#a = a ^ word;
+    this.#b = b;
+    this.#c = c;
+    this.#d = d;
+  }
+}
+
+/**
+ * The world's random numbers: `world.random`, or a system parameter. A roll depends on the seed and its
+ * keys alone, so no roll shifts another, and the same keys give the same roll. Say who rolls for what.
+ */
+export class Random {
+  readonly #world: World;
+
+  /** @internal */
+  constructor(world: World) {
+    this.#world = world;
+  }
+
+  /** @internal */
+  static bindParam({ world }: SystemContext): Binding<Random> {
+    return { value: world.random };
+  }
+
+  /** A roll that a client predicts, and so can foresee. */
+  roll(...keys: RollKey[]): Roll {
+    return new Roll(this.#world.getResource(Seed)?.value ?? 0, keys);
+  }
+
+  /** A roll from a seed that no client has. A client's result is a guess, which the server corrects. */
+  secretRoll(...keys: RollKey[]): Roll {
+    return new Roll(this.#world.getResource(SecretSeed)?.value ?? 0, ["secret", ...keys]);
+  }
+}

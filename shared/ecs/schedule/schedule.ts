@@ -1,0 +1,217 @@
+import type { Commands } from "../lifecycle/commands.ts";
+import { wrongKind } from "../storage/component.ts";
+import { checkKeys } from "../fields/errors.ts";
+import { type Edge, orderSystems } from "./system-order.ts";
+import type { Condition, Runner, System } from "./system.ts";
+import type { World } from "../world.ts";
+
+export interface SystemSet {
+  readonly kind: "set";
+  readonly name: string;
+}
+
+/** Defines a set: a name under which systems are ordered and given conditions together. */
+export function systemSet(name: string): SystemSet {
+  return { kind: "set", name };
+}
+
+export type Many<T> = T | readonly T[];
+type Member = System | SystemSet;
+
+export interface Ordering {
+  readonly before?: Many<Member>;
+  readonly after?: Many<Member>;
+  /** Run them in the order given. */
+  readonly chain?: boolean;
+  readonly inSet?: Many<SystemSet>;
+  /** Checked once per run of the schedule, before the first of them. */
+  readonly runIf?: Many<Condition>;
+  /** Put no sync point on the edges that these options make. */
+  readonly ignoreDeferred?: boolean;
+  /** Leave these pairs out of the ambiguity report. */
+  readonly ambiguousWith?: Many<Member>;
+}
+
+/** A condition, and what it said in this run of the schedule. */
+interface Gate {
+  readonly name: string;
+  readonly key: string;
+  readonly runner: Runner<void, boolean>;
+  open: boolean | undefined;
+}
+
+export interface Scheduled {
+  readonly system: System;
+  readonly key: string;
+  readonly runner: Runner;
+  gates: Gate[];
+}
+
+/** A system, or else a sync point. */
+export type Step = Scheduled | undefined;
+
+export function listOf<T>(many: Many<T> | undefined): readonly T[] {
+  return many === undefined ? [] : Array.isArray(many) ? many : [many as T];
+}
+
+function checkOrdering(members: readonly Member[], ordering: Ordering): void {
+  checkKeys("ordering", ordering, [
+    "before",
+    "after",
+    "chain",
+    "inSet",
+    "runIf",
+    "ignoreDeferred",
+    "ambiguousWith",
+  ]);
+  const { before, after, ambiguousWith, inSet, runIf } = ordering;
+  for (const member of [members, before, after, ambiguousWith].flatMap(listOf))
+    if (member?.kind !== "system" && member?.kind !== "set") throw wrongKind("system or a set", member);
+  for (const set of listOf(inSet)) if (set?.kind !== "set") throw wrongKind("set", set);
+  for (const condition of listOf(runIf))
+    if (condition?.kind !== "system") throw wrongKind("system as a condition", condition);
+}
+
+/** The systems of one phase, and their order. */
+export class Schedule {
+  readonly label: string;
+  readonly systems: Scheduled[] = [];
+  readonly rules: { members: readonly Member[]; ordering: Ordering; gates: Gate[] }[] = [];
+  edges: Edge[] = [];
+  #autoSync = true;
+  readonly #world: World;
+  #steps: Step[] | undefined;
+  #gates: Gate[] = [];
+  #queues: Commands[] = [];
+  /** For each queue, whose it is. */
+  #queueKeys: string[] = [];
+
+  constructor(world: World, label: string) {
+    this.#world = world;
+    this.label = label;
+  }
+
+  set autoSync(on: boolean) {
+    this.#autoSync = on;
+    this.#steps = undefined;
+  }
+
+  add(systems: readonly System[], ordering: Ordering): void {
+    checkOrdering([], ordering);
+    const taken = new Set(this.systems.map(({ system }) => system.name));
+    const added = systems.map((system) => {
+      if (system?.kind !== "system")
+        throw new Error(`"${this.label}" was given something that is not a system`);
+      if (taken.has(system.name))
+        throw new Error(`"${this.label}" already has a system named "${system.name}"`);
+      taken.add(system.name);
+      const key = `${this.label}/${system.name}`;
+      return { system, key, runner: system.bind(this.#world, key), gates: [] };
+    });
+    this.configure(systems, ordering);
+    this.systems.push(...added);
+  }
+
+  configure(members: readonly Member[], ordering: Ordering): void {
+    checkOrdering(members, ordering);
+    const gates = listOf(ordering.runIf).map((condition, i) => {
+      const key = `${this.label}/${members[0]?.name}|if${this.rules.length}.${i}`;
+      return { name: condition.name, key, runner: condition.bind(this.#world, key), open: undefined };
+    });
+    this.rules.push({ members, ordering, gates });
+    this.#steps = undefined;
+  }
+
+  /** The indices of the systems that a member stands for. One that is not in this schedule stands for none. */
+  expand(member: Member, path: readonly Member[] = []): number[] {
+    if (member.kind === "system")
+      return this.systems.flatMap(({ system }, i) => (system === member ? [i] : []));
+    if (path.includes(member)) {
+      throw new Error(`sets contain each other: ${[...path, member].map(({ name }) => name).join(" -> ")}`);
+    }
+    return this.rules
+      .filter(({ ordering }) => listOf(ordering.inSet).includes(member))
+      .flatMap(({ members }) => members.flatMap((inner) => this.expand(inner, [...path, member])));
+  }
+
+  /** The order of one run. It ends with a sync point, unless it is empty. */
+  steps(): readonly Step[] {
+    return (this.#steps ??= this.#build());
+  }
+
+  run(): void {
+    const steps = this.steps();
+    if (steps.length === 0) return;
+    this.resetGates();
+    for (let i = 0; i < steps.length; i++) this.runStep(steps[i]);
+  }
+
+  resetGates(): void {
+    for (let i = 0; i < this.#gates.length; i++) this.#gates[i].open = undefined;
+  }
+
+  runStep(step: Step): void {
+    const { around, afterStep } = this.#world.schedules;
+    if (step === undefined) {
+      for (let i = 0; i < this.#queues.length; i++) {
+        this.#queues[i].apply();
+        afterStep?.(this.#queueKeys[i]);
+      }
+      return;
+    }
+    // Every gate is asked, so that one which keeps a cursor does not depend on the others.
+    let open = true;
+    for (let i = 0; i < step.gates.length; i++)
+      if (!(step.gates[i].open ??= Boolean(step.gates[i].runner.run()))) open = false;
+    if (open && around === undefined) step.runner.run();
+    else if (open) around?.(step.key, step.runner.run.bind(step.runner, undefined));
+    afterStep?.(step.key);
+  }
+
+  dropCommands(): void {
+    for (const queue of this.#queues) queue.clear();
+  }
+
+  #build(): Step[] {
+    const { systems } = this;
+    this.edges = this.#findEdges();
+    for (const each of systems) each.gates = [];
+    for (const { members, gates } of this.rules) {
+      for (const i of new Set(members.flatMap((member) => this.expand(member))))
+        systems[i].gates.push(...gates);
+    }
+    const nodes = systems.map(({ system, runner }) => ({
+      name: system.name,
+      hasCommands: runner.access.queues.length > 0,
+    }));
+    const batches = orderSystems(this.label, nodes, this.edges);
+    this.#gates = this.rules.flatMap(({ gates }) => gates);
+    const owners = [...batches.flat().map((i) => systems[i]), ...this.#gates];
+    this.#queues = owners.flatMap(({ runner }) => runner.access.queues);
+    this.#queueKeys = owners.flatMap(({ key, runner }) => runner.access.queues.map(() => key));
+    return batches.flatMap((batch) => [...batch.map((i) => systems[i]), undefined]);
+  }
+
+  #findEdges(): Edge[] {
+    const links: { first: Member; second: Member; sync: boolean }[] = [];
+    for (const { members, ordering } of this.rules) {
+      const sync = this.#autoSync && !ordering.ignoreDeferred;
+      members.forEach((member, i) => {
+        for (const second of listOf(ordering.before)) links.push({ first: member, second, sync });
+        for (const first of listOf(ordering.after)) links.push({ first, second: member, sync });
+        if (ordering.chain && i > 0) links.push({ first: members[i - 1], second: member, sync });
+      });
+    }
+    // An order that passes through an empty set still holds.
+    const targets = (member: Member, passed: Member[]): number[] => {
+      const own = this.expand(member);
+      if (own.length > 0 || passed.includes(member)) return own;
+      return links.flatMap(({ first, second }) =>
+        first === member ? targets(second, [...passed, member]) : [],
+      );
+    };
+    return links.flatMap(({ first, second, sync }) =>
+      this.expand(first).flatMap((from) => targets(second, []).map((to) => ({ from, to, sync }))),
+    );
+  }
+}

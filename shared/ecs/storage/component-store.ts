@@ -1,0 +1,321 @@
+import type { ComponentType, Lifecycle, StoredType } from "./component.ts";
+import { mix, mixNumber, mixString, mixValue } from "../fields/hash.ts";
+import type { Layout, NumberArray } from "../fields/layout.ts";
+import type { Log } from "./log.ts";
+import type { Observer } from "../lifecycle/observer.ts";
+import { Part } from "./part.ts";
+import { sameData } from "../fields/plain-data.ts";
+import type { Storage } from "./world-storage.ts";
+
+export type Column = NumberArray | unknown[];
+
+/** The rows of one type, to read: those of a live store, or of a saved one. */
+export interface Rows {
+  readonly bits: Int32Array;
+  readonly columns: readonly Column[];
+}
+
+export interface SavedStore {
+  readonly capacity: number;
+  readonly size: number;
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly sides: readonly (unknown[] | undefined)[];
+}
+
+const NO_BYTES = new Uint8Array(0);
+const NO_BITS = new Int32Array(0);
+
+/** The bitset comes first in a store's buffer, padded so that each column after it is aligned. */
+function bitsetBytes(capacity: number): number {
+  return ((capacity + 63) >>> 6) * 8;
+}
+
+export function rowsOver(layout: Layout, { capacity, bytes, sides }: Omit<SavedStore, "size">): Rows {
+  let offset = bitsetBytes(capacity);
+  const columns = layout.arrays.map((Numbers, k): Column => {
+    if (Numbers === undefined) return sides[k] ?? [];
+    offset += capacity * Numbers.BYTES_PER_ELEMENT;
+    return new Numbers(bytes.buffer, offset - capacity * Numbers.BYTES_PER_ELEMENT, capacity);
+  });
+  return { bits: new Int32Array(bytes.buffer, 0, capacity >>> 5), columns };
+}
+
+export function hasSlot({ bits }: Rows, slot: number): boolean {
+  const word = slot >>> 5;
+  return word < bits.length && (bits[word] & (1 << slot)) !== 0;
+}
+
+/** Calls `visit` with each slot that has a row, in order. `visit` may delete that row. */
+export function eachSlot({ bits }: Rows, visit: (slot: number) => void): void {
+  for (let word = 0; word < bits.length; word++) {
+    for (let rest = bits[word]; rest !== 0; rest &= rest - 1)
+      visit(word * 32 + 31 - Math.clz32(rest & -rest));
+  }
+}
+
+export function readRow(layout: Layout, { columns }: Rows, slot: number): Record<string, unknown> {
+  // Not a spread of the template: with many types through one place, V8 takes its slowest way for that.
+  const value: Record<string, unknown> = {};
+  const { keys } = layout;
+  for (let k = 0; k < keys.length; k++) value[keys[k]] = layout.fromCell(k, columns[k][slot]);
+  return value;
+}
+
+/**
+ * One component's data in one world: a bitset of the slots that have it, and a column for each field, all
+ * in one buffer. A resource is a store that uses slot 0 only. Nothing here checks values or runs hooks.
+ */
+export class Store extends Part<SavedStore> implements Rows {
+  readonly type: StoredType;
+  readonly layout: Layout;
+  bits: Int32Array = NO_BITS;
+  columns: readonly Column[];
+  /** The columns by field name. The object stays, while its arrays are replaced as the store grows. */
+  readonly byName: Record<string, Column> = {};
+  capacity = 0;
+  size = 0;
+  /** Rises when the set of slots may have changed. */
+  shape = 0;
+  /** For each `added` or `changed` reader, a tag on the rows that it has seen. News takes the tag off. */
+  readonly seenAdded: Store[] = [];
+  readonly seenChanged: Store[] = [];
+  /** For a tag of those lists: the store that it is about. */
+  watches: { readonly store: Store; readonly news: "added" | "changed" } | undefined;
+  writers: Store | undefined;
+  /** Whether `seenChanged` or `writers` needs to hear of writes. */
+  tracked = false;
+  removals: Log | undefined;
+  readonly observers: Partial<Record<Lifecycle, Observer[]>> = {};
+  /** Whether any hook or observer may run for this component. */
+  reactive = false;
+  /** Whether a row is only numbers and a bit: nothing is required with it, watches it or reacts to it. */
+  bare: boolean;
+  /** False for debugging data, which must not change a checksum. */
+  hashed = true;
+  #bytes: Uint8Array<ArrayBuffer> = NO_BYTES;
+
+  constructor(storage: Storage, type: StoredType) {
+    super(storage, type.name);
+    this.type = type;
+    this.layout = type.layout;
+    this.columns = this.layout.keys.map((key) => (this.byName[key] = []));
+    this.bare =
+      type.kind === "component" &&
+      (type as ComponentType).requires.length === 0 &&
+      !this.layout.arrays.includes(undefined);
+  }
+
+  has(slot: number): boolean {
+    return hasSlot(this, slot);
+  }
+
+  read(slot: number): Record<string, unknown> {
+    return readRow(this.layout, this, slot);
+  }
+
+  cells(slot: number): unknown[] {
+    const { columns } = this;
+    const cells = new Array<unknown>(columns.length);
+    for (let k = 0; k < columns.length; k++) cells[k] = columns[k][slot];
+    return cells;
+  }
+
+  /** Adds the row, or replaces its values. */
+  put(slot: number, cells: readonly unknown[]): void {
+    if (this.has(slot)) {
+      for (let k = 0; k < cells.length; k++) this.write(slot, k, cells[k]);
+      return;
+    }
+    if (slot >= this.capacity) this.#grow(slot);
+    const { columns } = this;
+    for (let k = 0; k < columns.length; k++) columns[k][slot] = cells[k];
+    this.bits[slot >>> 5] |= 1 << slot;
+    this.#reshaped(1);
+    if (this.storage.undo !== undefined) this.#journal(slot, undefined);
+    if (this.tracked) this.noteChange(slot);
+  }
+
+  /** `put` for a bare store outside an attempt, small enough to be inlined. Gives false if it did nothing. */
+  addBare(slot: number, cells: readonly unknown[]): boolean {
+    const { bits, columns } = this;
+    const word = slot >>> 5;
+    if (word >= bits.length || (bits[word] & (1 << slot)) !== 0) return false;
+    bits[word] |= 1 << slot;
+    for (let k = 0; k < columns.length; k++) columns[k][slot] = cells[k];
+    this.#reshaped(1);
+    return true;
+  }
+
+  /** `delete` likewise. */
+  deleteBare(slot: number): void {
+    const { bits } = this;
+    const word = slot >>> 5;
+    if (word >= bits.length || (bits[word] & (1 << slot)) === 0) return;
+    bits[word] &= ~(1 << slot);
+    this.#reshaped(-1);
+  }
+
+  /** `addBare` for the slots from `start` up to `end`, none of which has a row. */
+  addRun(start: number, end: number, cells: readonly unknown[]): void {
+    if (end > this.capacity) this.#grow(end - 1);
+    for (let slot = start; slot < end; slot = (slot | 31) + 1)
+      this.bits[slot >>> 5] |= (-1 >>> (32 - Math.min(32, end - slot))) << slot;
+    this.columns.forEach((column, k) => column.fill(cells[k] as number, start, end));
+    this.#reshaped(end - start);
+  }
+
+  /** `deleteBare` for the slots of a bitset. */
+  deleteAll(slots: Int32Array): void {
+    const { bits } = this;
+    let deleted = 0;
+    for (let word = 0; word < Math.min(bits.length, slots.length); word++) {
+      for (let rest = bits[word] & slots[word]; rest !== 0; rest &= rest - 1) deleted++;
+      bits[word] &= ~slots[word];
+    }
+    if (deleted > 0) this.#reshaped(-deleted);
+  }
+
+  /** Writing an equal value is no change. */
+  write(slot: number, k: number, cell: unknown): void {
+    const column = this.columns[k];
+    const old = column[slot];
+    if (old === cell || (typeof cell === "object" && sameData(old, cell))) return;
+    if (this.storage.undo !== undefined) this.#journal(slot, this.cells(slot));
+    column[slot] = cell;
+    this.version++;
+    if (this.tracked) this.noteChange(slot);
+  }
+
+  /** Changes a cell by `change`, which `revert` takes back. */
+  edit(
+    slot: number,
+    k: number,
+    change: (cell: unknown) => unknown,
+    revert: (cell: unknown) => unknown,
+  ): void {
+    const apply = (step: (cell: unknown) => unknown): void => {
+      (this.columns[k] as unknown[])[slot] = step(this.columns[k][slot]);
+      this.version++;
+    };
+    this.storage.undo?.push(() => apply(revert));
+    apply(change);
+    if (this.tracked) this.noteChange(slot);
+  }
+
+  delete(slot: number): void {
+    if (!this.has(slot)) return;
+    if (this.storage.undo !== undefined) this.#journal(slot, this.cells(slot));
+    const { arrays } = this.layout;
+    for (let k = 0; k < arrays.length; k++) if (arrays[k] === undefined) this.columns[k][slot] = undefined;
+    this.bits[slot >>> 5] &= ~(1 << slot);
+    this.#reshaped(-1);
+    for (let i = 0; i < this.seenAdded.length; i++) this.seenAdded[i].delete(slot);
+    if (!this.tracked) return;
+    for (const seen of this.seenChanged) seen.delete(slot);
+    this.writers?.delete(slot);
+  }
+
+  noteChange(slot: number): void {
+    for (const seen of this.seenChanged) seen.delete(slot);
+    this.writers?.put(slot, [this.storage.actor]);
+  }
+
+  /** Makes this tag's slots those of `other`. */
+  mirror(other: Store): void {
+    // A tag is taken off with its row, so equal sizes mean equal sets.
+    if (this.size === other.size) return;
+    if (other.capacity > this.capacity) this.#grow(other.capacity - 1);
+    this.touch();
+    this.bits.set(other.bits);
+    this.#reshaped(other.size - this.size);
+  }
+
+  hashRow(slot: number, seed: number): number {
+    const { arrays } = this.layout;
+    let hash = seed;
+    for (let k = 0; k < arrays.length; k++) {
+      const cell = this.columns[k][slot];
+      hash = arrays[k] === undefined ? mixValue(hash, cell) : mixNumber(hash, cell as number);
+    }
+    return hash;
+  }
+
+  hash(): number {
+    if (this.size === 0 || !this.hashed) return 0;
+    const seed = mixString(0, this.key);
+    let sum = 0;
+    eachSlot(this, (slot) => (sum = (sum + this.hashRow(slot, mix(seed, slot))) | 0));
+    return sum;
+  }
+
+  counterpart(storage: Storage): Part {
+    const { watches } = this;
+    const store = watches
+      ? storage.seenTag(this.key.slice(1), watches.store.type, watches.news)
+      : storage.store(this.type);
+    store.hashed = this.hashed;
+    return store;
+  }
+
+  protected copy(): SavedStore {
+    const sides = this.columns.map((column) => (Array.isArray(column) ? column.slice() : undefined));
+    return { capacity: this.capacity, size: this.size, bytes: this.#bytes.slice(), sides };
+  }
+
+  protected overwrite(saved: SavedStore | undefined): void {
+    if (saved === undefined) {
+      this.#allocate(0);
+    } else {
+      if (saved.capacity !== this.capacity) this.#allocate(saved.capacity);
+      this.#bytes.set(saved.bytes);
+      saved.sides.forEach((side, k) => {
+        const column = this.columns[k];
+        if (side !== undefined) for (let slot = 0; slot < saved.capacity; slot++) column[slot] = side[slot];
+      });
+    }
+    this.#reshaped((saved?.size ?? 0) - this.size);
+  }
+
+  #reshaped(change: number): void {
+    this.size += change;
+    this.shape++;
+    this.version++;
+    this.storage.shape++;
+  }
+
+  #journal(slot: number, cells: unknown[] | undefined): void {
+    const { storage } = this;
+    storage.undo?.push(() => {
+      // Tags and writers have entries of their own in the journal.
+      const { tracked } = this;
+      this.tracked = false;
+      if (cells === undefined) this.delete(slot);
+      else this.put(slot, cells);
+      this.tracked = tracked;
+    });
+  }
+
+  #grow(slot: number): void {
+    const { bits, columns } = this;
+    this.#allocate((Math.max(slot + 1, this.capacity * 1.5) + 31) & ~31);
+    this.bits.set(bits);
+    columns.forEach((old, k) => {
+      const column = this.columns[k];
+      if (Array.isArray(column)) old.forEach((cell, i) => (column[i] = cell));
+      else column.set(old as NumberArray);
+    });
+  }
+
+  #allocate(capacity: number): void {
+    const { arrays, keys } = this.layout;
+    const rowBytes = arrays.reduce((sum, array) => sum + (array?.BYTES_PER_ELEMENT ?? 0), 0);
+    const bytes = new Uint8Array(bitsetBytes(capacity) + capacity * rowBytes);
+    const sides = arrays.map((array) => (array ? undefined : new Array<unknown>(capacity).fill(undefined)));
+    const rows = rowsOver(this.layout, { capacity, bytes, sides });
+    this.#bytes = bytes;
+    this.capacity = capacity;
+    this.bits = rows.bits;
+    this.columns = rows.columns;
+    keys.forEach((key, k) => (this.byName[key] = rows.columns[k]));
+  }
+}

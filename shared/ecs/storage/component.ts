@@ -1,0 +1,158 @@
+import { show } from "../../text/suggest.ts";
+import type { Entity } from "./entities.ts";
+import { checkKeys } from "../fields/errors.ts";
+import type { Fields, Values } from "../fields/field.ts";
+import { checkName, Layout } from "../fields/layout.ts";
+import type { World } from "../world.ts";
+
+export type Hook = (world: World, entity: Entity) => void;
+
+/** `add` and `insert` come after the write. `despawn`, `replace` and `remove` come while the old value is there. */
+export type Lifecycle = "add" | "insert" | "replace" | "remove" | "despawn";
+
+export interface ComponentOptions<Immutable extends boolean = boolean> {
+  /** Components that an entity gets with this one, unless it has them already. */
+  readonly requires?: readonly ComponentValue[];
+  /** It can be replaced or removed but not written to, so hooks see every value that it takes. */
+  readonly immutable?: Immutable;
+  readonly onAdd?: Hook;
+  readonly onInsert?: Hook;
+  readonly onReplace?: Hook;
+  readonly onRemove?: Hook;
+  readonly onDespawn?: Hook;
+}
+
+/** What components and resources share. */
+export interface StoredType<F extends Fields = Fields> {
+  readonly kind: "component" | "resource";
+  readonly name: string;
+  readonly fields: F;
+  readonly immutable: boolean;
+  /** @internal */
+  readonly layout: Layout;
+  /** @internal An index into each world's table of stores, or -1 for a type that is found by name. */
+  readonly id: number;
+  /** @internal Bookkeeping, which reflection and scenes do not show. */
+  readonly hidden: boolean;
+}
+
+/** A component with its values, ready to spawn or insert. A component alone stands for its defaults. */
+export interface ComponentValue {
+  readonly component: ComponentType;
+  /** @internal */
+  readonly cells: readonly unknown[];
+}
+
+export type Bundle = ComponentValue | readonly Bundle[];
+
+/** Any component, where it is named and not called. */
+export interface ComponentType<F extends Fields = Fields> extends StoredType<F>, ComponentValue {
+  readonly kind: "component";
+  /** Everything that it requires, at any depth, each with the value that wins. */
+  readonly requires: readonly ComponentValue[];
+  /** @internal */
+  readonly hooks: Partial<Record<Lifecycle, Hook>>;
+}
+
+export interface Component<
+  F extends Fields = Fields,
+  Immutable extends boolean = false,
+> extends ComponentType<F> {
+  (values?: Partial<Values<F>>): ComponentValue;
+  readonly immutable: Immutable;
+}
+
+export interface ResourceValue {
+  readonly resource: ResourceType;
+  /** @internal */
+  readonly cells: readonly unknown[];
+}
+
+/** Any resource, where it is named and not called. */
+export interface ResourceType<F extends Fields = Fields> extends StoredType<F>, ResourceValue {
+  readonly kind: "resource";
+}
+
+export interface Resource<F extends Fields = Fields> extends ResourceType<F> {
+  (values?: Partial<Values<F>>): ResourceValue;
+  readonly immutable: false;
+}
+
+export type Mutable = { readonly immutable: false };
+
+/** The value of a component or a resource, as `world.get` gives it. */
+export type ValueOf<T extends { readonly fields: Fields }> = Values<T["fields"]>;
+
+/** The error for a definition or a value of another kind than is due, or for something else altogether. */
+export function wrongKind(due: string, got: unknown): Error {
+  const { component, resource, type } = Object(got);
+  const { kind, name } = Object(component ?? resource ?? type ?? got);
+  const what = typeof kind === "string" && typeof name === "string" ? `the ${kind} ${name}` : show(got);
+  return new Error(`expected ${/^[aeiou]/.test(due) ? "an" : "a"} ${due}, got ${what}`);
+}
+
+const OPTIONS = ["requires", "immutable", "onAdd", "onInsert", "onReplace", "onRemove", "onDespawn"];
+
+/** Numbers the definitions. It only speeds up a lookup: no result depends on it. */
+let definitions = 0;
+
+function define(kind: StoredType["kind"], name: string, fields: Fields, extra: object): unknown {
+  const layout = new Layout(name, fields);
+  const cellsOf = (values: unknown): readonly unknown[] =>
+    values === undefined ? layout.defaults : layout.fill(layout.defaults.slice(), values);
+  // The key names the function. Redefining `name` would make V8 look up each of its properties slowly.
+  const { [name]: type }: Record<string, unknown> =
+    kind === "component"
+      ? { [name]: (values: unknown): object => ({ component: type, cells: cellsOf(values) }) }
+      : { [name]: (values: unknown): object => ({ resource: type, cells: cellsOf(values) }) };
+  const basics = { kind, fields, layout, cells: layout.defaults, [kind]: type };
+  const plain = { immutable: false, hidden: false, requires: [], hooks: {} };
+  return Object.assign(type as object, basics, plain, extra);
+}
+
+/** Direct requirements win, and then those of each in turn, depth first. */
+function allRequired(name: string, direct: readonly ComponentValue[]): ComponentValue[] {
+  if (direct.some((value) => value?.component?.kind !== "component")) {
+    throw new Error(`${name} requires something that is not a component`);
+  }
+  const winners = new Map<ComponentType, ComponentValue>();
+  for (const value of [...direct, ...direct.flatMap(({ component }) => component.requires)]) {
+    if (!winners.has(value.component)) winners.set(value.component, value);
+  }
+  return [...winners.values()];
+}
+
+/** Defines a component. Calling it gives a value to spawn or insert. With no fields it is a tag. */
+export function component<F extends Fields = Record<never, never>, const Immutable extends boolean = false>(
+  name: string,
+  fields: F = {} as F,
+  options: ComponentOptions<Immutable> = {},
+): Component<F, NoInfer<Immutable>> {
+  checkName("component", name);
+  checkKeys(`option of ${name}`, options, OPTIONS);
+  const { onAdd, onInsert, onReplace, onRemove, onDespawn } = options;
+  return define("component", name, fields, {
+    id: definitions++,
+    immutable: options.immutable ?? false,
+    requires: allRequired(name, options.requires ?? []),
+    hooks: { add: onAdd, insert: onInsert, replace: onReplace, remove: onRemove, despawn: onDespawn },
+  }) as Component<F, Immutable>;
+}
+
+/** Defines a resource: a value that a world has at most once. */
+export function resource<F extends Fields = Record<never, never>>(
+  name: string,
+  fields: F = {} as F,
+): Resource<F> {
+  checkName("resource", name);
+  return define("resource", name, fields, { id: definitions++ }) as Resource<F>;
+}
+
+/** A type for the world's own bookkeeping. Its name has a character that no user's name can have. */
+export function hiddenComponent<F extends Fields>(name: string, fields: F): Component<F> {
+  return define("component", `#${name}`, fields, { id: -1, hidden: true }) as Component<F>;
+}
+
+export function hiddenResource<F extends Fields>(name: string, fields: F): Resource<F> {
+  return define("resource", `#${name}`, fields, { id: -1, hidden: true }) as Resource<F>;
+}
