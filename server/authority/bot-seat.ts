@@ -3,16 +3,20 @@ import type { World } from "../../shared/ecs/world.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import { CommandSender } from "../../shared/game/controls.ts";
 import { changeInput } from "../../shared/game/input.ts";
-import type { Authority } from "./authority.ts";
-import { Seat } from "./seat.ts";
+import { Seat, type SeatHost } from "./seat.ts";
+
+/** What a bot needs of the authority. */
+export interface BotHost extends SeatHost {
+  readonly world: World;
+}
 
 class BotControls extends CommandSender {
   readonly me: Entity;
   readonly world: World;
   readonly #seat: Seat;
-  readonly #authority: Authority;
+  readonly #authority: BotHost;
 
-  constructor(seat: Seat, authority: Authority) {
+  constructor(seat: Seat, authority: BotHost) {
     super();
     this.me = seat.entity;
     this.world = authority.world;
@@ -31,7 +35,7 @@ class BotControls extends CommandSender {
 }
 
 /** A player that the game's bot controls from inside the server. Its commands take a client's way. */
-export class BotSeat extends Seat {
+export class BotSeat extends Seat<BotHost> {
   #think: (() => void) | undefined;
 
   think(): void {

@@ -1,4 +1,6 @@
+import type { Entity } from "../../shared/ecs/entity.ts";
 import type { Outcome } from "../../shared/game/command.ts";
+import type { Join } from "../../shared/game/frame.ts";
 import { CLOSE, messageFrame, packetFrame } from "../../shared/protocol/frames.ts";
 import {
   AGE_PARTS,
@@ -7,8 +9,7 @@ import {
   type Report,
   type SentEffect,
 } from "../../shared/protocol/packets.ts";
-import type { Authority } from "./authority.ts";
-import type { Session } from "./session.ts";
+import type { Replicator, Viewer } from "../replication/replicator.ts";
 
 /** A connection, as the authority needs it. */
 export interface Link {
@@ -18,6 +19,29 @@ export interface Link {
   queuedBytes(): number;
 }
 
+/** What an outbox needs of the authority. */
+export interface OutboxHost {
+  readonly game: { readonly tickRate: number };
+  readonly limits: { readonly queuedBytes: number };
+  readonly world: { readonly tick: number };
+  readonly simulation: { readonly maxRewind: number };
+  readonly clock: { tickAt(time: number): number };
+  readonly replicator: Pick<Replicator, "checksum">;
+  readonly traffic: { bytesOut: number };
+  readonly paused: boolean;
+  patchSoon(): void;
+}
+
+/** What an outbox needs of its session. */
+interface Recipient {
+  readonly entity: Entity;
+  readonly join: Join | undefined;
+  readonly viewer: Viewer | undefined;
+  readonly commands: { readonly ack: number; readonly received: number };
+  readonly input: { readonly ack: number };
+  close(code: number, reason: string): void;
+}
+
 /** All that goes to one client: outcomes as messages for a stock client, and reports for the SDK. */
 export class Outbox {
   /** Whether the client has ever said hello. */
@@ -25,8 +49,8 @@ export class Outbox {
   /** Whether this connection's hello has come. Reports flow from then on. */
   greeted = false;
   effects: SentEffect[] = [];
-  readonly #session: Session;
-  readonly #authority: Authority;
+  readonly #session: Recipient;
+  readonly #authority: OutboxHost;
   #link: Link | undefined;
   #outcomes: Outcome[] = [];
   #welcomeDue = false;
@@ -36,7 +60,7 @@ export class Outbox {
   #stampAt = 0;
   #inputAck = 0;
 
-  constructor(session: Session, authority: Authority) {
+  constructor(session: Recipient, authority: OutboxHost) {
     this.#session = session;
     this.#authority = authority;
   }

@@ -2,11 +2,15 @@ import type { Join } from "../../shared/game/frame.ts";
 import { InputQueue } from "./input-queue.ts";
 import { restingInput } from "../../shared/game/input.ts";
 import type { MatchPlayer } from "../../shared/game/match.ts";
-import type { Authority } from "./authority.ts";
-import { Sender } from "./sender.ts";
+import { Sender, type SenderHost } from "./sender.ts";
+
+/** What a seat needs of the authority. */
+export interface SeatHost extends SenderHost {
+  leave(seat: Seat): void;
+}
 
 /** A place in the match: a client's or a bot's. */
-export abstract class Seat extends Sender implements MatchPlayer {
+export abstract class Seat<Host extends SeatHost = SeatHost> extends Sender<Host> implements MatchPlayer {
   readonly sessionId: string;
   readonly bot: boolean;
   readonly auth: unknown;
@@ -16,7 +20,7 @@ export abstract class Seat extends Sender implements MatchPlayer {
   join: Join | undefined;
   gone = false;
 
-  constructor(authority: Authority, join: Join, spectator: boolean, auth: unknown) {
+  constructor(authority: Host, join: Join, spectator: boolean, auth: unknown) {
     super(authority);
     this.sessionId = join.sessionId;
     this.bot = join.bot;

@@ -2,20 +2,31 @@ import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { checkPayload, type Outcome } from "../../shared/game/command.ts";
 import type { Order } from "../../shared/game/frame.ts";
+import type { Game } from "../../shared/game/game.ts";
+import type { SettledCommand } from "../../shared/game/match.ts";
 import { show, suggest } from "../../shared/text/suggest.ts";
-import type { Authority } from "./authority.ts";
+import type { Limits } from "../limits.ts";
 import { type Answer, CommandQueue, type Queued } from "./command-queue.ts";
 
 export type Unchecked = Omit<Order, "player" | "payload" | "name"> & { name: unknown; payload: unknown };
 
+/** What a sender needs of the authority. */
+export interface SenderHost {
+  readonly game: Game;
+  readonly limits: Limits;
+  readonly nextTick: number;
+  readonly ended: boolean;
+  noteSettled(command: SettledCommand): void;
+}
+
 /** Whatever gives the authority commands: the server's own code, a bot or a client. */
-export class Sender {
+export class Sender<Host extends SenderHost = SenderHost> {
   /** 0 for the server, for a spectator, and until the join has been applied. */
   entity: Entity = 0;
   readonly commands = new CommandQueue();
-  protected readonly authority: Authority;
+  protected readonly authority: Host;
 
-  constructor(authority: Authority) {
+  constructor(authority: Host) {
     this.authority = authority;
   }
 

@@ -8,11 +8,12 @@ import { unpackRecord } from "../../shared/protocol/field-codec.ts";
 import { CLOSE, FRAME, packetStart, unpackBody } from "../../shared/protocol/frames.ts";
 import { BEAT, COMMAND, HELLO, INPUT, PROTOCOL_VERSION, STAMP_WRAP } from "../../shared/protocol/packets.ts";
 import { show } from "../../shared/text/suggest.ts";
+import type { Replicator } from "../replication/replicator.ts";
 import { Allowance } from "./allowance.ts";
-import { type Link, Outbox } from "./outbox.ts";
+import { type Link, Outbox, type OutboxHost } from "./outbox.ts";
 import { payloadStart } from "./payload-start.ts";
 import { scanMessage } from "./scan-message.ts";
-import { Seat } from "./seat.ts";
+import { Seat, type SeatHost } from "./seat.ts";
 import type { Unchecked } from "./sender.ts";
 
 /** How far ahead a client may stamp a command or an input. One from further off takes the next tick. */
@@ -22,8 +23,16 @@ const SILENCE_MS = 1500;
 const MAX_CAUSES = 64;
 const INVALID_PAYLOAD = 4217;
 
+/** What a session needs of the authority. */
+export type SessionHost = SeatHost &
+  OutboxHost & {
+    readonly clock: { readonly lastUpdate: number; now(): number };
+    readonly traffic: { bytesIn: number };
+    readonly replicator: Pick<Replicator, "addViewer" | "fullState">;
+  };
+
 /** One client's seat. It checks all that the client sends, and lasts through a reconnect. */
-export class Session extends Seat {
+export class Session extends Seat<SessionHost> {
   readonly outbox: Outbox = new Outbox(this, this.authority);
   readonly viewer = this.authority.replicator.addViewer();
   /** Hears that the authority has ended the seat, so that the connection can be closed. */
