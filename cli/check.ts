@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Game } from "../shared/game/game.ts";
-import { findSetup } from "../shared/magic/setup.ts";
+import { findSetup } from "../shared/magic/library/setup.ts";
 import { listFiles, ownFolders, readLayers } from "../server/spell-files/read-spells.ts";
 import { hasSpellEnding, idOf } from "../server/spell-files/spell-file.ts";
 import { spellSchema } from "../server/spell-files/spell-schema.ts";

@@ -4,9 +4,9 @@ import { ChildOf, Children } from "../../shared/ecs/lifecycle/hierarchy.ts";
 import type { Store } from "../../shared/ecs/storage/component-store.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { Cause } from "../../shared/game/cause.ts";
-import { Enchantment, RunningRune } from "../../shared/magic/components.ts";
-import { libraryOf } from "../../shared/magic/library.ts";
-import { Projectile } from "../../shared/magic/standard/projectile.ts";
+import { Enchantment, RunningRune } from "../../shared/magic/casting/components.ts";
+import { libraryOf } from "../../shared/magic/library/loaded-spells.ts";
+import { Projectile } from "../../shared/magic/runes/projectile.ts";
 
 /** The string fields that name an entity, the best first. */
 const NAMING_FIELDS = ["name", "spell", "sessionId"];

@@ -1,4 +1,4 @@
-import type { Path } from "../../shared/magic/check-spell.ts";
+import type { Path } from "../../shared/magic/library/check-spell.ts";
 import type { DataNode, Place, Problem } from "../../shared/text/data-node.ts";
 import { show } from "../../shared/text/suggest.ts";
 

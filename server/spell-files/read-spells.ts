@@ -5,8 +5,8 @@ import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { sealData } from "../../shared/ecs/fields/plain-data.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { spellCommands } from "../../shared/magic/commands.ts";
-import { findSetup, type Setup } from "../../shared/magic/setup.ts";
-import type { SpellData } from "../../shared/magic/spell.ts";
+import { findSetup, type Setup } from "../../shared/magic/library/setup.ts";
+import type { SpellData } from "../../shared/magic/library/spell-format.ts";
 import { faultOf, hasSpellEnding, idOf, readSpellFile, spellFilesIn } from "./spell-file.ts";
 
 export interface LoadCommand {

@@ -1,7 +1,7 @@
 import type { Fields } from "../../shared/ecs/fields/field.ts";
 import { type JsonSchema, jsonSchemaOf, type ObjectSchema } from "../../shared/ecs/fields/json-schema.ts";
-import { holdsRunes, RUNE_FIELDS, type RuneType } from "../../shared/magic/rune.ts";
-import type { Setup } from "../../shared/magic/setup.ts";
+import { holdsRunes, RUNE_FIELDS, type RuneType } from "../../shared/magic/library/rune-type.ts";
+import type { Setup } from "../../shared/magic/library/setup.ts";
 
 const RUNE_LIST = { type: "array", items: { $ref: "#/definitions/rune" } };
 

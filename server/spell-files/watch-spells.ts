@@ -2,9 +2,9 @@ import { watch } from "chokidar";
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { sameData } from "../../shared/ecs/fields/plain-data.ts";
 import type { Game } from "../../shared/game/game.ts";
-import { assertSpells } from "../../shared/magic/check-spell.ts";
-import { findSetup } from "../../shared/magic/setup.ts";
-import type { SpellData } from "../../shared/magic/spell.ts";
+import { assertSpells } from "../../shared/magic/library/check-spell.ts";
+import { findSetup } from "../../shared/magic/library/setup.ts";
+import type { SpellData } from "../../shared/magic/library/spell-format.ts";
 import { type LoadCommand, loadCommand, ownFolders, readLayers } from "./read-spells.ts";
 
 /** A save is several events, and between them a file may be empty or absent. It also outlasts chokidar's throttle. */

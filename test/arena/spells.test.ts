@@ -5,7 +5,7 @@ import { readSpells } from "../../server/spell-files/index.ts";
 import { checkPayload } from "../../shared/game/command.ts";
 import { EMPTY_FRAME } from "../../shared/game/frame.ts";
 import { Simulation } from "../../shared/game/simulation.ts";
-import { findSetup } from "../../shared/magic/setup.ts";
+import { findSetup } from "../../shared/magic/library/setup.ts";
 import { spellCommands } from "../../shared/index.ts";
 
 const LOAD = readSpells(arena, [])!;

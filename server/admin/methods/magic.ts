@@ -1,8 +1,8 @@
 import type { Entity } from "../../../shared/ecs/storage/entities.ts";
 import type { World } from "../../../shared/ecs/world.ts";
-import { Casting, Enchantment, RunningRune } from "../../../shared/magic/components.ts";
-import { enchantments } from "../../../shared/magic/enchantments.ts";
-import { spells } from "../../../shared/magic/spells.ts";
+import { Casting, Enchantment, RunningRune } from "../../../shared/magic/casting/components.ts";
+import { enchantments } from "../../../shared/magic/enchanting/enchantments-api.ts";
+import { spells } from "../../../shared/magic/casting/spells-api.ts";
 import { labeller } from "../entity-tree.ts";
 import { method } from "./method.ts";
 

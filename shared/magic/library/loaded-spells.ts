@@ -1,12 +1,12 @@
-import type { ComponentType } from "../ecs/storage/component.ts";
-import { sameData, sealData } from "../ecs/fields/plain-data.ts";
-import type { World } from "../ecs/world.ts";
+import type { ComponentType } from "../../ecs/storage/component.ts";
+import { sameData, sealData } from "../../ecs/fields/plain-data.ts";
+import type { World } from "../../ecs/world.ts";
 import { assertSpells } from "./check-spell.ts";
 import { compile, type CompiledSpell, type RuneNode } from "./compile.ts";
-import { type LibraryData, SpellLibrary, type Version } from "./components.ts";
-import type { RuneData } from "./rune.ts";
+import { type LibraryData, SpellLibrary, type Version } from "../casting/components.ts";
+import type { RuneData } from "./rune-type.ts";
 import { type Setup, setupOf } from "./setup.ts";
-import type { SpellData } from "./spell.ts";
+import type { SpellData } from "./spell-format.ts";
 
 /** Starts the id of an entry that only holds an enchantment from code. No file's name can. */
 export const UNCASTABLE = "/";

@@ -1,13 +1,13 @@
-import { type Entity, SLOT_MASK } from "../ecs/storage/entities.ts";
-import { field } from "../ecs/fields/field.ts";
-import { query } from "../ecs/query/query.ts";
-import type { World } from "../ecs/world.ts";
-import { ownerOf } from "../game/visibility.ts";
-import type { Shape } from "../math/shapes.ts";
-import { SpatialIndex } from "../math/spatial-index.ts";
-import { normalizeOrZero, sub, tryDirection, type Vec2 } from "../math/vec2.ts";
-import { lineOfSight } from "../math/walls.ts";
-import { perWorld, setupOf } from "./setup.ts";
+import { type Entity, SLOT_MASK } from "../../ecs/storage/entities.ts";
+import { field } from "../../ecs/fields/field.ts";
+import { query } from "../../ecs/query/query.ts";
+import type { World } from "../../ecs/world.ts";
+import { ownerOf } from "../../game/visibility.ts";
+import type { Shape } from "../../math/shapes.ts";
+import { SpatialIndex } from "../../math/spatial-index.ts";
+import { normalizeOrZero, sub, tryDirection, type Vec2 } from "../../math/vec2.ts";
+import { lineOfSight } from "../../math/walls.ts";
+import { perWorld, setupOf } from "../library/setup.ts";
 
 const DEFAULT_RADIUS = 0.5;
 const FORWARD: Vec2 = { x: 0, y: 1 };

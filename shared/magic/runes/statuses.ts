@@ -1,6 +1,6 @@
 import { field } from "../../ecs/fields/field.ts";
-import { removeWhere } from "../enchantment.ts";
-import { quantity, rune, type RuneType } from "../rune.ts";
+import { removeWhere } from "../enchanting/applied.ts";
+import { quantity, rune, type RuneType } from "../library/rune-type.ts";
 
 const BURN_PER_SECOND = 5;
 const SLOW_SHARE = 0.5;

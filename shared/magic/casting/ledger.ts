@@ -1,10 +1,10 @@
-import type { Bundle, Component } from "../ecs/storage/component.ts";
-import type { Entity } from "../ecs/storage/entities.ts";
-import type { Fields, Values } from "../ecs/fields/field.ts";
-import type { Store } from "../ecs/storage/component-store.ts";
-import type { World } from "../ecs/world.ts";
-import { Cause, causes } from "../game/cause.ts";
-import { OverLimit } from "./limits.ts";
+import type { Bundle, Component } from "../../ecs/storage/component.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import type { Fields, Values } from "../../ecs/fields/field.ts";
+import type { Store } from "../../ecs/storage/component-store.ts";
+import type { World } from "../../ecs/world.ts";
+import { Cause, causes } from "../../game/cause.ts";
+import { OverLimit } from "../library/limits.ts";
 
 interface Entry {
   readonly entity: Entity;

@@ -1,7 +1,7 @@
 import type { Bundle } from "../../ecs/storage/component.ts";
 import { sync } from "../../game/sync.ts";
 import { CORE_SYSTEMS, MagicSystems, worldSystem } from "../plugin.ts";
-import type { RunePlugin } from "../setup.ts";
+import type { RunePlugin } from "../library/setup.ts";
 import { area, beam, chain, chance } from "./delivery.ts";
 import { push, teleport } from "./movement.ts";
 import { flyProjectiles, Projectile, projectile } from "./projectile.ts";

@@ -1,10 +1,10 @@
-import type { Entity } from "../ecs/storage/entities.ts";
-import { checkFields, field, type Fields, type Values } from "../ecs/fields/field.ts";
-import type { World } from "../ecs/world.ts";
-import type { Refusal } from "../game/command.ts";
-import type { Vec2 } from "../math/vec2.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import { checkFields, field, type Fields, type Values } from "../../ecs/fields/field.ts";
+import type { World } from "../../ecs/world.ts";
+import type { Refusal } from "../../game/command.ts";
+import type { Vec2 } from "../../math/vec2.ts";
 import { MAX_TARGETS } from "./limits.ts";
-import { quantity, type RuneData, runeField } from "./rune.ts";
+import { quantity, type RuneData, runeField } from "./rune-type.ts";
 
 export const FORMAT = 1;
 const targetCount = field.u8.range(0, MAX_TARGETS);

@@ -1,7 +1,7 @@
-import { acceptValue } from "../ecs/fields/accept.ts";
-import type { Fields, FieldType, Values } from "../ecs/fields/field.ts";
-import { isRecord } from "../ecs/fields/plain-data.ts";
-import type { Version } from "./components.ts";
+import { acceptValue } from "../../ecs/fields/accept.ts";
+import type { Fields, FieldType, Values } from "../../ecs/fields/field.ts";
+import { isRecord } from "../../ecs/fields/plain-data.ts";
+import type { Version } from "../casting/components.ts";
 import {
   holdsRunes,
   namesSpell,
@@ -9,9 +9,9 @@ import {
   type RuneData,
   type RuneOptions,
   type RuneType,
-} from "./rune.ts";
+} from "./rune-type.ts";
 import type { Setup } from "./setup.ts";
-import { type Spell, SPELL_FIELDS } from "./spell.ts";
+import { type Spell, SPELL_FIELDS } from "./spell-format.ts";
 import { runsWithin, type Timing } from "./timing.ts";
 
 /** A rune of one version of a spell, ready to run. */

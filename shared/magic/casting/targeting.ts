@@ -1,11 +1,11 @@
-import type { Entity } from "../ecs/storage/entities.ts";
-import type { World } from "../ecs/world.ts";
-import { type Refusal, refuse } from "../game/command.ts";
-import { add, clampLength, distance, sub, type Vec2 } from "../math/vec2.ts";
-import { lineOfSight } from "../math/walls.ts";
-import { MAX_TARGETS } from "./limits.ts";
-import { areAllies, isLiving, positionOf, wallsOf } from "./space.ts";
-import type { Spell } from "./spell.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import type { World } from "../../ecs/world.ts";
+import { type Refusal, refuse } from "../../game/command.ts";
+import { add, clampLength, distance, sub, type Vec2 } from "../../math/vec2.ts";
+import { lineOfSight } from "../../math/walls.ts";
+import { MAX_TARGETS } from "../library/limits.ts";
+import { areAllies, isLiving, positionOf, wallsOf } from "./bodies.ts";
+import type { Spell } from "../library/spell-format.ts";
 
 export interface Aimed {
   readonly targets: readonly Entity[];

@@ -1,17 +1,17 @@
-import type { Entity } from "../ecs/storage/entities.ts";
-import type { World } from "../ecs/world.ts";
-import type { Refusal } from "../game/command.ts";
-import type { CastOptions } from "../game/match.ts";
-import { clamp } from "../math/scalar.ts";
-import type { Vec2 } from "../math/vec2.ts";
-import { castSpell, checkCast, knows } from "./cast.ts";
-import { cancelWhere, inProgress, interrupt } from "./casting.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import type { World } from "../../ecs/world.ts";
+import type { Refusal } from "../../game/command.ts";
+import type { CastOptions } from "../../game/match.ts";
+import { clamp } from "../../math/scalar.ts";
+import type { Vec2 } from "../../math/vec2.ts";
+import { castSpell, checkCast, knows } from "./cast-spell.ts";
+import { cancelWhere, inProgress, interrupt } from "./in-progress.ts";
 import { unpackPoint } from "./components.ts";
 import { type Cooldown, cooldownOf } from "./cooldowns.ts";
-import { libraryOf, loadSpells } from "./library.ts";
-import { runningOf } from "./run.ts";
-import { nextRunAt } from "./running.ts";
-import type { Spell, SpellData } from "./spell.ts";
+import { libraryOf, loadSpells } from "../library/loaded-spells.ts";
+import { runningOf } from "./activation.ts";
+import { nextRunAt } from "./delayed-runes.ts";
+import type { Spell, SpellData } from "../library/spell-format.ts";
 
 export interface CastProgress {
   readonly spell: Spell;

@@ -1,6 +1,6 @@
-import type { Entity } from "../ecs/storage/entities.ts";
-import type { World } from "../ecs/world.ts";
-import type { Refusal } from "../game/command.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import type { World } from "../../ecs/world.ts";
+import type { Refusal } from "../../game/command.ts";
 import {
   applyEnchantment,
   definitionOf,
@@ -9,9 +9,9 @@ import {
   endOf,
   modified,
   removeWhere,
-} from "./enchantment.ts";
-import { adopt } from "./library.ts";
-import { activate, nextLineage } from "./run.ts";
+} from "./applied.ts";
+import { adopt } from "../library/loaded-spells.ts";
+import { activate, nextLineage } from "../casting/activation.ts";
 import { readyAtOf, trigger } from "./triggers.ts";
 
 /** An enchantment built in code. It has the fields of the `enchant` rune. */

@@ -6,16 +6,16 @@ import { raise } from "../../game/effect.ts";
 import { clamp } from "../../math/scalar.ts";
 import { add, angle, fromAngle, rotate, scale, sub, type Vec2 } from "../../math/vec2.ts";
 import { sweep } from "../../math/walls.ts";
-import { LASTING } from "../components.ts";
-import { spellEffects } from "../effects.ts";
-import { Ledger, type Row } from "../ledger.ts";
-import { libraryOf } from "../library.ts";
-import { MAX_RUNNING } from "../limits.ts";
-import { activateOrEnd, descend, type Run, startRunes } from "../run.ts";
-import { quantity, rune, runeField } from "../rune.ts";
-import { perWorld } from "../setup.ts";
-import { affects, bodiesOf, heading, isAffected, positionOf, wallsOf } from "../space.ts";
-import type { Spell } from "../spell.ts";
+import { LASTING } from "../casting/components.ts";
+import { spellEffects } from "../casting/effects.ts";
+import { Ledger, type Row } from "../casting/ledger.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
+import { MAX_RUNNING } from "../library/limits.ts";
+import { activateOrEnd, descend, type Run, startRunes } from "../casting/activation.ts";
+import { quantity, rune, runeField } from "../library/rune-type.ts";
+import { perWorld } from "../library/setup.ts";
+import { affects, bodiesOf, heading, isAffected, positionOf, wallsOf } from "../casting/bodies.ts";
+import type { Spell } from "../library/spell-format.ts";
 
 /** An impact is this far short of a wall, so that what opens there is not inside it. */
 const WALL_GAP = 1 / 64;

@@ -1,13 +1,13 @@
-import { FieldError } from "../ecs/fields/errors.ts";
-import { acceptValue } from "../ecs/fields/accept.ts";
-import type { Field, Fields } from "../ecs/fields/field.ts";
-import { isRecord } from "../ecs/fields/plain-data.ts";
-import { show, suggest } from "../text/suggest.ts";
+import { FieldError } from "../../ecs/fields/errors.ts";
+import { acceptValue } from "../../ecs/fields/accept.ts";
+import type { Field, Fields } from "../../ecs/fields/field.ts";
+import { isRecord } from "../../ecs/fields/plain-data.ts";
+import { show, suggest } from "../../text/suggest.ts";
 import { fillIn } from "./compile.ts";
 import { MAX_DEPTH } from "./limits.ts";
-import { holdsRunes, namesSpell, RUNE_FIELDS, type RuneOptions, type RuneType } from "./rune.ts";
+import { holdsRunes, namesSpell, RUNE_FIELDS, type RuneOptions, type RuneType } from "./rune-type.ts";
 import type { Setup } from "./setup.ts";
-import { FORMAT, SPELL_FIELDS } from "./spell.ts";
+import { FORMAT, SPELL_FIELDS } from "./spell-format.ts";
 
 export type Path = readonly (string | number)[];
 

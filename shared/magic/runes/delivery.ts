@@ -6,9 +6,9 @@ import { castCircle } from "../../math/casts.ts";
 import { circle, sector } from "../../math/shapes.ts";
 import { add, angle, scale, type Vec2 } from "../../math/vec2.ts";
 import { sweep } from "../../math/walls.ts";
-import { spellEffects } from "../effects.ts";
-import { quantity, rune, runeField } from "../rune.ts";
-import { setupOf } from "../setup.ts";
+import { spellEffects } from "../casting/effects.ts";
+import { quantity, rune, runeField } from "../library/rune-type.ts";
+import { setupOf } from "../library/setup.ts";
 import {
   affects,
   bodiesOf,
@@ -19,7 +19,7 @@ import {
   positionOf,
   radiusOf,
   wallsOf,
-} from "../space.ts";
+} from "../casting/bodies.ts";
 import { share } from "./vitals.ts";
 
 const { runes } = runeField;

@@ -1,15 +1,15 @@
-import type { ComponentType, Mutable } from "../ecs/storage/component.ts";
-import type { Entity } from "../ecs/storage/entities.ts";
-import type { Field, Fields } from "../ecs/fields/field.ts";
-import type { World } from "../ecs/world.ts";
-import type { GamePlugin } from "../game/game.ts";
-import type { Shape } from "../math/shapes.ts";
-import type { Vec2 } from "../math/vec2.ts";
+import type { ComponentType, Mutable } from "../../ecs/storage/component.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import type { Field, Fields } from "../../ecs/fields/field.ts";
+import type { World } from "../../ecs/world.ts";
+import type { GamePlugin } from "../../game/game.ts";
+import type { Shape } from "../../math/shapes.ts";
+import type { Vec2 } from "../../math/vec2.ts";
 import type { CompiledSpell } from "./compile.ts";
-import type { LibraryData, Version } from "./components.ts";
-import type { Library } from "./library.ts";
-import type { RuneType } from "./rune.ts";
-import type { CastRule, SpellData } from "./spell.ts";
+import type { LibraryData, Version } from "../casting/components.ts";
+import type { Library } from "./loaded-spells.ts";
+import type { RuneType } from "./rune-type.ts";
+import type { CastRule, SpellData } from "./spell-format.ts";
 
 /** One of the game's components, which has at least these number fields. */
 export type Having<Key extends string> = ComponentType<Record<Key, Field<number>>> & Mutable;

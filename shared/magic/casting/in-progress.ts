@@ -1,12 +1,12 @@
-import type { ValueOf } from "../ecs/storage/component.ts";
-import type { Entity } from "../ecs/storage/entities.ts";
-import type { World } from "../ecs/world.ts";
-import { raise } from "../game/effect.ts";
-import type { CompiledSpell } from "./compile.ts";
+import type { ValueOf } from "../../ecs/storage/component.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import type { World } from "../../ecs/world.ts";
+import { raise } from "../../game/effect.ts";
+import type { CompiledSpell } from "../library/compile.ts";
 import { Casting } from "./components.ts";
 import { spellEffects } from "./effects.ts";
-import { libraryOf } from "./library.ts";
-import { runningOf } from "./run.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
+import { runningOf } from "./activation.ts";
 
 /** A cast time or a channel in progress. */
 export interface InProgress extends Readonly<ValueOf<typeof Casting>> {

@@ -1,23 +1,23 @@
-import type { Entity } from "../ecs/storage/entities.ts";
-import type { World } from "../ecs/world.ts";
-import { causes } from "../game/cause.ts";
-import { type Refusal, refuse } from "../game/command.ts";
-import { raise } from "../game/effect.ts";
-import type { CastOptions } from "../game/match.ts";
-import { show } from "../text/suggest.ts";
-import { finishCasting, inProgress, interrupt } from "./casting.ts";
-import type { CompiledSpell } from "./compile.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import type { World } from "../../ecs/world.ts";
+import { causes } from "../../game/cause.ts";
+import { type Refusal, refuse } from "../../game/command.ts";
+import { raise } from "../../game/effect.ts";
+import type { CastOptions } from "../../game/match.ts";
+import { show } from "../../text/suggest.ts";
+import { finishCasting, inProgress, interrupt } from "./in-progress.ts";
+import type { CompiledSpell } from "../library/compile.ts";
 import { Casting, packPoint, Spellbook, SpellCast, unpackPoint } from "./components.ts";
 import { cooldownOf, spendCharge } from "./cooldowns.ts";
 import { spellEffects } from "./effects.ts";
-import { silenced } from "./enchantment.ts";
-import { libraryOf } from "./library.ts";
-import { activateOrEnd, activateOrRefuse, nextLineage, type Scope, startRunes } from "./run.ts";
-import { setupOf } from "./setup.ts";
-import { isLiving, positionOf } from "./space.ts";
-import type { CastAttempt } from "./spell.ts";
+import { silenced } from "../enchanting/applied.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
+import { activateOrEnd, activateOrRefuse, nextLineage, type Scope, startRunes } from "./activation.ts";
+import { setupOf } from "../library/setup.ts";
+import { isLiving, positionOf } from "./bodies.ts";
+import type { CastAttempt } from "../library/spell-format.ts";
 import { checkTarget, takeAim } from "./targeting.ts";
-import { fireOnCast } from "./triggers.ts";
+import { fireOnCast } from "../enchanting/triggers.ts";
 
 /** What a command knows that other code does not. */
 export interface Commanded {

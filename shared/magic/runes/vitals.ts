@@ -3,12 +3,12 @@ import type { Entity } from "../../ecs/storage/entities.ts";
 import { field } from "../../ecs/fields/field.ts";
 import { event } from "../../ecs/lifecycle/observer.ts";
 import type { World } from "../../ecs/world.ts";
-import { interrupt } from "../casting.ts";
-import { spellEffects } from "../effects.ts";
-import { type Applied, definitionOf, enchantmentsOf, isImmune, modified } from "../enchantment.ts";
-import { quantity, rune, type RuneContext, type RuneType } from "../rune.ts";
-import type { Having } from "../setup.ts";
-import { isLiving } from "../space.ts";
+import { interrupt } from "../casting/in-progress.ts";
+import { spellEffects } from "../casting/effects.ts";
+import { type Applied, definitionOf, enchantmentsOf, isImmune, modified } from "../enchanting/applied.ts";
+import { quantity, rune, type RuneContext, type RuneType } from "../library/rune-type.ts";
+import type { Having } from "../library/setup.ts";
+import { isLiving } from "../casting/bodies.ts";
 
 export interface VitalsOptions {
   readonly health: Having<"current" | "max">;

@@ -1,10 +1,10 @@
-import type { World } from "../ecs/world.ts";
+import type { World } from "../../ecs/world.ts";
 import { type RunningRune, unpackPoint } from "./components.ts";
 import type { Row } from "./ledger.ts";
-import { libraryOf } from "./library.ts";
-import { activateOrEnd, runDue, runningOf } from "./run.ts";
-import { isLiving } from "./space.ts";
-import { nextRun } from "./timing.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
+import { activateOrEnd, runDue, runningOf } from "./activation.ts";
+import { isLiving } from "./bodies.ts";
+import { nextRun } from "../library/timing.ts";
 
 type Running = Row<typeof RunningRune.fields>;
 

@@ -4,10 +4,10 @@ import type { World } from "../../ecs/world.ts";
 import { clamp } from "../../math/scalar.ts";
 import { add, clampLength, distance, scale, sub, type Vec2 } from "../../math/vec2.ts";
 import { slide, sweep } from "../../math/walls.ts";
-import { spellEffects } from "../effects.ts";
-import { LARGEST, quantity, rune } from "../rune.ts";
-import { setupOf } from "../setup.ts";
-import { heading, positionOf, radiusOf, wallsOf } from "../space.ts";
+import { spellEffects } from "../casting/effects.ts";
+import { LARGEST, quantity, rune } from "../library/rune-type.ts";
+import { setupOf } from "../library/setup.ts";
+import { heading, positionOf, radiusOf, wallsOf } from "../casting/bodies.ts";
 
 const signed = field.f64.range(-LARGEST, LARGEST);
 

@@ -1,6 +1,6 @@
-import type { Entity } from "../ecs/storage/entities.ts";
-import type { World } from "../ecs/world.ts";
-import type { CompiledSpell } from "./compile.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import type { World } from "../../ecs/world.ts";
+import type { CompiledSpell } from "../library/compile.ts";
 import { Caster } from "./components.ts";
 
 export interface Cooldown {

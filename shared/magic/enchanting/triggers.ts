@@ -1,10 +1,10 @@
-import type { Entity } from "../ecs/storage/entities.ts";
-import { observer } from "../ecs/lifecycle/observer.ts";
-import type { World } from "../ecs/world.ts";
-import { type Refusal, refuse } from "../game/command.ts";
-import { ownerOf } from "../game/visibility.ts";
-import { circle } from "../math/shapes.ts";
-import { show } from "../text/suggest.ts";
+import type { Entity } from "../../ecs/storage/entities.ts";
+import { observer } from "../../ecs/lifecycle/observer.ts";
+import type { World } from "../../ecs/world.ts";
+import { type Refusal, refuse } from "../../game/command.ts";
+import { ownerOf } from "../../game/visibility.ts";
+import { circle } from "../../math/shapes.ts";
+import { show } from "../../text/suggest.ts";
 import {
   Caster,
   Enchantable,
@@ -13,7 +13,7 @@ import {
   packPoint,
   Recharging,
   unpackPoint,
-} from "./components.ts";
+} from "../casting/components.ts";
 import {
   type Applied,
   definitionOf,
@@ -23,8 +23,8 @@ import {
   runesOf,
   runTimed,
   silenced,
-} from "./enchantment.ts";
-import { libraryOf } from "./library.ts";
+} from "./applied.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
 import {
   activateOrEnd,
   activateOrRefuse,
@@ -33,9 +33,9 @@ import {
   runningOf,
   type Scope,
   startRunes,
-} from "./run.ts";
-import { bodiesOf, inSight, isAffected, isLiving, positionOf } from "./space.ts";
-import { checkTarget } from "./targeting.ts";
+} from "../casting/activation.ts";
+import { bodiesOf, inSight, isAffected, isLiving, positionOf } from "../casting/bodies.ts";
+import { checkTarget } from "../casting/targeting.ts";
 
 export function readyAtOf(world: World, { entity }: Applied): number {
   return world.get(entity, Recharging)?.readyAt ?? 0;

@@ -1,8 +1,8 @@
-import { component, resource } from "../ecs/storage/component.ts";
-import { field } from "../ecs/fields/field.ts";
-import { message } from "../ecs/schedule/message.ts";
-import type { Vec2 } from "../math/vec2.ts";
-import type { SpellData } from "./spell.ts";
+import { component, resource } from "../../ecs/storage/component.ts";
+import { field } from "../../ecs/fields/field.ts";
+import { message } from "../../ecs/schedule/message.ts";
+import type { Vec2 } from "../../math/vec2.ts";
+import type { SpellData } from "../library/spell-format.ts";
 
 /** One immutable version of a spell. */
 export interface Version {
