@@ -1,4 +1,4 @@
-import type { Entity } from "../../shared/ecs/entity.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import type { Join } from "../../shared/game/frame.ts";
 import { CLOSE, messageFrame, packetFrame } from "../../shared/protocol/frames.ts";
