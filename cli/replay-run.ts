@@ -25,7 +25,9 @@ function noteChanges(game: Game, { start }: Recording): void {
 
 function check(game: Game, recording: Recording): number {
   const { firstTick, lastTick, end } = recording;
-  const { difference, crash } = verify(game, recording);
+  const { difference, crash } = verify(game, recording, (names) =>
+    say(`Not compared, since the recording never had them: ${names.join(", ")}.`),
+  );
   noteChanges(game, recording);
   if (difference) {
     say(difference.message, process.stderr);

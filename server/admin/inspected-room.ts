@@ -15,6 +15,8 @@ export interface Replay {
   readonly firstTick: number;
   readonly lastTick: number;
   readonly playing: boolean;
+  /** The first tick, of those played so far, at which today's code gives another result than the recorded one. */
+  readonly differsAt?: number;
   readonly recentCommands: readonly SettledCommand[];
   play(): unknown;
   pause(): unknown;
@@ -90,7 +92,7 @@ export interface RoomStatus {
   readonly midTick: boolean;
   /** The system that the next step runs. */
   readonly cursor: string | null;
-  readonly replay: { readonly firstTick: number; readonly lastTick: number } | null;
+  readonly replay: Pick<Replay, "firstTick" | "lastTick" | "differsAt"> | null;
 }
 
 export function statusOf({ roomId, game, world, live, replay }: InspectedRoom): RoomStatus {
@@ -104,6 +106,8 @@ export function statusOf({ roomId, game, world, live, replay }: InspectedRoom): 
     paused: live?.authority.paused ?? !replay?.playing,
     midTick: world.schedules.midTick,
     cursor: (live && world.stepping.cursor) ?? null,
-    replay: replay ? { firstTick: replay.firstTick, lastTick: replay.lastTick } : null,
+    replay: replay
+      ? { firstTick: replay.firstTick, lastTick: replay.lastTick, differsAt: replay.differsAt }
+      : null,
   };
 }

@@ -6,8 +6,11 @@ import type { Game } from "../../shared/game/game.ts";
 import type { SettledCommand } from "../../shared/game/match.ts";
 import { RECENT_COMMANDS, type Replay } from "../admin/inspected-room.ts";
 import type { Log } from "../log.ts";
+import { Comparison, worded } from "./comparison.ts";
+import { type Entry, KEYFRAME } from "./format.ts";
 import type { Recording } from "./recording.ts";
 import { Resimulation } from "./resimulation.ts";
+import { takeKeyframe } from "./take-keyframe.ts";
 
 /** Snapshots to seek from are at least this many ticks apart, and there are at most this many. */
 const BOOKMARKS = { ticks: 300, most: 500 };
@@ -20,16 +23,27 @@ interface Bookmark {
   readonly commands: readonly SettledCommand[];
 }
 
-/** A recording that can be played, paused and sought in. */
+/**
+ * A recording that can be played, paused and sought in. From the first tick at which today's code gives another
+ * result, it takes the recording's values at each keyframe.
+ */
 export class Playback implements Replay {
   readonly game: Game;
   readonly world: World;
   readonly roomId: string;
   readonly firstTick: number;
-  /** It comes forward if today's code throws in a tick. */
+  /** It comes forward if today's code throws in a tick that no keyframe follows. */
   lastTick: number;
+  /** The first tick that differs from the recording, among those that have been played. */
+  differsAt: number | undefined;
   recentCommands: readonly SettledCommand[] = [];
   readonly #replay: Resimulation;
+  readonly #recording: Recording;
+  readonly #comparison: Comparison;
+  /** From a tick that throws to the next keyframe, the world stands still. */
+  readonly #gaps: { readonly from: number; readonly to: number }[] = [];
+  /** The latest tick that has been played. Only a tick after it is compared. */
+  #reached: number;
   readonly #log: Log;
   readonly #spacing: number;
   readonly #bookmarks: Bookmark[] = [];
@@ -45,7 +59,11 @@ export class Playback implements Replay {
     this.firstTick = recording.firstTick;
     this.lastTick = recording.lastTick;
     this.#spacing = Math.max(BOOKMARKS.ticks, Math.ceil((this.lastTick - this.firstTick) / BOOKMARKS.most));
-    this.#replay.catchUp();
+    this.#recording = recording;
+    this.#reached = this.firstTick;
+    this.#comparison = new Comparison(this.world, recording);
+    this.#compare(this.#comparison.atStart());
+    this.#catchUp();
     this.#mark();
   }
 
@@ -88,19 +106,67 @@ export class Playback implements Replay {
   #runTowards(tick: number): boolean {
     for (const until = performance.now() + SLICE_MS; this.world.tick < Math.min(tick, this.lastTick);) {
       if (performance.now() > until) return false;
-      const before = this.world.tick;
+      const next = this.world.tick + 1;
       try {
-        const { settled } = this.#replay.step();
-        this.#replay.catchUp();
-        if (settled.length > 0)
-          this.recentCommands = [...this.recentCommands, ...settled].slice(-RECENT_COMMANDS);
-        this.#mark();
+        if (this.#gaps.some(({ from, to }) => next >= from && next <= to)) this.#replay.skip();
+        else this.#step();
       } catch (error) {
-        this.#log.error({ err: error }, `the replay cannot go past tick ${before}: ${messageOf(error)}`);
-        this.#goBefore((this.lastTick = before), true);
+        this.#giveUpOn(next, error);
+        continue;
       }
+      this.#catchUp();
+      this.#reached = Math.max(this.#reached, next);
+      this.#mark();
     }
     return true;
+  }
+
+  #step(): void {
+    const { entry, settled } = this.#replay.step();
+    if (this.differsAt === undefined && this.world.tick > this.#reached)
+      this.#compare(this.#comparison.afterTick(entry?.[3]));
+    if (settled.length > 0)
+      this.recentCommands = [...this.recentCommands, ...settled].slice(-RECENT_COMMANDS);
+  }
+
+  #compare(names: readonly string[]): void {
+    if (names.length > 0) this.#differ(this.world.tick, `in ${worded(names)}`);
+  }
+
+  #differ(tick: number, how: string): void {
+    if (this.differsAt !== undefined) return;
+    this.differsAt = tick;
+    this.#log.warn(
+      { tick },
+      `the replay first differs from the recording at tick ${tick}, ${how}; it takes the recording's values at each keyframe from there`,
+    );
+  }
+
+  #catchUp(): void {
+    const { world } = this;
+    const visit = (entry: Entry): void => {
+      if (entry[0] === KEYFRAME && world.tick >= (this.differsAt ?? Infinity))
+        takeKeyframe(world, entry[2], this.#comparison.had);
+    };
+    for (;;) {
+      try {
+        return this.#replay.catchUp(visit);
+      } catch (error) {
+        // Once two matches have parted, an edit of one may not fit the other.
+        this.#differ(world.tick + 1, `since an edit before it fails: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  /** A tick that threw is half done, so this goes back to a bookmark. */
+  #giveUpOn(tick: number, error: unknown): void {
+    const to = this.#recording.keyframeFrom(tick, this.#replay.position);
+    const outcome = to === undefined ? "cannot go past" : `stands still until tick ${to} after`;
+    this.#log.error({ err: error }, `the replay ${outcome} tick ${tick - 1}: ${messageOf(error)}`);
+    this.#differ(tick, "which throws");
+    if (to === undefined) this.lastTick = tick - 1;
+    else this.#gaps.push({ from: tick, to });
+    this.#goBefore(tick - 1, true);
   }
 
   #mark(): void {

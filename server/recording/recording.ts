@@ -7,6 +7,7 @@ import {
   type Entry,
   FORMAT,
   HEADER,
+  KEYFRAME,
   lengthCheck,
   packr,
   type Start,
@@ -49,6 +50,13 @@ export class Recording {
   entry(index: number): Entry | undefined {
     const [from, to] = [this.#bounds[2 * index], this.#bounds[2 * index + 1]];
     return from === undefined ? undefined : (packr.unpack(this.#bytes.subarray(from, to)) as Entry);
+  }
+
+  /** The tick of the first keyframe at or after `tick`, searching from the entry at `index`. */
+  keyframeFrom(tick: number, index: number): number | undefined {
+    for (let entry; (entry = this.entry(index)); index++)
+      if (entry[0] === KEYFRAME && entry[1] >= tick) return entry[1];
+    return undefined;
   }
 
   /** Gives where the next one starts, which is past the end if this one was cut off. */

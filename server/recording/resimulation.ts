@@ -41,14 +41,25 @@ export class Resimulation {
     return { entry: next, settled: this.run(unpackFrame(next[2]), next[4]) };
   }
 
-  /** Uses up the entries that come between this tick and the next, and makes the edits among them. */
+  /** Moves to the next tick without running it. */
+  skip(): void {
+    this.world.time.advance();
+    const next = this.#recording.entry(this.position);
+    if (next?.[0] === TICK && next[1] === this.world.tick) this.position++;
+  }
+
+  /**
+   * Uses up the entries that come between this tick and the next, and makes the edits among them.
+   * If an edit throws, another call goes on after it.
+   */
   catchUp(visit?: (entry: Entry) => void): void {
     for (;;) {
       const entry = this.#recording.entry(this.position);
       if (entry === undefined || entry[1] > this.world.tick) return;
       this.position++;
       visit?.(entry);
-      if (entry[0] === EDIT) applyEdit(this.world, entry[2]);
+      if (entry[0] !== EDIT) continue;
+      applyEdit(this.world, entry[2]);
     }
   }
 

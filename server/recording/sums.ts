@@ -8,6 +8,18 @@ export const ENTITIES = "(entities)";
 /** Pairs of a name and its new checksum. A name is spelt out once, and after that is its index among those. */
 export type SumChanges = (string | number)[];
 
+/** The checksum of field `k`, or with -1 of the ids alone. `as` stands in for each value. */
+export function sumOf({ storage }: World, store: Store, k: number, as?: (value: unknown) => unknown): number {
+  const { ids } = storage.entities;
+  let sum = 0;
+  eachSlot(store, (slot) => {
+    const id = mixNumber(0, ids[slot]);
+    const value = k < 0 ? undefined : store.layout.fromCell(k, store.columns[k][slot]);
+    sum = (sum + (k < 0 ? id : mixValue(id, as ? as(value) : value))) | 0;
+  });
+  return sum >>> 0;
+}
+
 /**
  * A checksum for each field, as `Type.field`, and for which entities have each type, as `Type`. They are over
  * values, not over storage, and are part of the format. What has no rows has 0.
@@ -42,8 +54,8 @@ export class FieldSums {
     if (this.#parts !== storage.parts.length) this.#meetStores();
     for (const [store, seen] of this.#seen) {
       if (seen.version === store.version) continue;
-      if (seen.shape !== store.shape) note(store.key, this.#sum(store, -1));
-      seen.names.forEach((name, k) => note(name, this.#sum(store, k)));
+      if (seen.shape !== store.shape) note(store.key, sumOf(this.#world, store, -1));
+      seen.names.forEach((name, k) => note(name, sumOf(this.#world, store, k)));
       seen.version = store.version;
       seen.shape = store.shape;
     }
@@ -56,16 +68,5 @@ export class FieldSums {
       const names = store.layout.keys.map((key) => `${store.key}.${key}`);
       if (!this.#seen.has(store)) this.#seen.set(store, { version: -1, shape: -1, names });
     }
-  }
-
-  /** Of field `k`, or with -1 of the ids alone. */
-  #sum(store: Store, k: number): number {
-    const { ids } = this.#world.storage.entities;
-    let sum = 0;
-    eachSlot(store, (slot) => {
-      const id = mixNumber(0, ids[slot]);
-      sum = (sum + (k < 0 ? id : mixValue(id, store.layout.fromCell(k, store.columns[k][slot])))) | 0;
-    });
-    return sum;
   }
 }

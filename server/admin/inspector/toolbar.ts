@@ -87,7 +87,10 @@ export function toolbar(context: Context): View<RoomStatus> {
       state.className = `badge ${replay ? "info" : paused ? "warn" : "good"}`;
       setText(state, replay ? "Replay" : midTick ? "Mid-tick" : paused ? "Paused" : "Running");
       setText(tick, `tick ${status.tick}`);
-      setText(note, cursor === null ? "" : `Next: ${cursor}${midTick ? " · finish the tick to edit" : ""}`);
+      const next = cursor === null ? "" : `Next: ${cursor}${midTick ? " · finish the tick to edit" : ""}`;
+      const differsAt = replay?.differsAt ?? Infinity;
+      const differs = `Differs from the recording since tick ${differsAt} · corrected at each keyframe`;
+      setText(note, status.tick >= differsAt ? differs : next);
       save.disabled = midTick;
     },
   };
