@@ -45,8 +45,20 @@ export class CommandQueue {
     this.#outcomes.delete(oldest);
   }
 
-  /** A command never overtakes an earlier one, whatever tick it asks for. */
+  take(id: number): Queued | undefined {
+    const index = this.waiting.findIndex(({ order }) => order.id === id);
+    return index < 0 ? undefined : this.waiting.splice(index, 1)[0];
+  }
+
+  /**
+   * A player's command never overtakes an earlier one, whatever tick it asks for. What server code issues
+   * goes before all of the player's own, because a client picks their ticks and could hold it up.
+   */
   add(order: Queued["order"], answer: Answer): void {
+    if (order.trusted) {
+      const index = this.waiting.findLastIndex((each) => each.order.trusted) + 1;
+      return void this.waiting.splice(index, 0, { order, answer });
+    }
     const due = Math.max(order.due, this.waiting.at(-1)?.order.due ?? 0);
     this.waiting.push({ order: due === order.due ? order : { ...order, due }, answer });
   }

@@ -67,7 +67,7 @@ export class Roster {
     if (joining.length > 0) this.seats = [...this.seats].sort((a, b) => a.entity - b.entity);
     senders.forEach((sender, i) => {
       const outcome: Outcome | undefined = outcomes[i];
-      if (outcome && sender.commands.waiting[0]?.order.id === outcome.id) sender.settle(outcome);
+      if (outcome) sender.settle(outcome);
     });
   }
 }

@@ -6,7 +6,7 @@ import type { Game } from "../../shared/game/game.ts";
 import type { SettledCommand } from "../../shared/game/match.ts";
 import { show, suggest } from "../../shared/text/suggest.ts";
 import type { Limits } from "../limits.ts";
-import { type Answer, CommandQueue, type Queued } from "./command-queue.ts";
+import { type Answer, CommandQueue } from "./command-queue.ts";
 
 export type Unchecked = Omit<Order, "player" | "payload" | "name"> & { name: unknown; payload: unknown };
 
@@ -38,9 +38,11 @@ export class Sender<Host extends SenderHost = SenderHost> {
     );
   }
 
-  /** Gives the first waiting command its outcome. */
+  /** Gives a command its outcome, unless it has had one. */
   settle(outcome: Outcome): void {
-    const { order, answer } = this.commands.waiting.shift() as Queued;
+    const queued = this.commands.take(outcome.id);
+    if (queued === undefined) return;
+    const { order, answer } = queued;
     this.authority.noteSettled({ player: this.entity, name: order.name, payload: order.payload, outcome });
     answer(outcome, false);
   }
@@ -79,7 +81,7 @@ export class Sender<Host extends SenderHost = SenderHost> {
       return refuse(
         "malformed",
         `unknown command ${show(name)}${suggest(
-          String(name),
+          typeof name === "string" ? name : "",
           offered.map((each) => each.name),
         )}`,
       );

@@ -1,4 +1,4 @@
-import { Packr } from "msgpackr";
+import { packPlain, unpackPlain } from "./plain-pack.ts";
 
 /** The first byte of a Colyseus frame. */
 export const FRAME = { error: 11, data: 13, state: 14, patch: 15, bytes: 17, request: 21 } as const;
@@ -20,8 +20,6 @@ export const CLOSE = {
 export const PACKET_TYPE = "__r";
 const PACKET_HEAD = [FRAME.bytes, 0xa3, 0x5f, 0x5f, 0x72];
 
-const packr = new Packr({ useRecords: false, int64AsType: "number" });
-
 /** Frames are cut from one buffer until it is used up, since a buffer of its own would cost each more than its send. */
 const SLAB_BYTES = 16 * 1024;
 let slab = new Uint8Array(0);
@@ -29,7 +27,7 @@ let used = 0;
 
 /** A copy, because a transport may hold a frame for longer than the packer leaves its buffer alone. */
 function frameOf(head: readonly number[], value: unknown): Uint8Array {
-  const body = packr.pack(value);
+  const body = packPlain(value);
   const length = head.length + body.length;
   if (used + length > slab.length) [slab, used] = [new Uint8Array(Math.max(SLAB_BYTES, length)), 0];
   const frame = slab.subarray(used, (used += length));
@@ -57,5 +55,5 @@ export function packetStart(frame: Uint8Array): number {
 }
 
 export function unpackBody(body: Uint8Array): unknown {
-  return packr.unpack(body);
+  return unpackPlain(body);
 }
