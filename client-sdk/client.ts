@@ -121,7 +121,7 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
     });
   }
 
-  /** Throws if a field is unknown or its value is of the wrong type. A number out of range is clamped. */
+  /** Throws if a field is unknown or of the wrong type, or the input is too large to send. Numbers are clamped. */
   setInput(values: Partial<Values<Input>>): void {
     const { uplink } = this.engine;
     uplink.changeInput(values);

@@ -1,12 +1,11 @@
-import { Client as ColyseusClient, type Room, type SeatReservation } from "@colyseus/sdk";
+import type { Room, SeatReservation } from "@colyseus/sdk";
 import { messageOf } from "../shared/ecs/fields/errors.ts";
 import type { Fields } from "../shared/ecs/fields/field.ts";
-import { fingerprintOf } from "../shared/game/description.ts";
 import type { Game } from "../shared/game/game.ts";
-import { FINGERPRINT_OPTION } from "../shared/protocol/packets.ts";
 import { Client } from "./client.ts";
 import { linkOf } from "./connection/colyseus-link.ts";
 import type { PredictionOptions } from "./engine.ts";
+import { joinRoom } from "./join-room.ts";
 
 const DEFAULT_TIMEOUT_MS = 15_000;
 
@@ -35,22 +34,6 @@ export type ConnectedClient<Input extends Fields = Fields> = Client<Input> & {
   /** The Colyseus room, for an application's own messages. */
   readonly room: Room;
 };
-
-function join(endpoint: string, game: Game, options: ConnectOptions): Promise<Room> {
-  const { token, roomId, reservation, roomName = game.name, spectator } = options;
-  const colyseus = new ColyseusClient(endpoint);
-  // Not through `auth.token`, which a browser would keep for every other client of the site.
-  if (token !== undefined) colyseus.http.authToken = token;
-  if (reservation) return colyseus.consumeSeatReservation(reservation);
-  const joinOptions = {
-    ...options.joinOptions,
-    ...(spectator && { spectator }),
-    [FINGERPRINT_OPTION]: fingerprintOf(game),
-  };
-  return roomId === undefined
-    ? colyseus.joinOrCreate(roomName, joinOptions)
-    : colyseus.joinById(roomId, joinOptions);
-}
 
 /** Wakes the client at each of its ticks. Patches wake it too, which keeps a background tab alive. */
 function run({ engine }: Client): void {
@@ -105,7 +88,7 @@ export function connect<Input extends Fields>(
       run(client as Client);
     };
     Promise.resolve()
-      .then(() => join(endpoint, game, options))
+      .then(() => joinRoom(endpoint, game, options))
       .then(start)
       .catch(fail);
   });

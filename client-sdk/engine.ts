@@ -1,16 +1,9 @@
 import type { Entity } from "../shared/ecs/storage/entities.ts";
-import { describeDifference, describeGame } from "../shared/game/description.ts";
 import type { Game } from "../shared/game/game.ts";
 import { CLOSE, unpackBody } from "../shared/protocol/frames.ts";
-import {
-  AGE_PARTS,
-  type Notes,
-  PROTOCOL_VERSION,
-  type Report,
-  STAMP_WRAP,
-  unpackOutcome,
-} from "../shared/protocol/packets.ts";
+import { AGE_PARTS, type Notes, type Report, STAMP_WRAP, unpackOutcome } from "../shared/protocol/packets.ts";
 import { Clock } from "./connection/clock.ts";
+import { explainDifference } from "./connection/difference.ts";
 import { Confirmed } from "./replication/confirmed.ts";
 import type { Link, LinkEvents } from "./connection/link.ts";
 import { EffectLedger } from "./prediction/effects.ts";
@@ -131,8 +124,11 @@ export class Engine implements LinkEvents {
     this.#updating = true;
     try {
       if (this.status !== "connecting" && this.status !== "closed") this.#advance();
-      this.#settler.resolve();
-      this.#tell();
+      // A listener may close the client, and no later update would then settle its promises.
+      do {
+        this.#settler.resolve();
+        this.#tell();
+      } while (this.#told !== this.status);
     } finally {
       this.#updating = false;
       this.#updatedAt = this.now();
@@ -193,6 +189,7 @@ export class Engine implements LinkEvents {
   close(code: number, reason: string): void {
     if (this.status === "closed") return;
     if (this.status !== "connecting") this.update();
+    if (this.closed) return;
     const why =
       this.#difference ?? (reason || (code === CLOSE.left ? "left the room" : "the connection was lost"));
     this.closed = { code, reason: why };
@@ -223,16 +220,11 @@ export class Engine implements LinkEvents {
   }
 
   #note({ welcome, checksum, paused, different }: Notes): void {
-    if (different?.version === PROTOCOL_VERSION) {
-      const difference = describeDifference(describeGame(this.game), different.description, "on the server");
-      this.#difference = `the server runs a different game: ${difference}`;
-    } else if (different) {
-      this.#difference = `the server speaks version ${different.version} of the protocol, and this client ${PROTOCOL_VERSION}`;
-    }
+    if (different) this.#difference = explainDifference(this.game, different);
     if (welcome) {
       if (this.status === "reconnecting") this.stats.reconnects++;
       this.me = welcome.me;
-      this.uplink.welcomed(welcome.received);
+      this.uplink.welcomed(welcome);
       if (this.reconciler) {
         this.reconciler.lost = true;
         this.reconciler.predictor.me = welcome.me;

@@ -5,6 +5,8 @@ import type { Link, LinkEvents } from "./link.ts";
 
 /** The close code after which Colyseus's SDK reconnects. */
 const MAY_RECONNECT = 4010;
+/** The close code of a connection that failed. */
+const ABNORMAL = 1006;
 /** With these, attempts go on for about as long as a server keeps a seat by default. */
 const RECONNECTION = { minUptime: 0, maxDelay: 1500, maxRetries: 16 };
 /** How long a server has to answer a leave before the socket is just closed. */
@@ -29,6 +31,27 @@ function delayed(conditions: NetworkConditions): { line: DelayLine; push(deliver
   };
 }
 
+/**
+ * Colyseus's SDK tries again when a socket closes, but on Node 22.14 one that is refused only gives an error. So on
+ * every platform, an error before the socket has opened is made its close.
+ */
+function closeRefusedSockets({ connection }: Room): void {
+  const reconnect = connection.reconnect.bind(connection);
+  connection.reconnect = (query) => {
+    reconnect(query);
+    const { ws } = connection.transport as { ws?: WebSocket };
+    if (ws === undefined) return;
+    const { onerror } = ws;
+    ws.addEventListener("open", () => (ws.onerror = onerror));
+    ws.onerror = (event) => {
+      ws.onclose = null;
+      ws.onerror = () => {};
+      onerror?.call(ws, event);
+      connection.events.onclose?.({ code: ABNORMAL, reason: "" });
+    };
+  };
+}
+
 /** A joined Colyseus room as a link. Matchmaking, decoding and reconnecting are Colyseus's. */
 export function linkOf(room: Room, conditions: NetworkConditions): Link {
   const { connection } = room;
@@ -38,6 +61,7 @@ export function linkOf(room: Room, conditions: NetworkConditions): Link {
   let closed = false;
   let leaving: ReturnType<typeof setTimeout> | undefined;
   Object.assign(room.reconnection, RECONNECTION);
+  closeRefusedSockets(room);
 
   function close(code: number, reason = ""): void {
     if (closed) return;

@@ -5,19 +5,29 @@ import type { Order } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { changeInput, type InputValues, restingInput } from "../../shared/game/input.ts";
 import { packRecord } from "../../shared/protocol/field-codec.ts";
-import { packetFrame } from "../../shared/protocol/frames.ts";
+import { packetFrame, packetStart } from "../../shared/protocol/frames.ts";
 import {
   BEAT,
   COMMAND,
   HELLO,
   INPUT,
+  type MessageLimits,
   type Packet,
   PROTOCOL_VERSION,
   STAMP_WRAP,
+  type Welcome,
 } from "../../shared/protocol/packets.ts";
+import { scanMessage } from "../../shared/protocol/scan-message.ts";
 import type { Link } from "./link.ts";
 import type { Unsettled } from "./unsettled.ts";
 import type { ClientStats } from "../stats.ts";
+
+/** In place of a number that is not known yet, when a packet is measured. None takes more bytes. */
+const LARGEST = Number.MAX_SAFE_INTEGER;
+
+function commandPacket({ id, due, name, payload, seen, causes }: Order, stamp: number): Packet {
+  return [COMMAND, stamp, id, due, name, payload, seen ?? null, causes ?? null];
+}
 
 /** Everything that the client sends. Between a drop and the next welcome, it holds all back. */
 export class Uplink {
@@ -35,6 +45,7 @@ export class Uplink {
   #sent: InputValues | undefined;
   #inputDue = -Infinity;
   #sequence = 0;
+  #limits: MessageLimits | undefined;
 
   constructor(game: Game, link: Link, unsettled: Unsettled, stats: ClientStats, now: () => number) {
     this.#game = game;
@@ -59,7 +70,8 @@ export class Uplink {
   }
 
   /** Sends the commands that never reached the server. The others are settled there, or will be. */
-  welcomed(received: number): void {
+  welcomed({ received, limits }: Welcome): void {
+    this.#limits = limits;
     this.ready = true;
     for (const { order } of this.#unsettled.commands) if (order.id > received) this.#sendOrder(order);
   }
@@ -72,6 +84,14 @@ export class Uplink {
   command(order: Order): Promise<Outcome> {
     const due = Math.max(order.due, this.#unsettled.commands.at(-1)?.order.due ?? 0);
     const queued = { ...order, due };
+    const excess = this.#excess(commandPacket(queued, STAMP_WRAP - 1));
+    if (excess !== undefined)
+      return Promise.resolve({
+        id: order.id,
+        ok: false,
+        reason: "malformed",
+        message: `${order.name}: ${excess}`,
+      });
     this.#stats.commands.sent++;
     if (this.ready) this.#sendOrder(queued);
     return new Promise((resolve) => {
@@ -80,7 +100,12 @@ export class Uplink {
   }
 
   changeInput(changes: unknown): void {
-    this.#wanted = changeInput(this.#game, this.#wanted, changes);
+    const wanted = changeInput(this.#game, this.#wanted, changes);
+    if (sameData(wanted, this.#wanted)) return;
+    const values = packRecord(this.#game.input.fields, wanted);
+    const excess = this.#excess([INPUT, STAMP_WRAP - 1, LARGEST, LARGEST, values]);
+    if (excess !== undefined) throw new Error(`input: ${excess}`);
+    this.#wanted = wanted;
   }
 
   /** Sends the input if it has changed, but one a tick at most, however fast a mouse reports. */
@@ -94,8 +119,17 @@ export class Uplink {
     this.#send([INPUT, this.#stamp(), sequence, due, packRecord(this.#game.input.fields, values)]);
   }
 
-  #sendOrder({ id, due, name, payload, seen, causes }: Order): void {
-    this.#send([COMMAND, this.#stamp(), id, due, name, payload, seen ?? null, causes ?? null]);
+  #sendOrder(order: Order): void {
+    this.#send(commandPacket(order, this.#stamp()));
+  }
+
+  /** Which of the server's limits a packet is past, if any. The server would close the connection for it. */
+  #excess(packet: Packet): string | undefined {
+    if (this.#limits === undefined) return undefined;
+    const { messageBytes, messageDepth } = this.#limits;
+    const frame = packetFrame(packet);
+    if (frame.length <= messageBytes) return scanMessage(frame, packetStart(frame), messageDepth);
+    return `the message takes ${frame.length} bytes, and the server's limit messageBytes is ${messageBytes}`;
   }
 
   #stamp(): number {

@@ -1,7 +1,10 @@
 import { Client } from "../../client-sdk/client.ts";
 import type { NetworkConditions } from "../../client-sdk/connection/delay-line.ts";
+import { explainDifference } from "../../client-sdk/connection/difference.ts";
 import type { PredictionOptions } from "../../client-sdk/engine.ts";
 import { Authority } from "../../server/authority/authority.ts";
+import { DifferentGame } from "../../server/authority/different-game.ts";
+import type { Session } from "../../server/authority/session.ts";
 import type { Limits } from "../../server/limits.ts";
 import { readSpells } from "../../server/spell-files/index.ts";
 import type { Fields } from "../../shared/ecs/fields/field.ts";
@@ -119,7 +122,7 @@ export class TestMatch<Input extends Fields = Fields> {
     };
     const network = { latency, jitter };
     const roll = new Roll(seed, ["network", sessionId]);
-    const link = new MemoryLink(this.authority, this.authority.join(sessionId, joinOptions), network, () =>
+    const link = new MemoryLink(this.authority, this.#seat(game, sessionId, joinOptions), network, () =>
       roll.float(),
     );
     let stopBot = (): void => {};
@@ -172,6 +175,17 @@ export class TestMatch<Input extends Fields = Fields> {
       await new Promise(setImmediate);
       if (settled) return promise;
       if (this.#now >= end) throw new Error(`the promise has not settled after ${ms} ms of the match`);
+    }
+  }
+
+  #seat(game: Game<Input>, sessionId: string, joinOptions: object): Session {
+    try {
+      return this.authority.join(sessionId, joinOptions);
+    } catch (error) {
+      if (!(error instanceof DifferentGame)) throw error;
+      throw new Error(`cannot join ${game.name}: ${explainDifference(game, error.different)}`, {
+        cause: error,
+      });
     }
   }
 

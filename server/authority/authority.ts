@@ -17,6 +17,7 @@ import { DEFAULT_LIMITS, type Limits } from "../limits.ts";
 import type { Log } from "../log.ts";
 import { Replicator } from "../replication/replicator.ts";
 import { BotSeat } from "./bot-seat.ts";
+import { DifferentGame } from "./different-game.ts";
 import { EffectRouter } from "./effect-router.ts";
 import { type Gathered, Roster } from "./roster.ts";
 import type { Seat } from "./seat.ts";
@@ -74,6 +75,8 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   readonly #hooks: MatchHooks[];
   readonly #server = new Sender(this);
   readonly #roster = new Roster(this.#server);
+  /** Spectators, and players once they have their entity. Until then, one would pass for viewer 0. */
+  readonly #audience = new Set<Session>();
   readonly #effects: EffectRouter;
   #running: { gathered: Gathered; result: FrameResult } | undefined;
   #settled: SettledCommand[] = [];
@@ -93,7 +96,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     for (const warning of this.simulation.warnings) log.warn({ room: roomId }, warning);
     this.replicator = new Replicator(this.simulation);
     this.clock = new TickClock(now, game.tickRate, this.world.tick, startAt);
-    this.#effects = new EffectRouter(this.simulation, this.sessions);
+    this.#effects = new EffectRouter(this.simulation, this.#audience);
     collectEffects(this.world, this.#effects);
     this.#hooks = [game.definition.hooks, hooks].filter((each) => each !== undefined);
     this.#hook("onStart", (each) => each.onStart?.(this));
@@ -118,11 +121,13 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     const given = isRecord(joinOptions) ? joinOptions : {};
     const { name, spectators } = this.game.definition;
     if (given.spectator === true && !spectators) throw new Error(`${name} takes no spectators`);
-    // A client of another build is told the difference when it says hello, and has no entity meanwhile.
-    const stranger = (given[FINGERPRINT_OPTION] ?? fingerprintOf(this.game)) !== fingerprintOf(this.game);
-    const join = { sessionId, options: stranger ? {} : this.#options(given), bot: false };
-    const session = new Session(this, join, given.spectator === true || stranger, auth);
+    if ((given[FINGERPRINT_OPTION] ?? fingerprintOf(this.game)) !== fingerprintOf(this.game))
+      throw new DifferentGame(this.game);
+    const join = { sessionId, options: this.#options(given), bot: false };
+    const session = new Session(this, join, given.spectator === true, auth);
     this.sessions.add(session);
+    if (session.spectator) this.#audience.add(session);
+    else if (session.viewer) session.viewer.joining = true;
     this.#roster.add(session);
     return session;
   }
@@ -136,6 +141,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     seat.outbox.flushOutcomes();
     seat.drop();
     this.sessions.delete(seat);
+    this.#audience.delete(seat);
     this.replicator.removeViewer(seat.viewer);
   }
 
@@ -281,8 +287,12 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
 
   #seated(seat: Seat): void {
     if (seat.entity === 0) return seat.close(CLOSE.failed, "the game could not seat the player");
-    if (seat instanceof Session && seat.viewer) seat.viewer.entity = seat.entity;
-    if (!seat.gone) this.#hook("onJoined", (each) => each.onJoined?.(this, seat));
+    if (seat.gone) return;
+    if (seat instanceof Session) {
+      this.#audience.add(seat);
+      if (seat.viewer) Object.assign(seat.viewer, { entity: seat.entity, joining: false });
+    }
+    this.#hook("onJoined", (each) => each.onJoined?.(this, seat));
   }
 
   #think(bot: BotSeat): void {

@@ -4,6 +4,7 @@ import type { Join } from "../../shared/game/frame.ts";
 import { CLOSE, messageFrame, packetFrame } from "../../shared/protocol/frames.ts";
 import {
   AGE_PARTS,
+  type MessageLimits,
   type Notes,
   packOutcome,
   type Report,
@@ -22,7 +23,7 @@ export interface Link {
 /** What an outbox needs of the authority. */
 export interface OutboxHost {
   readonly game: { readonly tickRate: number };
-  readonly limits: { readonly queuedBytes: number };
+  readonly limits: MessageLimits & { readonly queuedBytes: number };
   readonly world: { readonly tick: number };
   readonly simulation: { readonly maxRewind: number };
   readonly clock: { tickAt(time: number): number };
@@ -171,7 +172,11 @@ export class Outbox {
     let notes: Notes | undefined;
     if (this.#welcomeDue && join === undefined) {
       this.#welcomeDue = false;
-      notes = { welcome: { me: entity, received: commands.received, maxRewind: simulation.maxRewind } };
+      const { messageBytes, messageDepth } = this.#authority.limits;
+      const limits = { messageBytes, messageDepth };
+      notes = {
+        welcome: { me: entity, received: commands.received, maxRewind: simulation.maxRewind, limits },
+      };
       if (paused) notes.paused = true;
     }
     if (this.#verify && world.tick >= this.#checkedAt + game.tickRate) {

@@ -2,17 +2,18 @@ import { encode } from "@colyseus/schema";
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import type { Outcome } from "../../shared/game/command.ts";
-import { describeGame, fingerprintOf } from "../../shared/game/description.ts";
+import { fingerprintOf } from "../../shared/game/description.ts";
 import { changeInput } from "../../shared/game/input.ts";
 import { unpackRecord } from "../../shared/protocol/field-codec.ts";
 import { CLOSE, FRAME, packetStart, unpackBody } from "../../shared/protocol/frames.ts";
 import { BEAT, COMMAND, HELLO, INPUT, PROTOCOL_VERSION, STAMP_WRAP } from "../../shared/protocol/packets.ts";
+import { scanMessage } from "../../shared/protocol/scan-message.ts";
 import { show } from "../../shared/text/suggest.ts";
 import type { Replicator } from "../replication/replicator.ts";
 import { Allowance } from "./allowance.ts";
+import { DifferentGame } from "./different-game.ts";
 import { type Link, Outbox, type OutboxHost } from "./outbox.ts";
 import { payloadStart } from "./payload-start.ts";
-import { scanMessage } from "./scan-message.ts";
 import { Seat, type SeatHost } from "./seat.ts";
 import type { Unchecked } from "./sender.ts";
 
@@ -139,8 +140,9 @@ export class Session extends Seat<SessionHost> {
       const known = [...new Set(unsettled)].flatMap((id) => this.commands.outcomeOf(id as number) ?? []);
       return this.outbox.greet(verify, known);
     }
-    this.outbox.sendAlone([], { different: { version: PROTOCOL_VERSION, description: describeGame(game) } });
-    this.close(CLOSE.differentGame, "the client was built from a different game");
+    const { different, code, message } = new DifferentGame(game);
+    this.outbox.sendAlone([], { different });
+    this.close(code, message);
   }
 
   #due(tick: unknown): number {

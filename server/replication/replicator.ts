@@ -10,6 +10,8 @@ import { Mirror, type Mirrored } from "./mirror.ts";
 /** What one client may see of the filtered maps. It lasts through a reconnect. */
 export class Viewer {
   entity: Entity = 0;
+  /** A player whose entity does not exist yet sees nothing. It must not pass for a spectator. */
+  joining = false;
   readonly view = new StateView();
   readonly shown = new Set<Mirrored>();
 }
@@ -124,7 +126,7 @@ export class Replicator {
 
   #updateViews(): void {
     const { world, game } = this.#simulation;
-    const viewers = [...this.#viewers];
+    const viewers = [...this.#viewers].filter(({ joining }) => !joining);
     const known = new Map<Entity, { owner: Entity; top: Entity; seen?: boolean[] }>();
     for (const { rule, rows } of this.#filtered) {
       for (const row of rows) {

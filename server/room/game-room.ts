@@ -2,8 +2,10 @@ import { type Client, ClientState, CloseCode, ErrorCode, Room, ServerError } fro
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Match } from "../../shared/game/match.ts";
-import { CLOSE } from "../../shared/protocol/frames.ts";
+import { CLOSE, messageFrame } from "../../shared/protocol/frames.ts";
+import { DIFFERENT_TYPE } from "../../shared/protocol/packets.ts";
 import type { Authority } from "../authority/authority.ts";
+import { DifferentGame } from "../authority/different-game.ts";
 import type { Limits } from "../limits.ts";
 import type { Log } from "../log.ts";
 import { census } from "./census.ts";
@@ -106,7 +108,10 @@ export abstract class GameRoom extends Room {
       const session = this.#authority.join(client.sessionId, options, auth);
       place = new Place(session, client, this.#setup.limits, this.#door);
     } catch (error) {
-      throw new ServerError(ErrorCode.APPLICATION_ERROR, messageOf(error));
+      if (!(error instanceof DifferentGame))
+        throw new ServerError(ErrorCode.APPLICATION_ERROR, messageOf(error));
+      client.raw(messageFrame(DIFFERENT_TYPE, error.different));
+      throw new ServerError(error.code, error.message);
     }
     this.#places.set(client.sessionId, place);
     census.entered(this.#authority);

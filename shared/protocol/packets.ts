@@ -7,6 +7,10 @@ import type { Description } from "../game/description.ts";
 export const PROTOCOL_VERSION = 1;
 /** The join option in which the SDK names its build of the game, so that a wrong one gets no entity. */
 export const FINGERPRINT_OPTION = "rollcast";
+/** The join option that makes a new room private. */
+export const PRIVATE_OPTION = "rollcast:private";
+/** The message that holds a `Different`, just before a join is refused for its fingerprint. */
+export const DIFFERENT_TYPE = "__different";
 /** A client keeps at most this many commands unsettled, and the server at least this many outcomes. */
 export const MAX_UNSETTLED = 256;
 /** Stamps are the client's milliseconds, wrapped to this. */
@@ -49,6 +53,19 @@ export interface Welcome {
   readonly received: number;
   /** In ticks. */
   readonly maxRewind: number;
+  readonly limits: MessageLimits;
+}
+
+/** The server closes a connection for a message past these, so the SDK sends none. */
+export interface MessageLimits {
+  readonly messageBytes: number;
+  readonly messageDepth: number;
+}
+
+/** The server's build, for a client of another. */
+export interface Different {
+  readonly version: number;
+  readonly description: Description;
 }
 
 /** What a report seldom carries. */
@@ -59,7 +76,7 @@ export interface Notes {
   /** The room's clock has stopped, or has started again from another time. */
   paused?: boolean;
   /** The server's game is another. The connection closes next. */
-  different?: { version: number; description: Description };
+  different?: Different;
 }
 
 export type SentOutcome = [id: number, tick: number] | [id: number, reason: string, message: string];

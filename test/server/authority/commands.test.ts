@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { pack, Packr } from "msgpackr";
 import assert from "node:assert/strict";
-import { scanMessage } from "../../../server/authority/scan-message.ts";
+import { scanMessage } from "../../../shared/protocol/scan-message.ts";
 import { COMMAND, INPUT } from "../../../shared/protocol/packets.ts";
 import { COOLDOWN, Gun, Hat, Health, Input, Position, skirmish, SPEED, Wallet } from "../../skirmish.ts";
 import { authorityOf } from "./stock-client.ts";
