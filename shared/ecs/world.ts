@@ -14,7 +14,7 @@ import { type Entity, notAlive, SLOT_MASK } from "./storage/entities.ts";
 import type { SystemError } from "./fields/errors.ts";
 import type { Fields, Values } from "./fields/field.ts";
 import { Hierarchy } from "./lifecycle/hierarchy.ts";
-import { Matcher } from "./query/matcher.ts";
+import { MatcherCache } from "./query/matcher.ts";
 import { logOf, type MessageType } from "./schedule/message.ts";
 import { type EventType, Observed, type Observer, Observers } from "./lifecycle/observer.ts";
 import { Access, type Binding, type SystemContext } from "./schedule/param.ts";
@@ -63,6 +63,7 @@ export class World {
   onError: (error: SystemError) => void = (error) => {
     throw error;
   };
+  readonly #matchers: MatcherCache;
   readonly #plugins = new Set<string>();
   readonly #selected = new WeakMap<object, unknown>();
 
@@ -74,6 +75,7 @@ export class World {
     trackWriters = false,
   }: WorldOptions = {}) {
     this.storage = new Storage(trackWriters);
+    this.#matchers = new MatcherCache(this.storage);
     this.structure = new Structure(this);
     this.time = new Time(this.storage, tickRate, tick);
     this.schedules = new Schedules(this);
@@ -176,7 +178,7 @@ export class World {
     values: NoInfer<Partial<Values<F>>>,
   ): void {
     const store = this.storage.storeOf("component", type);
-    const slot = this.#living(entity, `set a component of`) & SLOT_MASK;
+    const slot = this.#living(entity, "set a component of") & SLOT_MASK;
     if (!store.has(slot)) throw new Error(`entity ${entity} has no ${type.name}; insert it first`);
     this.#write(store, slot, values);
   }
@@ -191,8 +193,7 @@ export class World {
 
   /** The entities that have all these components, in the order of their slots. The list is a copy. */
   query(...types: ComponentType[]): Entity[] {
-    const all = types.map((type) => this.storage.storeOf("component", type));
-    return new Matcher(this.storage, { all, none: [], some: [] }).entities();
+    return this.#matchers.of(types).entities();
   }
 
   /** Uses a query outside a system. It cannot ask for `added` or `changed`. */
@@ -384,6 +385,6 @@ export class World {
   #write(store: Store, slot: number, values: unknown): void {
     if (store.type.immutable)
       throw new Error(`${store.key} is immutable: it can be replaced or removed, not written to`);
-    store.put(slot, store.layout.fill(store.cells(slot), values));
+    store.accessors.set(store, slot, values);
   }
 }

@@ -1,3 +1,4 @@
+import type { ComponentType } from "../storage/component.ts";
 import type { Storage } from "../storage/world-storage.ts";
 import type { Store } from "../storage/component-store.ts";
 
@@ -32,8 +33,9 @@ export class Matcher {
   readonly #clause: Clause;
   readonly #stores: Store[];
   /** With no required component, only the allocator knows which slots are in use. */
-  readonly #unanchored: boolean;
+  readonly unanchored: boolean;
   #runs: readonly number[] = [];
+  #slots: readonly number[] | undefined;
   #storageShape = -1;
   #ownShape = -1;
 
@@ -41,18 +43,30 @@ export class Matcher {
     this.#storage = storage;
     this.#clause = clause;
     this.#stores = storesOf(clause);
-    this.#unanchored = clause.all.length === 0;
+    this.unanchored = clause.all.length === 0;
   }
 
   /** Pairs of a first slot and one past the last. The array is replaced, never changed. */
   runs(): readonly number[] {
-    if (this.#storageShape === this.#storage.shape && !this.#unanchored) return this.#runs;
+    if (this.#storageShape === this.#storage.shape && !this.unanchored) return this.#runs;
     this.#storageShape = this.#storage.shape;
-    let shape = this.#unanchored ? this.#storage.entities.version : 0;
+    let shape = this.unanchored ? this.#storage.entities.version : 0;
     for (let i = 0; i < this.#stores.length; i++) shape += this.#stores[i].shape;
-    if (shape !== this.#ownShape) this.#runs = this.#find();
+    if (shape !== this.#ownShape) this.#update();
     this.#ownShape = shape;
     return this.#runs;
+  }
+
+  /** Each slot, and then a 0. The array is replaced, never changed. */
+  slots(): readonly number[] {
+    const runs = this.runs();
+    if (this.#slots !== undefined) return this.#slots;
+    const slots = new Array<number>(this.count() + 1);
+    let next = 0;
+    for (let i = 0; i < runs.length; i += 2)
+      for (let slot = runs[i], end = runs[i + 1]; slot < end; slot++) slots[next++] = slot;
+    slots[next] = 0;
+    return (this.#slots = slots);
   }
 
   matches(slot: number): boolean {
@@ -75,6 +89,14 @@ export class Matcher {
     return found;
   }
 
+  #update(): void {
+    const [old, runs] = [this.#runs, this.#find()];
+    // A rollback reshapes every store that it restores, and mostly leaves the same slots.
+    if (old.length === runs.length && old.every((edge, i) => edge === runs[i])) return;
+    this.#runs = runs;
+    this.#slots = undefined;
+  }
+
   #find(): number[] {
     const { ids, end } = this.#storage.entities;
     let words = (end + 31) >>> 5;
@@ -83,7 +105,7 @@ export class Matcher {
     let carry = 0;
     for (let word = 0; word < words; word++) {
       let mask = matchWord(this.#clause, word);
-      if (this.#unanchored)
+      if (this.unanchored)
         for (let bit = 0; bit < 32; bit++) if (!(ids[word * 32 + bit] > 0)) mask &= ~(1 << bit);
       // A run starts or ends wherever a bit differs from the one before it.
       for (let edges = mask ^ ((mask << 1) | carry); edges !== 0; edges &= edges - 1) {
@@ -93,5 +115,36 @@ export class Matcher {
     }
     if (carry) runs.push(words * 32);
     return runs;
+  }
+}
+
+interface CacheNode {
+  matcher: Matcher | undefined;
+  readonly longer: Map<Store, CacheNode>;
+}
+
+/** A matcher for each list of components that `world.query` has been given. */
+export class MatcherCache {
+  readonly #storage: Storage;
+  readonly #root: CacheNode = { matcher: undefined, longer: new Map() };
+
+  constructor(storage: Storage) {
+    this.#storage = storage;
+  }
+
+  of(types: readonly ComponentType[]): Matcher {
+    const storage = this.#storage;
+    let node = this.#root;
+    for (let i = 0; i < types.length; i++) {
+      const store = storage.storeOf("component", types[i]);
+      let next = node.longer.get(store);
+      if (next === undefined) node.longer.set(store, (next = { matcher: undefined, longer: new Map() }));
+      node = next;
+    }
+    return (node.matcher ??= new Matcher(storage, {
+      all: types.map((type) => storage.store(type)),
+      none: [],
+      some: [],
+    }));
   }
 }

@@ -4,14 +4,13 @@ import { checkKeys } from "../fields/errors.ts";
 import { type Clause, Matcher } from "./matcher.ts";
 import type { Access, Param } from "../schedule/param.ts";
 import { RawWrites } from "./raw-writes.ts";
-import { rowClass } from "../storage/row.ts";
+import { type RowPart, type RowReader, rowReaderOf } from "../storage/row-reader.ts";
+import { Cursor } from "./cursor.ts";
 import type { Storage } from "../storage/world-storage.ts";
 import type { Store } from "../storage/component-store.ts";
 import type { Columns, Filter, Row, Term, Terms } from "./terms.ts";
 
 const FILTER_KEYS = ["with", "without", "added", "changed", "or"];
-
-type Fetch = (slot: number, entity: Entity) => unknown;
 
 export interface QueryType<T extends Terms = Terms> extends Param<Query<T>> {
   readonly terms: T;
@@ -37,8 +36,9 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   readonly #access = { reads: new Set<string>(), writes: new Set<string>() };
   readonly #reader: string | undefined;
   readonly #matcher: Matcher;
-  readonly #keys: string[];
-  readonly #fetches: Fetch[];
+  /** The stores that its rows are read from. */
+  readonly #stores: Store[] = [];
+  readonly #rows: RowReader;
   readonly #columns: Record<string, unknown> = {};
   readonly #rawWrites: RawWrites[] = [];
   readonly #seen: Store[] = [];
@@ -49,8 +49,8 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
     this.#storage = storage;
     this.#reader = reader;
     const clause = this.#clauseOf(filter);
-    this.#keys = Object.keys(terms);
-    this.#fetches = this.#keys.map((key) => this.#fetchOf(terms[key], clause, key));
+    const parts = Object.keys(terms).map((key) => this.#partOf(terms[key], clause, key));
+    this.#rows = rowReaderOf(parts, this.#stores);
     this.#matcher = new Matcher(storage, clause);
     const names = (stores: Store[]): string[] =>
       stores.filter(({ type }) => !type.hidden).map(({ key }) => key);
@@ -85,23 +85,7 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   }
 
   [Symbol.iterator](): Iterator<Row<T>> {
-    const runs = this.#matcher.runs();
-    const { shape, entities } = this.#storage;
-    const { version } = entities;
-    let run = 0;
-    let slot = runs.length > 0 ? runs[0] : 0;
-    return {
-      next: () => {
-        while (run < runs.length) {
-          const at = slot++;
-          if (slot === runs[run + 1] && (run += 2) < runs.length) slot = runs[run];
-          // A loop with the whole world at hand may have changed what is still to come.
-          const unchanged = shape === this.#storage.shape && version === entities.version;
-          if (unchanged || this.#matcher.matches(at)) return { done: false, value: this.#row(at) };
-        }
-        return { done: true, value: undefined };
-      },
-    };
+    return this.#rows.iterate(this.#stores, new Cursor(this.#storage, this.#matcher)) as Iterator<Row<T>>;
   }
 
   /**
@@ -139,10 +123,7 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   }
 
   #row(slot: number): Row<T> {
-    const entity = this.#storage.entities.ids[slot];
-    const row: Record<string, unknown> = { entity };
-    for (let i = 0; i < this.#keys.length; i++) row[this.#keys[i]] = this.#fetches[i](slot, entity);
-    return row as Row<T>;
+    return this.#rows.row(this.#stores, slot, this.#storage.entities.ids[slot]) as Row<T>;
   }
 
   #store(type: StoredType): Store {
@@ -169,31 +150,26 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   }
 
   /** With a clause the term is required, and joins it. */
-  #fetchOf(term: Term, clause: Clause | undefined, key: string): Fetch {
+  #partOf(term: Term, clause: Clause | undefined, key: string): RowPart {
     if (Object(term) !== term) throw wrongKind(`component for "${key}"`, term);
-    if ("term" in term && term.term === "optional") return this.#fetchOf(term.of as Term, undefined, key);
-    if ("term" in term && term.term === "has") {
-      const store = this.#store(term.of);
-      return (slot) => store.has(slot);
-    }
+    if ("term" in term && term.term === "optional") return this.#partOf(term.of as Term, undefined, key);
+    if ("term" in term && term.term === "has")
+      return { key, gives: "has", store: this.#stores.push(this.#store(term.of)) - 1 };
     if ("term" in term && term.term === "anyOf") {
       const inner = Object.entries(term.of);
-      const fetches = inner.map(([name, each]) => [name, this.#fetchOf(each, undefined, name)] as const);
+      const parts = inner.map(([name, each]) => this.#partOf(each, undefined, name));
       clause?.some.push(inner.map(([, each]) => this.#clauseOf({ with: ["term" in each ? each.of : each] })));
-      return (slot, entity) =>
-        Object.fromEntries(fetches.map(([name, fetch]) => [name, fetch(slot, entity)]));
+      return { key, gives: "group", parts };
     }
     const writes = "term" in term;
     const store = this.#store(writes ? term.of : term);
     this.#access[writes ? "writes" : "reads"].add(store.key);
-    const Row = rowClass(store.layout);
-    const fetch: Fetch = writes
-      ? (_, entity) => new Row(this.#storage, store, entity)
-      : (slot) => store.read(slot);
-    if (clause === undefined) return (slot, entity) => (store.has(slot) ? fetch(slot, entity) : undefined);
-    clause.all.push(store);
-    this.#columns[key] = store.byName;
-    if (writes) this.#rawWrites.push(new RawWrites(store));
-    return fetch;
+    if (clause !== undefined) {
+      clause.all.push(store);
+      this.#columns[key] = store.byName;
+      if (writes) this.#rawWrites.push(new RawWrites(store));
+    }
+    const optional = clause === undefined;
+    return { key, gives: writes ? "view" : "copy", store: this.#stores.push(store) - 1, optional };
   }
 }

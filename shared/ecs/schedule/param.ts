@@ -4,7 +4,6 @@ import { hiddenResource, type ResourceType, type ValueOf } from "../storage/comp
 import type { Fields, Values } from "../fields/field.ts";
 import type { Hierarchy } from "../lifecycle/hierarchy.ts";
 import type { Random } from "./random.ts";
-import { rowClass } from "../storage/row.ts";
 import type { Fetched, Optional, Terms, Write } from "../query/terms.ts";
 import type { Time } from "./time.ts";
 import type { World } from "../world.ts";
@@ -74,7 +73,7 @@ function bindResource(
   if (type.kind !== "resource") throw new Error(`${type.name} is a component; ask for it through a query`);
   const store = world.storage.store(type);
   access[writes ? "writes" : "reads"].add(type.name);
-  let value = writes ? new (rowClass(store.layout))(world.storage, store, 0) : undefined;
+  let value = writes ? store.view(0) : undefined;
   let version = -1;
   const fetch = (): unknown => {
     if (!store.has(0)) {
@@ -106,7 +105,7 @@ export function local<F extends Fields>(fields: F): Param<Values<F>> {
   return {
     bind({ world: { storage }, key }) {
       const store = storage.store(hiddenResource(`local:${key}`, fields));
-      const value = new (rowClass(store.layout))(storage, store, 0) as Values<F>;
+      const value = store.view(0) as Values<F>;
       return {
         fetch() {
           if (!store.has(0)) store.put(0, store.layout.defaults);

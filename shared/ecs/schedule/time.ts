@@ -1,7 +1,6 @@
 import { hiddenResource } from "../storage/component.ts";
 import { field, type Timer } from "../fields/field.ts";
 import type { Binding, SystemContext } from "./param.ts";
-import { rowClass } from "../storage/row.ts";
 import type { Storage } from "../storage/world-storage.ts";
 import type { Store } from "../storage/component-store.ts";
 
@@ -47,7 +46,7 @@ export class Time {
     virtual.put(0, Virtual.cells);
     // It follows the frames of one machine, so two worlds that agree on every tick may differ in it.
     virtual.hashed = false;
-    this.virtual = new (rowClass(Virtual.layout))(storage, virtual, 0) as VirtualTime;
+    this.virtual = virtual.view(0) as VirtualTime;
   }
 
   /** @internal */

@@ -1,3 +1,5 @@
+import { type Accessors, accessorsOf } from "./accessors.ts";
+import { type Entity, SLOT_MASK } from "./entities.ts";
 import type { ComponentType, Lifecycle, StoredType } from "./component.ts";
 import { mix, mixNumber, mixString, mixValue } from "../fields/hash.ts";
 import type { Layout, NumberArray } from "../fields/layout.ts";
@@ -54,11 +56,7 @@ export function eachSlot({ bits }: Rows, visit: (slot: number) => void): void {
 }
 
 export function readRow(layout: Layout, { columns }: Rows, slot: number): Record<string, unknown> {
-  // Not a spread of the template: with many types through one place, V8 takes its slowest way for that.
-  const value: Record<string, unknown> = {};
-  const { keys } = layout;
-  for (let k = 0; k < keys.length; k++) value[keys[k]] = layout.fromCell(k, columns[k][slot]);
-  return value;
+  return accessorsOf(layout).read(layout, columns, slot);
 }
 
 /**
@@ -68,6 +66,7 @@ export function readRow(layout: Layout, { columns }: Rows, slot: number): Record
 export class Store extends Part<SavedStore> implements Rows {
   readonly type: StoredType;
   readonly layout: Layout;
+  readonly accessors: Accessors;
   bits: Int32Array = NO_BITS;
   columns: readonly Column[];
   /** The columns by field name. The object stays, while its arrays are replaced as the store grows. */
@@ -98,6 +97,7 @@ export class Store extends Part<SavedStore> implements Rows {
     super(storage, type.name);
     this.type = type;
     this.layout = type.layout;
+    this.accessors = accessorsOf(type.layout);
     this.columns = this.layout.keys.map((key) => (this.byName[key] = []));
     this.bare =
       type.kind === "component" &&
@@ -110,14 +110,28 @@ export class Store extends Part<SavedStore> implements Rows {
   }
 
   read(slot: number): Record<string, unknown> {
-    return readRow(this.layout, this, slot);
+    return this.accessors.read(this.layout, this.columns, slot);
   }
 
   cells(slot: number): unknown[] {
-    const { columns } = this;
-    const cells = new Array<unknown>(columns.length);
-    for (let k = 0; k < columns.length; k++) cells[k] = columns[k][slot];
-    return cells;
+    return this.accessors.cells(this.columns, slot);
+  }
+
+  /** A live view of an entity's row. A resource's entity is 0. */
+  view(entity: Entity): object {
+    return new this.accessors.View(this, entity, -1);
+  }
+
+  /** Where a view's row is. A view that was kept too long must not reach whatever has taken its slot. */
+  slotOf(entity: Entity): number {
+    const slot = entity & SLOT_MASK;
+    if (this.has(slot) && this.storage.entities.ids[slot] === entity) return slot;
+    throw new Error(`${entity === 0 ? "the world" : `entity ${entity}`} no longer has ${this.layout.name}`);
+  }
+
+  /** What a view does with a value for a field. */
+  assign(entity: Entity, k: number, value: unknown): void {
+    this.write(this.slotOf(entity), k, this.layout.toCell(k, value));
   }
 
   /** Adds the row, or replaces its values. */
@@ -127,8 +141,7 @@ export class Store extends Part<SavedStore> implements Rows {
       return;
     }
     if (slot >= this.capacity) this.#grow(slot);
-    const { columns } = this;
-    for (let k = 0; k < columns.length; k++) columns[k][slot] = cells[k];
+    this.accessors.put(this.columns, slot, cells);
     this.bits[slot >>> 5] |= 1 << slot;
     this.#reshaped(1);
     if (this.storage.undo !== undefined) this.#journal(slot, undefined);
@@ -141,7 +154,7 @@ export class Store extends Part<SavedStore> implements Rows {
     const word = slot >>> 5;
     if (word >= bits.length || (bits[word] & (1 << slot)) !== 0) return false;
     bits[word] |= 1 << slot;
-    for (let k = 0; k < columns.length; k++) columns[k][slot] = cells[k];
+    this.accessors.put(columns, slot, cells);
     this.#reshaped(1);
     return true;
   }

@@ -1,4 +1,5 @@
 import { show } from "../../text/suggest.ts";
+import { accessorsOf } from "./accessors.ts";
 import type { Entity } from "./entities.ts";
 import { checkKeys } from "../fields/errors.ts";
 import type { Fields, Values } from "../fields/field.ts";
@@ -99,7 +100,7 @@ let definitions = 0;
 function define(kind: StoredType["kind"], name: string, fields: Fields, extra: object): unknown {
   const layout = new Layout(name, fields);
   const cellsOf = (values: unknown): readonly unknown[] =>
-    values === undefined ? layout.defaults : layout.fill(layout.defaults.slice(), values);
+    values === undefined ? layout.defaults : accessorsOf(layout).cellsOf(layout, values);
   // The key names the function. Redefining `name` would make V8 look up each of its properties slowly.
   const { [name]: type }: Record<string, unknown> =
     kind === "component"
