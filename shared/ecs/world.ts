@@ -26,7 +26,6 @@ import { type Phase, Schedules } from "./schedule/phases.ts";
 import type { State, StateType } from "./schedule/state.ts";
 import { Stepping } from "./schedule/stepping.ts";
 import { type Snapshot, Storage } from "./storage/world-storage.ts";
-import type { Store } from "./storage/component-store.ts";
 import { Structure } from "./lifecycle/structural-changes.ts";
 import type { System } from "./schedule/system.ts";
 import type { Terms } from "./query/terms.ts";
@@ -157,18 +156,18 @@ export class World {
   }
 
   has(entity: Entity, type: ComponentType): boolean {
-    return (
-      this.storage.storeOf("component", type).has(entity & SLOT_MASK) && this.storage.entities.isAlive(entity)
-    );
+    const slot = entity & SLOT_MASK;
+    return this.storage.component(type).has(slot) && this.storage.entities.ids[slot] === entity;
   }
 
   /** A copy of the component's values, or undefined if the entity is dead or lacks it. */
   get<F extends Fields>(entity: Entity, type: ComponentType<F>): Readonly<Values<F>> | undefined {
-    const store = this.storage.storeOf("component", type);
+    const { storage } = this;
+    const store = storage.component(type);
     const slot = entity & SLOT_MASK;
-    return store.has(slot) && this.storage.entities.isAlive(entity)
-      ? (store.read(slot) as Values<F>)
-      : undefined;
+    if (!store.has(slot) || storage.entities.ids[slot] !== entity) return undefined;
+    // Through `type`, which is often a constant of the caller, so that the engine can inline its reader.
+    return type.accessors.read(store.layout, store.columns, slot) as Values<F>;
   }
 
   /** Writes some fields of a component that the entity has. */
@@ -177,10 +176,18 @@ export class World {
     type: ComponentType<F> & Mutable,
     values: NoInfer<Partial<Values<F>>>,
   ): void {
-    const store = this.storage.storeOf("component", type);
-    const slot = this.#living(entity, "set a component of") & SLOT_MASK;
-    if (!store.has(slot)) throw new Error(`entity ${entity} has no ${type.name}; insert it first`);
-    this.#write(store, slot, values);
+    const { storage } = this;
+    const store = storage.component(type);
+    const slot = entity & SLOT_MASK;
+    if (!store.has(slot) || storage.entities.ids[slot] !== entity || type.immutable)
+      this.#refuseSet(entity, type);
+    type.accessors.set(store, slot, values);
+  }
+
+  #refuseSet(entity: Entity, type: ComponentType): never {
+    if (this.has(this.#living(entity, "set a component of"), type))
+      throw new Error(`${type.name} is immutable: it can be replaced or removed, not written to`);
+    throw new Error(`entity ${entity} has no ${type.name}; insert it first`);
   }
 
   /** The entity's components, by name. */
@@ -224,7 +231,7 @@ export class World {
   setResource<F extends Fields>(type: ResourceType<F> & Mutable, values: NoInfer<Partial<Values<F>>>): void {
     const store = this.storage.storeOf("resource", type);
     if (!store.has(0)) throw new Error(`the world has no resource ${type.name}; insert it first`);
-    this.#write(store, 0, values);
+    store.accessors.set(store, 0, values);
   }
 
   /** With `trackWriters`: the system that last changed a value, or "" for code outside any system. */
@@ -380,11 +387,5 @@ export class World {
   #living(entity: Entity, verb: string): Entity {
     if (this.storage.entities.isAlive(entity)) return entity;
     throw notAlive(entity, verb);
-  }
-
-  #write(store: Store, slot: number, values: unknown): void {
-    if (store.type.immutable)
-      throw new Error(`${store.key} is immutable: it can be replaced or removed, not written to`);
-    store.accessors.set(store, slot, values);
   }
 }

@@ -49,8 +49,8 @@ export class Layout {
   readonly defaults: readonly unknown[];
   /** The default value. */
   readonly template: Readonly<Record<string, unknown>>;
-  /** The code that reads and writes its columns. The storage fills it in when it first needs it. */
-  accessors: object | undefined;
+  /** The code that reads and writes its columns. The storage sets it, once. */
+  declare accessors: object | undefined;
   readonly #indices: Map<string, number>;
 
   constructor(name: string, fields: Fields) {

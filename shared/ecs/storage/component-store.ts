@@ -97,7 +97,7 @@ export class Store extends Part<SavedStore> implements Rows {
     super(storage, type.name);
     this.type = type;
     this.layout = type.layout;
-    this.accessors = accessorsOf(type.layout);
+    this.accessors = type.accessors;
     this.columns = this.layout.keys.map((key) => (this.byName[key] = []));
     this.bare =
       type.kind === "component" &&
@@ -106,7 +106,8 @@ export class Store extends Part<SavedStore> implements Rows {
   }
 
   has(slot: number): boolean {
-    return hasSlot(this, slot);
+    const { bits } = this;
+    return slot >>> 5 < bits.length && (bits[slot >>> 5] & (1 << slot)) !== 0;
   }
 
   read(slot: number): Record<string, unknown> {

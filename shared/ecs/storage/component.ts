@@ -1,5 +1,5 @@
 import { show } from "../../text/suggest.ts";
-import { accessorsOf } from "./accessors.ts";
+import { type Accessors, accessorsOf } from "./accessors.ts";
 import type { Entity } from "./entities.ts";
 import { checkKeys } from "../fields/errors.ts";
 import type { Fields, Values } from "../fields/field.ts";
@@ -31,6 +31,8 @@ export interface StoredType<F extends Fields = Fields> {
   readonly immutable: boolean;
   /** @internal */
   readonly layout: Layout;
+  /** @internal */
+  readonly accessors: Accessors;
   /** @internal An index into each world's table of stores, or -1 for a type that is found by name. */
   readonly id: number;
   /** @internal Bookkeeping, which reflection and scenes do not show. */
@@ -99,14 +101,15 @@ let definitions = 0;
 
 function define(kind: StoredType["kind"], name: string, fields: Fields, extra: object): unknown {
   const layout = new Layout(name, fields);
+  const accessors = accessorsOf(layout);
   const cellsOf = (values: unknown): readonly unknown[] =>
-    values === undefined ? layout.defaults : accessorsOf(layout).cellsOf(layout, values);
+    values === undefined ? layout.defaults : accessors.cellsOf(layout, values);
   // The key names the function. Redefining `name` would make V8 look up each of its properties slowly.
   const { [name]: type }: Record<string, unknown> =
     kind === "component"
       ? { [name]: (values: unknown): object => ({ component: type, cells: cellsOf(values) }) }
       : { [name]: (values: unknown): object => ({ resource: type, cells: cellsOf(values) }) };
-  const basics = { kind, fields, layout, cells: layout.defaults, [kind]: type };
+  const basics = { kind, fields, layout, accessors, cells: layout.defaults, [kind]: type };
   const plain = { immutable: false, hidden: false, requires: [], hooks: {} };
   return Object.assign(type as object, basics, plain, extra);
 }

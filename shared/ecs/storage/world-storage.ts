@@ -35,6 +35,7 @@ export class Storage {
   actor = "";
   readonly #trackWriters: boolean;
   readonly #byId: (Store | undefined)[] = [];
+  readonly #componentsById: (Store | undefined)[] = [];
   readonly #byKey = new Map<string, Part>();
 
   constructor(trackWriters: boolean) {
@@ -51,6 +52,12 @@ export class Storage {
     if (type === undefined || this.undo !== undefined) return undefined;
     const store = this.#byId[type.id];
     return store !== undefined && store.type === type && store.bare ? store : undefined;
+  }
+
+  /** `storeOf("component", type)`, small enough to be inlined several times in a user's loop. */
+  component(type: ComponentType): Store {
+    const store = type?.id >= 0 ? this.#componentsById[type.id] : undefined;
+    return store !== undefined && store.type === type ? store : this.storeOf("component", type);
   }
 
   /** Like `store`, where only one kind will do. */
@@ -147,6 +154,7 @@ export class Storage {
     if (known) throw new Error(`two different types in one world are named "${type.name}"; rename one`);
     const store = this.#add(new Store(this, type));
     if (type.id >= 0) this.#byId[type.id] = store;
+    if (type.id >= 0 && type.kind === "component") this.#componentsById[type.id] = store;
     if (type.kind === "component") this.components = [...this.components, store].sort(byKey);
     if (Object.values((type as ComponentType).hooks).some((hook) => hook !== undefined))
       this.makeReactive(store);
