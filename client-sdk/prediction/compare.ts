@@ -6,6 +6,7 @@ import type { World } from "../../shared/ecs/world.ts";
 import { Cause } from "../../shared/game/cause.ts";
 import type { SyncRule } from "../../shared/game/sync.ts";
 import type { SnapshotReader } from "../replication/snapshot-reader.ts";
+import { skipsRollback } from "./overlay.ts";
 
 /** One way in which a prediction was wrong. */
 export interface Difference {
@@ -40,7 +41,9 @@ export function compare(
     return byCause.get(predicted.get(entity, Cause)?.path as string) ?? entity;
   };
 
-  for (const { type, predict } of rules) {
+  for (const rule of rules) {
+    const { type } = rule;
+    const skipsValues = skipsRollback(rule);
     const { name: component, layout } = type;
     const rows = predicted.rows(type);
     const store = confirmed.storage.store(type);
@@ -55,7 +58,7 @@ export function compare(
         return void differ(entity, undefined, readRow(layout, rows, slot), undefined);
       }
       matched.add(at);
-      if (predict === "none") return;
+      if (skipsValues) return;
       for (let k = 0; k < layout.keys.length; k++) {
         const theirs = store.columns[k][at];
         let ours = rows.columns[k][slot];

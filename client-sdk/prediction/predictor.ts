@@ -6,15 +6,17 @@
 import { type Entity, isProvisional } from "../../shared/ecs/storage/entities.ts";
 import type { SystemError } from "../../shared/ecs/fields/errors.ts";
 import type { World } from "../../shared/ecs/world.ts";
-import { Cause } from "../../shared/game/cause.ts";
+import { Cause, isCausedBy } from "../../shared/game/cause.ts";
 import { collectEffects, type RaisedEffect } from "../../shared/game/effect.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { type PastFrame, setPastFrames, withFrame } from "../../shared/game/past.ts";
 import { Simulation } from "../../shared/game/simulation.ts";
 import type { SyncRule } from "../../shared/game/sync.ts";
+import { guessPlayers } from "../../shared/game/visibility.ts";
 import { SnapshotReader } from "../replication/snapshot-reader.ts";
 import { compare, type Difference } from "./compare.ts";
-import { overlay, overlayValues } from "./overlay.ts";
+import { seemsPlayer } from "./own.ts";
+import { overlay, overlayValues, skipsRollback } from "./overlay.ts";
 import type { Unsettled } from "../connection/unsettled.ts";
 
 /** For how many predicted spawns the cause is kept after a rollback has replaced them. */
@@ -41,9 +43,14 @@ export class Predictor {
     this.world = this.simulation.world;
     this.#confirmed = confirmed;
     this.#unsettled = unsettled;
-    this.#unpredicted = game.synced.filter(({ predict }) => predict === "none");
+    this.#unpredicted = game.synced.filter(skipsRollback);
     this.#history = [new SnapshotReader(this.world)];
-    collectEffects(this.world, this.effects);
+    for (const world of [this.world, confirmed])
+      guessPlayers(world, (_, entity) => seemsPlayer(game, this.me, world, entity));
+    collectEffects(this.world, {
+      push: (effect) => this.#mayHear(effect) && this.effects.push(effect) > 0,
+      pop: () => this.effects.pop(),
+    });
   }
 
   /** Keeps what a patch says of rewound components, since that is what the player aims at. */
@@ -96,6 +103,13 @@ export class Predictor {
   causeToName(entity: Entity): string | undefined {
     if (isProvisional(entity)) return this.world.get(entity, Cause)?.path ?? this.#spawns.get(entity) ?? "";
     return this.world.isAlive(entity) ? undefined : this.#confirmed.get(entity, Cause)?.path;
+  }
+
+  /** The client simulates other players too, and must not announce what the server will tell only them. */
+  #mayHear({ type, entity, cause }: RaisedEffect): boolean {
+    if (type.to !== "owner") return true;
+    if (entity === 0) return isCausedBy(cause, this.me);
+    return this.me !== 0 && this.simulation.sight.ownerOf(entity) === this.me;
   }
 
   #rememberSpawns(): void {

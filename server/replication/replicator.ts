@@ -1,7 +1,7 @@
 import { Encoder, OPERATION, Reflection, StateView } from "@colyseus/schema";
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { Simulation } from "../../shared/game/simulation.ts";
-import { trace } from "../../shared/game/visibility.ts";
+import { trace, type Traced } from "../../shared/game/visibility.ts";
 import { FRAME } from "../../shared/protocol/frames.ts";
 import { isFiltered, type SchemaObject, stateSchemaOf } from "../../shared/protocol/state-schema.ts";
 import { hashSynced } from "../../shared/protocol/synced-checksum.ts";
@@ -125,20 +125,16 @@ export class Replicator {
   }
 
   #updateViews(): void {
-    const { world, game } = this.#simulation;
+    const { world, game, sight } = this.#simulation;
     const viewers = [...this.#viewers].filter(({ joining }) => !joining);
-    const known = new Map<Entity, { owner: Entity; top: Entity; seen?: boolean[] }>();
+    const known = new Map<Entity, Traced & { seen?: boolean[] }>();
     for (const { rule, rows } of this.#filtered) {
       for (const row of rows) {
         if (row === undefined) continue;
         let traced = known.get(row.entity);
         if (traced === undefined) known.set(row.entity, (traced = trace(world, row.entity, game.followers)));
-        const { owner, top } = traced;
-        if (rule.to === "visible") {
-          traced.seen ??= viewers.map(
-            ({ entity }) => entity === owner || game.definition.visible?.(world, entity, top) === true,
-          );
-        }
+        const { owner } = traced;
+        if (rule.to === "visible") traced.seen ??= viewers.map(({ entity }) => sight.shows(entity, traced));
         for (let i = 0; i < viewers.length; i++) {
           const { entity, view, shown } = viewers[i];
           const wanted = rule.to === "owner" ? entity === owner && entity !== 0 : traced.seen?.[i];

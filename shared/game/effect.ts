@@ -25,6 +25,8 @@ export interface EffectOrigin {
   readonly entity?: Entity;
   /** What a predicted effect and the server's are matched by. It defaults to the entity's. */
   readonly cause?: string;
+  /** @internal */
+  readonly secrets?: readonly Secret[];
 }
 
 export interface RaisedEffect {
@@ -35,9 +37,17 @@ export interface RaisedEffect {
   readonly tick: number;
 }
 
+/** Something in an effect that only some of its audience may know. */
+export interface Secret {
+  readonly knownTo: ReadonlySet<Entity>;
+  /** The values that the others get. Without them, the others do not get the effect. */
+  readonly instead?: Readonly<Record<string, unknown>>;
+}
+
 /** Where a world's effects go. They are output, not state, so no snapshot holds them. */
 export interface EffectOutbox {
-  push(effect: RaisedEffect): unknown;
+  /** Tells whether it has kept the effect. */
+  push(effect: RaisedEffect, secrets: readonly Secret[]): boolean;
   pop(): unknown;
 }
 
@@ -55,9 +65,9 @@ export function raise(
 ): void {
   const outbox = outboxes.get(world);
   if (outbox === undefined) return;
-  const { entity = 0, cause = causes.of(world, entity) } = origin;
-  outbox.push({ type, data, entity, cause, tick: world.tick });
-  world.storage.undo?.push(() => outbox.pop());
+  const { entity = 0, cause = causes.of(world, entity), secrets = [] } = origin;
+  if (outbox.push({ type, data, entity, cause, tick: world.tick }, secrets))
+    world.storage.undo?.push(() => outbox.pop());
 }
 
 /** A system parameter that raises effects. */

@@ -1,7 +1,7 @@
 import type { Component } from "../ecs/storage/component.ts";
 import { type Entity, isProvisional } from "../ecs/storage/entities.ts";
 import { SystemError } from "../ecs/fields/errors.ts";
-import { mapRecordEntities } from "../ecs/fields/entity-references.ts";
+import { holdsEntities, mapRecordEntities } from "../ecs/fields/entity-references.ts";
 import type { Scene } from "../ecs/reflect/scene-format.ts";
 import { loadScene } from "../ecs/reflect/scene.ts";
 import type { WorldOptions } from "../ecs/world-options.ts";
@@ -17,16 +17,16 @@ import {
 } from "./command.ts";
 import { BY_CAUSE, type Frame, type FrameResult, type Join, type Order } from "./frame.ts";
 import type { Game } from "./game.ts";
+import { HeldInputs } from "./held-input.ts";
 import { keepPast, pastFrames, setPastFrames, withFrame } from "./past.ts";
 import { Predicting } from "./side.ts";
+import { Sight } from "./sight.ts";
 import type { SyncRule } from "./sync.ts";
-import { trace } from "./visibility.ts";
+import { guessPlayers, looksLikePlayer, NOBODY, Seated } from "./visibility.ts";
 
 /** How long a command waits for an obstacle to end. Without it, one late cast would fail the next one too. */
 export const MAX_WAIT_SECONDS = 0.1;
 export const DEFAULT_MAX_REWIND_SECONDS = 0.5;
-/** An id that no entity has: slot 0, in a later generation. */
-const NOBODY = 0x100000;
 
 /** All that a match starts from, beside the game's code. It is plain data. */
 export interface Opening extends Pick<WorldOptions, "tick" | "seed" | "secret"> {
@@ -49,6 +49,7 @@ export interface SimulationOptions extends Pick<WorldOptions, "trackWriters"> {
 export class Simulation {
   readonly game: Game;
   readonly world: World;
+  readonly sight: Sight;
   readonly rewound: readonly SyncRule[];
   /** What loading the opening scene had to change. */
   readonly warnings: readonly string[];
@@ -57,6 +58,7 @@ export class Simulation {
   /** Hears of each command, join and leave once it has been applied, for tools that watch a tick. */
   afterStep: ((name: string) => void) | undefined;
   readonly #predicting: boolean;
+  readonly #held: HeldInputs | undefined;
   readonly #commands: Map<string, Command>;
 
   constructor(
@@ -73,6 +75,10 @@ export class Simulation {
     this.maxRewind = world.time.ticks(opening.maxRewind ?? DEFAULT_MAX_REWIND_SECONDS);
     if (onError) world.onError = onError;
     if (predicting) world.insertResource(Predicting);
+    if (predicting) guessPlayers(world, (_, entity) => looksLikePlayer(game.input, world, entity));
+    this.sight = new Sight(world, game, predicting);
+    if (this.sight.hides && game.input.layout.types.some(holdsEntities))
+      this.#held = new HeldInputs(world, game.input as Component, this.sight);
     world.storage.entities.provisional = predicting;
     world.storage.entities.limit = Math.min(opening.maxEntities ?? Infinity, world.storage.entities.limit);
     world.stepping.oncePerTick = true;
@@ -93,7 +99,8 @@ export class Simulation {
   /** Runs what stepping allows, with `atStart` if a tick begins. Tells whether a tick ended. */
   advance(atStart: () => void): boolean {
     const { world } = this;
-    if (!world.runTick(atStart)) return false;
+    const held = this.#held;
+    if (!world.runTick(held ? () => (held.refresh(), atStart()) : atStart)) return false;
     if (
       !this.#predicting &&
       this.rewound.length > 0 &&
@@ -111,7 +118,8 @@ export class Simulation {
     for (const entity of leaves) this.#leave(entity);
     const joined = joins.map((join) => this.#join(join));
     for (const { player, values } of inputs) {
-      if (world.has(player, game.input)) world.set(player, game.input as Component, values);
+      if (!world.has(player, game.input)) continue;
+      world.set(player, game.input as Component, this.#held?.take(player, values) ?? values);
     }
     let waiting: Entity | undefined;
     const outcomes = orders.map((order) => {
@@ -125,10 +133,7 @@ export class Simulation {
 
   /** Whether `viewer` may know of `entity`. */
   sees(viewer: Entity, entity: Entity): boolean {
-    const { visible } = this.game.definition;
-    if (visible === undefined) return true;
-    const { top, owner } = trace(this.world, entity, this.game.followers);
-    return owner === viewer || visible(this.world, viewer, top);
+    return this.sight.knows(viewer, entity);
   }
 
   #open(name: string, payload: unknown, index: number): void {
@@ -158,7 +163,7 @@ export class Simulation {
   #join(join: Join): Entity {
     let entity = 0;
     const joined = this.#contain("the game's", "onJoin", () => {
-      entity = this.world.spawn(this.game.input);
+      entity = this.world.spawn(this.game.input, Seated);
       this.game.definition.onJoin(this.world, { ...join, entity });
     });
     return joined ? entity : 0;
@@ -168,6 +173,8 @@ export class Simulation {
     const { world } = this;
     const { definition } = this.game;
     if (!world.isAlive(entity)) return;
+    world.remove(entity, Seated);
+    this.#held?.release(entity);
     // An entity that the game keeps must not run on with its last input.
     if (world.has(entity, this.game.input)) world.insert(entity, this.game.input);
     if (
@@ -197,15 +204,15 @@ export class Simulation {
     return { id, ok: false, reason, message };
   }
 
-  /** Finds the spawns that a payload names by cause. What the sender may not see is as good as dead. */
+  /** Finds the spawns that a payload names by cause. A hidden entity and a dead one both become `NOBODY`. */
   #resolve(type: Command, { payload, player, causes: paths, trusted }: Order): Record<string, unknown> {
-    const hides = this.game.definition.visible !== undefined && !this.#predicting && !trusted;
+    const hides = this.game.definition.visible !== undefined && !trusted;
     if (paths === undefined && !hides) return payload;
     return mapRecordEntities(type.fields, payload, (named) => {
       const entity = isProvisional(named)
         ? (findByCause(this.world, paths?.[named - BY_CAUSE] ?? "") ?? NOBODY)
         : named;
-      return hides && this.world.isAlive(entity) && !this.sees(player, entity) ? NOBODY : entity;
+      return hides && !this.sight.sees(player, entity) ? NOBODY : entity;
     });
   }
 

@@ -34,6 +34,8 @@ export interface SyncRule {
   readonly teleport: number;
   readonly rewind: boolean;
   readonly follows: string | undefined;
+  /** @internal It goes on following an entity that has despawned, and is seen by those who saw that last. */
+  readonly outlives?: boolean;
 }
 
 const FRACTIONAL = ["f32", "f64", "fixed"];
@@ -60,6 +62,11 @@ export function sync<F extends Fields>(type: StoredType<F>, options: NoInfer<Syn
   }
   const interpolate = asked.filter((key) => !angles.includes(key));
   return { type, to, predict, interpolate, angles, teleport, rewind, follows };
+}
+
+/** For state that has no position of its own to be judged by, and would tell where its leader was. */
+export function syncWithLeader<F extends Fields>(type: StoredType<F>, follows: keyof F & string): SyncRule {
+  return { ...sync(type, { follows }), outlives: true };
 }
 
 type Value = Readonly<Record<string, unknown>>;

@@ -33,7 +33,7 @@ export function despawnBatch(world: World, doomed: readonly Entity[]): void {
     slots[slot >>> 5] |= 1 << slot;
   }
   const watched = components.some(({ bare, bits }) => !bare && bits.some((word, i) => word & slots[i]));
-  if (watched || undo !== undefined)
+  if (watched || undo !== undefined || world.structure.onDespawn)
     return world.attempt(() => doomed.forEach((entity) => world.isAlive(entity) && world.despawn(entity)));
   for (const store of components) if (store.bare) store.deleteAll(slots);
   entities.freeAll(slots);

@@ -23,6 +23,8 @@ function flatten(bundle: Bundle, into: ComponentValue[]): ComponentValue[] {
 export class Structure {
   /** While another world's values are copied in, hooks keep indexes true and no observer runs. */
   copying = false;
+  /** Hears of each despawn while the entity is still whole. It must not change the world. */
+  onDespawn: ((entity: Entity) => void) | undefined;
   readonly reactions: Reactions;
   readonly #world: World;
   readonly #storage: Storage;
@@ -48,9 +50,9 @@ export class Structure {
     this.#guarded(values, () => this.#write(entity, values));
   }
 
-  /** Inserts one row as it is, with none of its requirements. */
-  insertAlone(entity: Entity, value: ComponentValue): void {
-    this.#write(entity, [value]);
+  /** Inserts rows as they are, with none of their requirements. */
+  insertAlone(entity: Entity, ...values: ComponentValue[]): void {
+    this.#write(entity, values);
   }
 
   /** `spared` is asked after the observers have run, and can call the removal off. */
@@ -61,6 +63,7 @@ export class Structure {
   }
 
   despawn(entity: Entity): void {
+    this.onDespawn?.(entity);
     const slot = entity & SLOT_MASK;
     const storage = this.#storage;
     const { reactive } = storage;

@@ -23,7 +23,7 @@ export function duel(given: Record<string, object> = {}, { standard = {}, seed =
     }),
   );
   const effects: any[] = [];
-  collectEffects(world, effects);
+  collectEffects(world, { push: (effect) => effects.push(effect) > 0, pop: () => effects.pop() });
   const spawn = (x: number, y = 0) => world.spawn(Health, Mana, Enchantable, Position({ x, y }));
   const [me, foe] = [spawn(0), spawn(5)];
   /** How much health it has lost. */
