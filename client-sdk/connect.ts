@@ -16,6 +16,10 @@ export interface ConnectOptions extends PredictionOptions {
   readonly joinOptions?: Readonly<Record<string, unknown>>;
   /** Joins this room, and not any that has a seat. */
   readonly roomId?: string;
+  /** Makes a new room, even if another has a seat. */
+  readonly create?: boolean;
+  /** Makes a new room that others can join only by its `roomId`. */
+  readonly private?: boolean;
   /** A seat that other server code has reserved. Its join options were given there. */
   readonly reservation?: SeatReservation;
   /** The name that the room was defined under, if that is not the game's. */

@@ -1,39 +1,64 @@
-import { Client as ColyseusClient, type Room } from "@colyseus/sdk";
+import { Client as ColyseusClient, type Room, type SeatReservation } from "@colyseus/sdk";
 import { fingerprintOf } from "../shared/game/description.ts";
 import type { Game } from "../shared/game/game.ts";
 import { CLOSE } from "../shared/protocol/frames.ts";
-import { type Different, DIFFERENT_TYPE, FINGERPRINT_OPTION } from "../shared/protocol/packets.ts";
+import {
+  type Different,
+  DIFFERENT_TYPE,
+  FINGERPRINT_OPTION,
+  PRIVATE_OPTION,
+} from "../shared/protocol/packets.ts";
+import { encodeToken, TOKEN_ON_REQUEST, TOKEN_TYPE } from "../shared/protocol/token.ts";
 import type { ConnectOptions } from "./connect.ts";
 import { explainDifference } from "./connection/difference.ts";
 
-/** Colyseus's client for one join. It hears what a room says before the join is accepted. */
+/** Colyseus's client for one join. It keeps the token out of URLs, and hears what a room says before it accepts. */
 class Applicant extends ColyseusClient {
   different: Different | undefined;
 
   protected override createRoom<T>(roomName: string): Room<unknown, T> {
     const room = super.createRoom<T>(roomName);
     room.onMessage(DIFFERENT_TYPE, (different: Different) => (this.different = different));
+    room.onMessage(TOKEN_TYPE, () =>
+      room.sendBytes(TOKEN_TYPE, new TextEncoder().encode(this.http.authToken)),
+    );
     return room;
+  }
+
+  protected override buildEndpoint(seat: SeatReservation, query?: unknown): string {
+    const { authToken } = this.http;
+    if (authToken) this.http.authToken = TOKEN_ON_REQUEST;
+    try {
+      return super.buildEndpoint(seat, query);
+    } finally {
+      this.http.authToken = authToken;
+    }
   }
 }
 
 function request(colyseus: ColyseusClient, game: Game, options: ConnectOptions): Promise<Room> {
-  const { roomId, reservation, roomName = game.name, spectator } = options;
+  const { roomId, reservation, roomName = game.name, spectator, create = options.private } = options;
+  if (options.private && !create)
+    throw new Error("only a new room can be made private, so create cannot be false");
+  if (create && (roomId !== undefined || reservation))
+    throw new Error("create and private make a new room, so they cannot go with roomId or reservation");
   if (reservation) return colyseus.consumeSeatReservation(reservation);
   const joinOptions = {
     ...options.joinOptions,
     ...(spectator && { spectator }),
+    ...(options.private && { [PRIVATE_OPTION]: true }),
     [FINGERPRINT_OPTION]: fingerprintOf(game),
   };
   if (roomId !== undefined) return colyseus.joinById(roomId, joinOptions);
-  return colyseus.joinOrCreate(roomName, joinOptions);
+  return create ? colyseus.create(roomName, joinOptions) : colyseus.joinOrCreate(roomName, joinOptions);
 }
 
 /** Goes through matchmaking and the room's checks, and gives the joined room. */
 export async function joinRoom(endpoint: string, game: Game, options: ConnectOptions): Promise<Room> {
   const colyseus = new Applicant(endpoint);
   // Not through `auth.token`, which a browser would keep for every other client of the site.
-  if (options.token !== undefined) colyseus.http.authToken = options.token;
+  if (options.token !== undefined)
+    colyseus.http.authToken = options.token && encodeToken(String(options.token));
   try {
     return await request(colyseus, game, options);
   } catch (cause) {

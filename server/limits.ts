@@ -23,6 +23,8 @@ export interface Limits {
   readonly rewindSeconds: number;
   /** After a stall, a room runs the ticks of at most this long, and skips the rest of the time. */
   readonly catchUpSeconds: number;
+  /** How long hooks may go on once their match has ended. A shutdown waits this long, and logs the rest. */
+  readonly hookSeconds: number;
   /** Rooms in this process. One more is refused. */
   readonly rooms: number;
   /** Rooms in this process that nobody has entered yet. One more is refused. */
@@ -46,6 +48,7 @@ export const DEFAULT_LIMITS: Limits = {
   reconnectSeconds: 20,
   rewindSeconds: 0.5,
   catchUpSeconds: 0.5,
+  hookSeconds: 4,
   rooms: 1000,
   unenteredRooms: 100,
   joinSeconds: 10,

@@ -179,6 +179,7 @@ export class TestMatch<Input extends Fields = Fields> {
   }
 
   #seat(game: Game<Input>, sessionId: string, joinOptions: object): Session {
+    if (this.authority.locked) throw new Error(`cannot join ${game.name}: the match is locked`);
     try {
       return this.authority.join(sessionId, joinOptions);
     } catch (error) {

@@ -19,6 +19,7 @@ import { Replicator } from "../replication/replicator.ts";
 import { BotSeat } from "./bot-seat.ts";
 import { DifferentGame } from "./different-game.ts";
 import { EffectRouter } from "./effect-router.ts";
+import { HookRunner } from "./hook-runner.ts";
 import { type Gathered, Roster } from "./roster.ts";
 import type { Seat } from "./seat.ts";
 import { Sender } from "./sender.ts";
@@ -53,6 +54,8 @@ export interface AuthorityEvents {
   held: [];
   /** The process stalled, and this much time was given up. */
   skipped: [ms: number];
+  /** `locked` has changed. */
+  lock: [];
   end: [code: number, reason: string];
 }
 
@@ -69,10 +72,11 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   readonly clock: TickClock;
   readonly sessions = new Set<Session>();
   readonly traffic = { bytesIn: 0, bytesOut: 0 };
+  readonly hooks: HookRunner;
   ended = false;
+  locked = false;
   /** Whether a debugger holds the room. */
   paused = false;
-  readonly #hooks: MatchHooks[];
   readonly #server = new Sender(this);
   readonly #roster = new Roster(this.#server);
   /** Spectators, and players once they have their entity. Until then, one would pass for viewer 0. */
@@ -98,8 +102,11 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     this.clock = new TickClock(now, game.tickRate, this.world.tick, startAt);
     this.#effects = new EffectRouter(this.simulation, this.#audience);
     collectEffects(this.world, this.#effects);
-    this.#hooks = [game.definition.hooks, hooks].filter((each) => each !== undefined);
-    this.#hook("onStart", (each) => each.onStart?.(this));
+    const given = [game.definition.hooks, hooks].filter((each) => each !== undefined);
+    this.hooks = new HookRunner(this, given, ({ hook, player }, error) =>
+      this.#report(new SystemError("hook", hook, this.world.tick, error), player),
+    );
+    this.hooks.started();
   }
 
   get nextTick(): number {
@@ -137,6 +144,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     seat.gone = true;
     seat.refuseAll("closed", "You have left the match.");
     this.#roster.remove(seat);
+    this.hooks.noteLeave(seat);
     if (!(seat instanceof Session)) return;
     seat.outbox.flushOutcomes();
     seat.drop();
@@ -163,6 +171,24 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     this.#roster.seats.find((seat) => seat.sessionId === sessionId)?.close(CLOSE.kicked, reason);
   }
 
+  lock(): void {
+    this.#setLocked(true);
+  }
+
+  unlock(): void {
+    this.#setLocked(false);
+  }
+
+  /** For a room that has no client left. One more tick runs first, in which the last reach the game's `onLeave`. */
+  endDeserted(): void {
+    try {
+      if (!this.ended && this.#roster.hasLeaves) this.#tick();
+    } catch (error) {
+      this.#fail(error);
+    }
+    this.end("every player has left");
+  }
+
   end(reason = "the match has ended"): void {
     this.close(CLOSE.ended, reason);
   }
@@ -175,7 +201,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     for (const sender of [this.#server, ...this.#roster.seats])
       sender.refuseAll("closed", `The room closed: ${reason}`);
     if (code !== CLOSE.failed && !this.world.schedules.midTick) this.#patch();
-    this.#hook("onEnd", (each) => each.onEnd?.(this, reason));
+    this.hooks.ended(reason);
     for (const seat of this.#roster.seats) seat.close(code, reason);
     this.emit("end", code, reason);
   }
@@ -223,11 +249,21 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
         if (world.stepping.enabled || this.paused) this.#hold(now);
       }
     } catch (error) {
-      this.#report(error);
-      const name = error instanceof SystemError ? `"${error.system}"` : "the room";
-      this.close(CLOSE.failed, `${name} failed at tick ${world.tick}`);
+      this.#fail(error);
     }
     return clock.dueAt(this.nextTick);
+  }
+
+  #fail(error: unknown): void {
+    this.#report(error);
+    const name = error instanceof SystemError ? `"${error.system}"` : "the room";
+    this.close(CLOSE.failed, `${name} failed at tick ${this.world.tick}`);
+  }
+
+  #setLocked(locked: boolean): void {
+    if (this.locked === locked) return;
+    this.locked = locked;
+    this.emit("lock");
   }
 
   #applyEdits(): void {
@@ -271,7 +307,8 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
 
   /** Nothing of a tick leaves the authority until the whole of it has run. */
   #tick(): boolean {
-    if (!this.simulation.advance(this.#beginTick)) return false;
+    if (!this.world.schedules.midTick) this.hooks.tellLeaves();
+    if (this.ended || !this.simulation.advance(this.#beginTick)) return false;
     const running = this.#running;
     this.emit("tick", this.frame);
     if (running) this.#roster.finish(running.gathered, running.result);
@@ -280,7 +317,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     for (const seat of running?.gathered.joining ?? []) this.#seated(seat);
     this.#applyEdits();
     if (this.paused || this.world.tick % this.game.patchTicks === 0) this.#patch();
-    if (this.#hooks.length > 0) this.#hook("afterTick", (each) => each.afterTick?.(this, results));
+    this.hooks.ticked(results);
     if (this.#bots > 0) for (const seat of this.#roster.seats) if (seat instanceof BotSeat) this.#think(seat);
     return true;
   }
@@ -292,7 +329,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
       this.#audience.add(seat);
       if (seat.viewer) Object.assign(seat.viewer, { entity: seat.entity, joining: false });
     }
-    this.#hook("onJoined", (each) => each.onJoined?.(this, seat));
+    this.hooks.joined(seat);
   }
 
   #think(bot: BotSeat): void {
@@ -325,23 +362,9 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     }
   }
 
-  /** Server code that throws or rejects is logged, and the match goes on. */
-  #hook(name: string, call: (hooks: MatchHooks) => unknown): void {
-    const fail = (error: unknown): void =>
-      this.#report(new SystemError("hook", name, this.world.tick, error));
-    for (const hooks of this.#hooks) {
-      try {
-        const result = call(hooks);
-        if (result instanceof Promise) result.catch(fail);
-      } catch (error) {
-        fail(error);
-      }
-    }
-  }
-
-  #report(error: unknown): void {
+  #report(error: unknown, player?: string): void {
     const about =
       error instanceof SystemError ? { tick: error.tick, system: error.system } : { tick: this.world.tick };
-    this.log.error({ room: this.roomId, ...about, err: error }, messageOf(error));
+    this.log.error({ room: this.roomId, ...about, ...(player && { player }), err: error }, messageOf(error));
   }
 }

@@ -24,6 +24,11 @@ export class Roster {
     this.#server = server;
   }
 
+  /** Whether a player has left whose entity no tick has dealt with yet. */
+  get hasLeaves(): boolean {
+    return this.#leaves.length > 0;
+  }
+
   add(seat: Seat): void {
     this.seats = [...this.seats, seat];
   }

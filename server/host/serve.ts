@@ -7,6 +7,7 @@ import { createLog, type Log } from "../log.ts";
 import { pageOf } from "../page/index.ts";
 import { recordMatches } from "../recording/index.ts";
 import { SHUTTING_DOWN } from "../room/game-room.ts";
+import { hookWaits } from "../room/hook-waits.ts";
 import { rationed } from "../room/rationed-log.ts";
 import { checkDrain, checkGame, roomFor, type RoomOptions } from "../room/room-for.ts";
 import { ownFolders, readSpells, watchSpells } from "../spell-files/index.ts";
@@ -46,7 +47,7 @@ export interface RunningServer {
   readonly matches: Matches;
   /** Takes no new rooms or joins, lets matches go on for up to this long, and then closes. */
   drain(seconds: number): Promise<void>;
-  /** Ends every match, tells its clients why, and closes all that the server opened. */
+  /** Ends every match, tells its clients why, waits for its hooks, and closes all that the server opened. */
   close(): Promise<void>;
 }
 
@@ -149,6 +150,7 @@ async function start(
   opened.push(() => {
     withdraw();
     for (const match of matches.running.values()) match.close(CLOSE.shutdown, SHUTTING_DOWN);
+    return hookWaits.all();
   });
   await colyseus.start(listener.port);
 

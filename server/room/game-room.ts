@@ -1,15 +1,20 @@
-import { type Client, ClientState, CloseCode, ErrorCode, Room, ServerError } from "@colyseus/core";
+import { type Client, CloseCode, ErrorCode, isDevMode, matchMaker, Room, ServerError } from "@colyseus/core";
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
+import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Match } from "../../shared/game/match.ts";
 import { CLOSE, messageFrame } from "../../shared/protocol/frames.ts";
-import { DIFFERENT_TYPE } from "../../shared/protocol/packets.ts";
+import { DIFFERENT_TYPE, PRIVATE_OPTION } from "../../shared/protocol/packets.ts";
 import type { Authority } from "../authority/authority.ts";
 import { DifferentGame } from "../authority/different-game.ts";
 import type { Limits } from "../limits.ts";
 import type { Log } from "../log.ts";
+import { guardJoins, type StaticAuth } from "./auth.ts";
 import { census } from "./census.ts";
+import { hookWaits } from "./hook-waits.ts";
+import { editFromMonitor, type StatePath } from "./monitor-edit.ts";
 import { type Door, Place } from "./place.ts";
+import { afterLatency, handleFrame } from "./simulated-latency.ts";
 import { linkTo } from "./socket-link.ts";
 import { ticker } from "./ticker.ts";
 
@@ -25,6 +30,9 @@ const DROPS: readonly number[] = [
   CloseCode.MAY_TRY_RECONNECT,
 ];
 export const SHUTTING_DOWN = "the server is shutting down";
+const RESTARTING = "the server is restarting, and devMode cannot restore a match; join again";
+/** Where Colyseus's `devMode` lists the rooms that it makes again after a restart. */
+const DEV_MODE_ROOMS = "roomhistory";
 
 /** @internal What all the rooms of one class share. */
 export interface RoomSetup {
@@ -32,12 +40,15 @@ export interface RoomSetup {
   readonly limits: Limits;
   readonly log: Log;
   readonly drainSeconds: number;
+  /** As the class has it for its static `onAuth`. */
+  readonly onAuth: StaticAuth | undefined;
   startMatch(roomId: string): Authority;
 }
 
 /** Colyseus has no public way to these. */
 interface Internals {
   _onMessage(client: Client, frame: Uint8Array): void;
+  _listing: { locked?: boolean };
   _reservedSeatTimeouts: Record<string, NodeJS.Timeout>;
 }
 
@@ -50,8 +61,7 @@ export abstract class GameRoom extends Room {
   #drain: NodeJS.Timeout | undefined;
 
   readonly #door: Door = {
-    dispatch: (client, frame) =>
-      (Room.prototype as unknown as Internals)._onMessage.call(this, client, frame),
+    dispatch: (client, frame) => handleFrame.call(this, client, frame),
     expel: (client, code, reason) => {
       this.kickClient(client.sessionId, code, reason);
       // Colyseus closes the socket only after it has heard from Redis, which may be down.
@@ -68,7 +78,14 @@ export abstract class GameRoom extends Room {
     // Colyseus makes an accessor of it, which can be redefined only if the property was there before.
     Object.defineProperty(this, "state", { value: undefined, configurable: true });
     // Every frame passes the session's checks before Colyseus unpacks it.
-    (this as unknown as Internals)._onMessage = (client, frame) => this.#receive(client, frame);
+    (this as unknown as Internals)._onMessage = (client, frame) =>
+      afterLatency(this, frame, (arrived) => this.#receive(client, arrived));
+    // Here, since a subclass need not pass the options on to `super.onCreate`.
+    const { onCreate } = this;
+    this.onCreate = (options) => {
+      if (isRecord(options) && options[PRIVATE_OPTION] === true) void this.setPrivate(true);
+      return onCreate.call(this, options);
+    };
   }
 
   /** The match, from `onCreate` on. */
@@ -97,13 +114,13 @@ export abstract class GameRoom extends Room {
     }
     this.#serve(this.#authority);
     this.#run(this.#authority);
-    this.#guardAuth();
+    guardJoins(this, this.#setup.onAuth, limits.joinSeconds);
   }
 
   override async onJoin(client: Client, options?: unknown, auth?: unknown): Promise<void> {
     let place: Place;
     try {
-      // An `onAuth` can choose the session id.
+      // Server code that reserves a seat can choose the session id.
       if (this.#places.has(client.sessionId)) throw new Error("this session is in the room already");
       const session = this.#authority.join(client.sessionId, options, auth);
       place = new Place(session, client, this.#setup.limits, this.#door);
@@ -150,12 +167,36 @@ export abstract class GameRoom extends Room {
     else this.#drain = setTimeout(close, Math.min(drainSeconds * 1000, NEVER_MS));
   }
 
-  override onDispose(): void | Promise<void> {
+  /** Its promise waits for the match's hooks, and Colyseus's shutdown waits for that. */
+  override onDispose(): void | Promise<void>;
+  override async onDispose(): Promise<void> {
     clearTimeout(this.#drain);
     // The timers of seats that were never taken would keep the room in memory, and the process alive.
     Object.values((this as unknown as Internals)._reservedSeatTimeouts).forEach(clearTimeout);
     for (const place of this.#places.values()) place.release();
-    this.#authority?.end("every player has left");
+    this.#authority?.endDeserted();
+    await hookWaits.of(this.#authority);
+    if (isDevMode) await matchMaker.presence.hdel(DEV_MODE_ROOMS, this.roomId);
+  }
+
+  /** @internal `devMode` keeps only the state, which is too little to go on from. So the match ends. */
+  override onCacheRoom(): void {
+    this.#authority.close(CLOSE.shutdown, RESTARTING);
+  }
+
+  /** @internal A process that was killed has not taken its rooms off `devMode`'s list. */
+  override onRestoreRoom(): void {
+    this.#authority.close(CLOSE.shutdown, RESTARTING);
+  }
+
+  /** @internal The monitor's editor calls this. */
+  _editStateProperty(path: StatePath, value: unknown): Promise<void> {
+    return editFromMonitor(this.#authority, path, { value });
+  }
+
+  /** @internal The monitor's editor calls this. */
+  _deleteStateProperty(path: StatePath): Promise<void> {
+    return editFromMonitor(this.#authority, path);
   }
 
   /** @internal Colyseus would have a reconnect wait until the old socket is found dead. */
@@ -199,22 +240,28 @@ export abstract class GameRoom extends Room {
     }
   }
 
-  /** If a client goes while an `onAuth` waits, Colyseus frees its seat and the room only if that throws. */
-  #guardAuth(): void {
-    const { onAuth } = this;
-    if (onAuth === Room.prototype.onAuth) return;
-    this.onAuth = async (client, options, context) => {
-      const auth: unknown = await onAuth.call(this, client, options, context);
-      if (client.state === ClientState.LEAVING)
-        throw new ServerError(CloseCode.WITH_ERROR, "the client has gone");
-      return auth;
-    };
+  /** Passes the match's lock on to matchmaking. A room that is closing stays locked. */
+  #listLock(): void {
+    const { locked, ended } = this.#authority;
+    if (ended || matchMaker.state === matchMaker.MatchMakerState.SHUTTING_DOWN) return;
+    // During `onCreate`, Colyseus leaves a lock out of the listing.
+    if (locked) (this as unknown as Internals)._listing.locked = true;
+    // Colyseus's `unlock` would offer a room that is full. With `maxClients`, it counts the seats again.
+    this.setMatchmaking(locked ? { locked } : { locked, maxClients: this.maxClients }).catch(
+      (error: unknown) =>
+        this.#setup.log.error(
+          { room: this.roomId, err: error },
+          `matchmaking missed a lock: ${messageOf(error)}`,
+        ),
+    );
   }
 
   /** Ticks the match until it ends, and then ends the room. */
   #run(authority: Authority): void {
     census.add(authority);
     ticker.add(authority);
+    authority.on("lock", () => this.#listLock());
+    if (authority.locked) this.#listLock();
     // With nothing to encode, this only runs Colyseus's clock and its `afterNextPatch` messages.
     authority.on("patch", () => this.broadcastPatch());
     // First, so that no listener which throws can keep the room.

@@ -11,7 +11,9 @@ import { Authority } from "../authority/authority.ts";
 import { type Limits, limitsOf } from "../limits.ts";
 import { createLog, type Log } from "../log.ts";
 import { readSpells } from "../spell-files/index.ts";
+import { staticAuthOf } from "./auth.ts";
 import { GameRoom, type RoomSetup } from "./game-room.ts";
+import { hookWaits } from "./hook-waits.ts";
 import { rationed } from "./rationed-log.ts";
 import { ticker } from "./ticker.ts";
 
@@ -24,7 +26,7 @@ export interface RoomOptions {
   readonly seed?: number;
   readonly limits?: Partial<Limits>;
   readonly hooks?: MatchHooks;
-  /** Colyseus's static `onAuth`. To refuse, throw or give false. An object becomes the player's `auth`. */
+  /** Runs at matchmaking. To refuse, throw or give any falsy value. An object becomes the player's `auth`. */
   readonly onAuth?: (token: string | undefined, joinOptions: unknown, context: AuthContext) => unknown;
   /** How long a match may go on once Colyseus starts to shut down. By default it ends at once. */
   readonly drainSeconds?: number;
@@ -50,7 +52,8 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
   const { scene, hooks, drainSeconds = 0, currentSpells, onMatch } = options;
   checkDrain(drainSeconds);
   const limits = limitsOf(options.limits);
-  const log = rationed(options.log ?? createLog());
+  const fullLog = options.log ?? createLog();
+  const log = rationed(fullLog);
   const firstSpells = currentSpells ? undefined : readSpells(game, options.spells ?? []);
   const commands = (): { name: string; payload: unknown }[] => {
     const spells = currentSpells?.() ?? firstSpells;
@@ -69,6 +72,8 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
       hooks,
       log,
     });
+    // Not rationed, since each entry names saves that may be lost.
+    hookWaits.watch(authority, fullLog);
     try {
       if (authority.ended) throw new Error("the match was ended in onStart");
       onMatch?.(authority);
@@ -78,7 +83,8 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
     }
     return authority;
   }
-  return { game, limits, log, drainSeconds, startMatch };
+  const onAuth = options.onAuth && staticAuthOf(options.onAuth);
+  return { game, limits, log, drainSeconds, onAuth, startMatch };
 }
 
 /**
@@ -95,7 +101,6 @@ export function roomFor(game: Game, options: RoomOptions = {}): new () => GameRo
       super(setup);
     }
   }
-  const { onAuth } = options;
-  if (onAuth) RollcastRoom.onAuth = async (...given) => onAuth(...given);
+  if (setup.onAuth) RollcastRoom.onAuth = setup.onAuth as typeof RollcastRoom.onAuth;
   return RollcastRoom;
 }

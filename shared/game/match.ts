@@ -1,3 +1,4 @@
+import type { ComponentType } from "../ecs/storage/component.ts";
 import type { Entity } from "../ecs/storage/entities.ts";
 import type { Fields, Given, Values } from "../ecs/fields/field.ts";
 import type { Roll } from "../ecs/schedule/random.ts";
@@ -34,6 +35,12 @@ export interface MatchPlayer {
   readonly auth: unknown;
 }
 
+/** A player who has left for good. */
+export interface LeftPlayer extends MatchPlayer {
+  /** A component of the player's entity as it was at the end. Unlike `match.world`, it holds after an `await`. */
+  get<F extends Fields>(type: ComponentType<F>): Readonly<Values<F>> | undefined;
+}
+
 export interface SettledCommand {
   /** 0 for the server. */
   readonly player: Entity;
@@ -49,12 +56,18 @@ export interface Match {
   /** Read it, and change it only through `issue`, or a replay will not match. */
   readonly world: World;
   readonly players: readonly MatchPlayer[];
+  /** Whether `lock` is in force. A room that is only full is not locked. */
+  readonly locked: boolean;
   /** Applies a command at the next tick, as the server or for a player. */
   issue<F extends Fields>(command: Command<F>, payload: NoInfer<Given<F>>, player?: Entity): Promise<Outcome>;
   /** Adds a player that the game's bot controls, and gives its session id. It takes no seat. */
   addBot(joinOptions?: Readonly<Record<string, unknown>>): string;
   /** Removes a player or a bot. */
   kick(sessionId: string, reason?: string): void;
+  /** Matchmaking sends no new players here, by room id either. Those who have a seat keep it, and may reconnect. */
+  lock(): void;
+  /** Takes new players again, as far as there are seats. */
+  unlock(): void;
   /** Sends the last patch, settles every command, and tells the clients `reason`. */
   end(reason?: string): void;
 }
@@ -64,6 +77,11 @@ export interface MatchHooks {
   onStart?(match: Match): void | Promise<void>;
   /** The player's entity exists. */
   onJoined?(match: Match, player: MatchPlayer): void | Promise<void>;
+  /**
+   * Runs once for each player that `onJoined` ran for, however the player or the match ends. The entity is still in
+   * `match.world` until the hook's first `await`. A shutdown waits for it, up to the limit `hookSeconds`.
+   */
+  onLeft?(match: Match, player: LeftPlayer): void | Promise<void>;
   afterTick?(
     match: Match,
     results: { commands: readonly SettledCommand[]; effects: readonly RaisedEffect[] },
