@@ -42,7 +42,7 @@ export function outlineOf(shape: Shape): Outline {
 }
 
 export function edgeEnd({ corners }: Outline, edge: number): Vec2 {
-  return corners[(edge + 1) % corners.length];
+  return corners[edge + 1 < corners.length ? edge + 1 : 0];
 }
 
 /** Where the segment from `a` to `b` is nearest to `point`, from 0 to 1. */

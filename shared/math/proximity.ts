@@ -7,6 +7,7 @@ import {
   place,
   type Outline,
 } from "./outline.ts";
+import { clamp, hypot, lerp as lerpNumber } from "./scalar.ts";
 import type { Shape } from "./shapes.ts";
 import { cross, distance, length, lerp, perp, sub, tryDirection, type Vec2 } from "./vec2.ts";
 
@@ -19,6 +20,27 @@ export interface Surface {
 
 const unit = (v: Vec2): Vec2 | undefined => tryDirection(v)?.direction;
 const side = (a: Vec2, b: Vec2, point: Vec2): number => cross(sub(b, a), sub(point, a));
+
+/** The `gap` of `surface`, to the bit. Most casts need no more, so for a shape with no arc it allocates nothing. */
+export function gapTo(outline: Outline, from: Vec2): number {
+  const { corners, edges, padding, arc } = outline;
+  if (arc) return surface(outline, from).gap;
+  const { x, y } = from;
+  let inside = edges > 2;
+  let gap = Infinity;
+  for (let i = 0; i < edges; i++) {
+    const a = corners[i];
+    const b = edgeEnd(outline, i);
+    const edgeX = b.x - a.x;
+    const edgeY = b.y - a.y;
+    const along = ((x - a.x) * edgeX + (y - a.y) * edgeY) / (edgeX * edgeX + edgeY * edgeY);
+    const fraction = clamp(along || 0, 0, 1);
+    const away = hypot(x - lerpNumber(a.x, b.x, fraction), y - lerpNumber(a.y, b.y, fraction));
+    inside &&= edgeX * (y - a.y) - edgeY * (x - a.x) >= 0;
+    if (away < gap) gap = away;
+  }
+  return (inside ? -gap : gap) - padding;
+}
 
 export function surface(outline: Outline, from: Vec2): Surface {
   const { corners, edges, padding, arc } = outline;
@@ -59,7 +81,7 @@ export function surface(outline: Outline, from: Vec2): Surface {
 
 /** Whether `point` is in `shape` or on its edge. */
 export function contains(shape: Shape, point: Vec2): boolean {
-  return surface(outlineOf(shape), point).gap <= 0;
+  return gapTo(outlineOf(shape), point) <= 0;
 }
 
 /** The point of `shape` nearest to `point`: `point` itself if that is inside. */

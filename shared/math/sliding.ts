@@ -32,11 +32,15 @@ function nearestAllowed(goal: Vec3, planes: Plane[], slack: number, fixed: Vec3[
     const { normal, offset } = planes[i];
     if (dot(normal, best) >= offset - slack) continue;
     // The answer lies on a plane that the best point so far is behind, which leaves one dimension fewer.
-    const free = fixed.reduce((rest, axis) => sub(rest, scale(axis, dot(rest, axis))), normal);
+    let free = normal;
+    for (const axis of fixed) free = sub(free, scale(axis, dot(free, axis)));
     const size = Math.sqrt(dot(free, free));
     if (size < 1e-7) return undefined;
     const onPlane = add(goal, scale(free, (offset - dot(normal, goal)) / (size * size)));
-    best = nearestAllowed(onPlane, planes.slice(0, i), slack, [...fixed, scale(free, 1 / size)]);
+    best =
+      i === 0
+        ? onPlane
+        : nearestAllowed(onPlane, planes.slice(0, i), slack, [...fixed, scale(free, 1 / size)]);
   }
   return best;
 }
@@ -49,7 +53,8 @@ function aim(at: Vec3, goal: Vec3, planes: Plane[], skin: number): Vec3 {
   const slack = skin / 1e5;
   for (const margin of [skin, skin / 2]) {
     const padded = planes.map(({ normal, offset }) => ({ normal, offset: offset + margin }));
-    const depth = Math.max(0, ...padded.map(({ normal, offset }) => offset - dot(normal, at)));
+    let depth = 0;
+    for (const { normal, offset } of padded) depth = Math.max(depth, offset - dot(normal, at));
     const retreat = margin === skin ? 4 * depth : 16 * depth + 64 * skin;
     const target = nearestAllowed(goal, padded, slack);
     if (target && distance(target, goal) <= distance(at, goal) + retreat) return target;

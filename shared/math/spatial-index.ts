@@ -1,7 +1,7 @@
 import { castCircle, type Hit } from "./casts.ts";
 import { checkMove, demand, finite, finite2, notNegative } from "./checks.ts";
 import { outlineOf } from "./outline.ts";
-import { surface } from "./proximity.ts";
+import { gapTo } from "./proximity.ts";
 import { hypot } from "./scalar.ts";
 import { boundingCircle, bounds, circle, type Shape } from "./shapes.ts";
 import { distance, type Vec2 } from "./vec2.ts";
@@ -9,6 +9,7 @@ import { distance, type Vec2 } from "./vec2.ts";
 interface Entry extends Vec2 {
   readonly id: number;
   readonly radius: number;
+  removed: boolean;
 }
 
 /** A box around the centers of the entries from `start` to `end`, and their largest radius. */
@@ -74,6 +75,12 @@ function build(entries: Entry[], start: number, end: number): Branch {
   return { start, end, x, y, halfX, halfY, radius, children };
 }
 
+function enter(byId: Map<number, Entry[]>, entry: Entry): void {
+  const same = byId.get(entry.id);
+  if (same) same.push(entry);
+  else byId.set(entry.id, [entry]);
+}
+
 /** No circle in the branch has its edge nearer than this to the box of that half size about `point`. */
 function leastGap(branch: Branch, point: Vec2, halfX = 0, halfY = 0): number {
   const x = Math.abs(point.x - branch.x) - branch.halfX - halfX;
@@ -82,27 +89,49 @@ function leastGap(branch: Branch, point: Vec2, halfX = 0, halfY = 0): number {
 }
 
 /**
- * Finds circles by place. Clear it and fill it again each tick. Results are ordered by the query's own measure,
+ * Finds circles by place. When most have moved, clear it and fill it again. Results are ordered by the query's own measure,
  * then by x, y, radius and id, so the order of insertion never shows. No query looks at an entry twice.
  */
 export class SpatialIndex {
   #entries: Entry[] = [];
   /** Covers the entries that there were when it was built. Later ones are scanned. */
   #tree: Branch | undefined;
+  /** How many of the entries are marked as removed. They go when the tree is next built. */
+  #removed = 0;
+  /** Made by the first `remove`, so that an index which is only filled pays nothing for it. */
+  #byId: Map<number, Entry[]> | undefined;
 
   clear(): void {
+    this.#byId = undefined;
+    this.#removed = 0;
     this.#entries = [];
     this.#tree = undefined;
   }
 
   /** An id that is inserted twice is two circles, and can be found twice. */
   insert(id: number, center: Vec2, radius: number): void {
-    this.#entries.push({
+    const entry = {
       id: finite("An id", id),
       x: finite("A center", center.x),
       y: finite("A center", center.y),
       radius: notNegative("A radius", radius),
-    });
+      removed: false,
+    };
+    this.#entries.push(entry);
+    if (this.#byId) enter(this.#byId, entry);
+  }
+
+  /** Takes out every circle with this id. To move a few circles, remove them and insert them again. */
+  remove(id: number): void {
+    if (!this.#byId) {
+      this.#byId = new Map();
+      for (const entry of this.#entries) enter(this.#byId, entry);
+    }
+    for (const entry of this.#byId.get(id) ?? []) {
+      entry.removed = true;
+      this.#removed++;
+    }
+    this.#byId.delete(id);
   }
 
   /** The ids of the circles that touch `shape`, nearest first to the center of its bounding circle. */
@@ -119,7 +148,7 @@ export class SpatialIndex {
       (entry) => {
         const rank = distance(entry, center);
         if (rank > (radius + entry.radius) * 1.01) return;
-        if (surface(outline, entry).gap <= entry.radius) found.push({ entry, rank });
+        if (gapTo(outline, entry) <= entry.radius) found.push({ entry, rank });
       },
     );
     return found.sort(compare).map(({ entry }) => entry.id);
@@ -155,6 +184,7 @@ export class SpatialIndex {
     const [spanX, spanY] = [Math.abs(motion.x), Math.abs(motion.y)];
     const length = hypot(spanX, spanY);
     const margin = radius + 1e-9 * (1 + radius + length);
+    const slack = 1e-9 * (Math.abs(middle.x) + Math.abs(middle.y));
     const crosses = (at: Vec2, halfX: number, halfY: number, size: number): boolean =>
       Math.abs((at.x - from.x) * motion.y - (at.y - from.y) * motion.x) <=
       halfX * spanY + halfY * spanX + (size + margin) * length;
@@ -165,7 +195,9 @@ export class SpatialIndex {
         leastGap(branch, middle, spanX / 2, spanY / 2) <= margin &&
         crosses(branch, branch.halfX, branch.halfY, branch.radius),
       (entry) => {
-        if (!crosses(entry, 0, 0, entry.radius)) return;
+        const within = (entry.radius + margin) * 1.01 + slack;
+        if (Math.abs(entry.x - middle.x) > spanX / 2 + within) return;
+        if (Math.abs(entry.y - middle.y) > spanY / 2 + within || !crosses(entry, 0, 0, entry.radius)) return;
         const hit = castCircle(circle(entry, entry.radius), from, motion, radius);
         if (hit) found.push({ entry, rank: hit.fraction, hit });
       },
@@ -175,14 +207,16 @@ export class SpatialIndex {
 
   /** Visits the entries of every branch that is `wanted`, those nearer to `origin` first. */
   #search(origin: Vec2, wanted: (branch: Branch) => boolean, visit: (entry: Entry) => void): void {
-    const entries = this.#entries;
     // Waiting for more than a leaf of new entries keeps inserts between queries from costing a rebuild each.
     const indexed = this.#tree?.end ?? 0;
-    if (entries.length - indexed > LEAF_SIZE + 4 * Math.sqrt(indexed)) {
-      this.#tree = build(entries, 0, entries.length);
+    if (this.#entries.length - indexed > LEAF_SIZE + 4 * Math.sqrt(indexed)) {
+      if (this.#removed > 0) this.#entries = this.#entries.filter(({ removed }) => !removed);
+      this.#removed = 0;
+      this.#tree = this.#entries.length > 0 ? build(this.#entries, 0, this.#entries.length) : undefined;
     }
+    const entries = this.#entries;
     const pending = this.#tree ? [this.#tree] : [];
-    for (let i = this.#tree?.end ?? 0; i < entries.length; i++) visit(entries[i]);
+    for (let i = this.#tree?.end ?? 0; i < entries.length; i++) if (!entries[i].removed) visit(entries[i]);
     for (let branch; (branch = pending.pop());) {
       if (!wanted(branch)) continue;
       if (branch.children) {
@@ -190,7 +224,7 @@ export class SpatialIndex {
         if (leastGap(a, origin) < leastGap(b, origin)) pending.push(b, a);
         else pending.push(a, b);
       } else {
-        for (let i = branch.start; i < branch.end; i++) visit(entries[i]);
+        for (let i = branch.start; i < branch.end; i++) if (!entries[i].removed) visit(entries[i]);
       }
     }
   }

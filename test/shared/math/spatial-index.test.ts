@@ -95,3 +95,29 @@ describe("SpatialIndex", () => {
     assert.throws(() => index.nearest(O, { count: 1.5 }), /whole number/);
   });
 });
+
+describe("a spatial index that circles are removed from", () => {
+  it("answers as one that is filled afresh", () => {
+    forAll(20, (random) => {
+      let bodies = crowd(random);
+      const fill = (index: SpatialIndex) => (
+        bodies.forEach((b) => index.insert(b.id, b.center, b.radius)),
+        index
+      );
+      const mended = fill(new SpatialIndex());
+      for (let i = 0; i < 150; i++) {
+        const id = Math.floor(random(0, 60));
+        if (i % 4 > 0) {
+          mended.remove(id);
+          bodies = bodies.filter((body) => body.id !== id);
+        }
+        if (i % 3 > 0) {
+          bodies.push({ id, center: pointIn(random, 9), radius: 1 });
+          mended.insert(id, bodies.at(-1)!.center, 1);
+        }
+        const area = geometry.circle(pointIn(random, 9), 6);
+        assert.deepEqual(mended.overlapping(area), fill(new SpatialIndex()).overlapping(area));
+      }
+    });
+  });
+});

@@ -17,6 +17,20 @@ function step(walls: Shape[], from: Vec2, motion: Vec2, radius: number, round: (
 }
 
 describe("walls", () => {
+  it("finds among many walls what casting at each one finds, also after the list changes", () => {
+    forAll(20, (random) => {
+      const wall = () => rectangle(pointIn(random, 30), random(0.1, 20), 1, random(0, 3));
+      const walls: Shape[] = Array.from({ length: Math.floor(random(1, 100)) }, wall);
+      for (let i = 0; i < 90; i++) {
+        if (i === 30) walls[0] = circle(O, 10);
+        if (i === 60) Object.freeze(Object.assign(walls, [circle(v(9, 9), 10)]));
+        const [from, motion] = [pointIn(random, 40), pointIn(random, i % 2 ? 1 : 30)];
+        const each = walls.map((one) => geometry.shapeCast(circle(from, 0.5), motion, one)?.fraction ?? 2);
+        assert.equal(sweep(walls, from, motion, 0.5)?.fraction ?? 2, Math.min(...each));
+      }
+    });
+  });
+
   it("sweeps to the earliest hit on any wall", () => {
     forAll(300, (random) => {
       const walls = Array.from({ length: 5 }, () => model(random, 6).shape);
