@@ -18,6 +18,19 @@ const PLATFORM = [
   ...["Intl", "TextDecoder", "TextEncoder", "structuredClone"],
 ];
 
+/** All that these files export is public. */
+const PUBLIC_FILES = [
+  "ecs/index",
+  "game/index",
+  "game/plugin-tools",
+  "math/index",
+  "math/geometry",
+  "math/math",
+  "math/vec2",
+];
+/** The `@internal` members through which code could reach into a world or a type. */
+const INTERNALS = "storage structure observers schedules layout cells hooks hidden bindParam advance started";
+
 const folders = (names, message) => ({ regex: `^(\\.\\./)+(${names.join("|")})/`, message });
 const only = (...allowed) =>
   folders(
@@ -32,6 +45,36 @@ const imports = (files, ...patterns) => ({
   rules: { "no-restricted-imports": ["error", { patterns }] },
 });
 const banned = (names, message) => names.map((name) => ({ name, message }));
+const noPower = {
+  selector: ":matches(BinaryExpression[operator='**'], AssignmentExpression[operator='**='])",
+  message: "Engines disagree on `**`. Multiply, or use pow from shared/math.",
+};
+
+/** A part of magic imports the public entry files of the parts below magic, and neither `higher` folders nor magic's top files. */
+const magicPart = (files, higher) => ({
+  files: [`shared/magic/${files}`],
+  rules: {
+    "@typescript-eslint/no-restricted-imports": [
+      "error",
+      {
+        patterns: [
+          {
+            regex: `^(\\.\\./)+(?!(${PUBLIC_FILES.join("|")})\\.ts$)(ecs|game|math|text)/`,
+            message: `Magic uses only what any plugin can. Import from ${PUBLIC_FILES.join(", ")}.`,
+          },
+          ...(higher
+            ? [
+                {
+                  regex: `^\\.\\./(${[...higher, "[^/]+$"].join("|")})`,
+                  message: "That is a higher part of magic.",
+                },
+              ]
+            : []),
+        ],
+      },
+    ],
+  },
+});
 
 export default defineConfig(
   { ignores: ["dist/", ".examples/"] },
@@ -101,11 +144,23 @@ export default defineConfig(
           message: "Engines disagree on this function. Use the one in shared/math.",
         })),
       ],
+      "no-restricted-syntax": ["error", noPower],
+    },
+  },
+
+  magicPart("**"),
+  magicPart("library/**", ["casting", "enchanting", "runes"]),
+  magicPart("{casting,enchanting}/**", ["runes"]),
+  magicPart("runes/**", []),
+  {
+    files: ["shared/magic/**"],
+    rules: {
       "no-restricted-syntax": [
         "error",
+        noPower,
         {
-          selector: ":matches(BinaryExpression[operator='**'], AssignmentExpression[operator='**='])",
-          message: "Engines disagree on `**`. Multiply, or use pow from shared/math.",
+          selector: `:matches(MemberExpression > .property, ObjectPattern > Property > .key)[name=/^(${INTERNALS.replaceAll(" ", "|")})$/]`,
+          message: "Magic uses only what any plugin can, and this member is internal.",
         },
       ],
     },

@@ -4,7 +4,7 @@ import { mapRecordEntities } from "../shared/ecs/fields/entity-references.ts";
 import type { Fields, Values } from "../shared/ecs/fields/field.ts";
 import type { World } from "../shared/ecs/world.ts";
 import { checkPayload, type Outcome } from "../shared/game/command.ts";
-import { CommandSender } from "../shared/game/controls.ts";
+import { CommandSender } from "../shared/protocol/command-sender.ts";
 import type { EffectType } from "../shared/game/effect.ts";
 import { BY_CAUSE } from "../shared/game/frame.ts";
 import type { Game } from "../shared/game/game.ts";

@@ -1,7 +1,7 @@
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { Outcome } from "../../shared/game/command.ts";
-import { CommandSender } from "../../shared/game/controls.ts";
+import { CommandSender } from "../../shared/protocol/command-sender.ts";
 import { changeInput } from "../../shared/game/input.ts";
 import { Seat, type SeatHost } from "./seat.ts";
 

@@ -7,6 +7,7 @@ export type {
   ComponentOptions,
   ComponentType,
   ComponentValue,
+  Mutable,
 } from "./storage/component.ts";
 export type { Resource, ResourceType, ResourceValue, ValueOf } from "./storage/component.ts";
 export { when } from "./schedule/conditions.ts";
@@ -24,6 +25,8 @@ export { query } from "./query/query.ts";
 export type { Query, QueryType } from "./query/query.ts";
 export { Random } from "./schedule/random.ts";
 export type { Roll } from "./schedule/random.ts";
+export type { RecordValue } from "./storage/record-type.ts";
+export { revisionOf } from "./storage/revision.ts";
 export { LookupError, reflect } from "./reflect/reflect.ts";
 export type { Reflection, TypeDescription } from "./reflect/reflect.ts";
 export { loadScene, saveScene } from "./reflect/scene.ts";

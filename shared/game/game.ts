@@ -27,7 +27,7 @@ export interface GamePlugin extends Plugin {
   readonly sync?: readonly (StoredType | SyncRule)[];
   readonly commands?: readonly Command[];
   readonly effects?: readonly EffectType[];
-  /** @internal Prepares a confirmed world, which is never built, for the plugin's functions that only read. */
+  /** Prepares a client's confirmed world, which is never built, for the plugin's functions that only read. */
   attach?(world: World): void;
 }
 

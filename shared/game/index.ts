@@ -7,6 +7,8 @@ export { defineGame } from "./game.ts";
 export type { Game, GameDefinition, GamePlugin } from "./game.ts";
 export type { Bot, CastOptions, Controls, Match, MatchHooks, MatchPlayer } from "./match.ts";
 export { rewind } from "./past.ts";
+export { seenNear } from "./past-places.ts";
+export * as pluginTools from "./plugin-tools.ts";
 export { onServer } from "./side.ts";
 export { sync } from "./sync.ts";
 export type { SyncOptions, SyncRule } from "./sync.ts";

@@ -31,8 +31,13 @@ export function setPastFrames(world: World, frames: readonly PastFrame[]): void 
   world.storage.store(Past).put(0, [frames]);
 }
 
+/** The rule of a type, if it is synced with `rewind`. */
+export function rewindRule(world: World, type: ComponentType): SyncRule | undefined {
+  return rulesOf.get(world)?.find((each) => each.type === type);
+}
+
 /** Of the last frame up to `tick`, or else of the first. */
-function indexAt(frames: readonly PastFrame[], tick: number): number {
+export function indexAt(frames: readonly PastFrame[], tick: number): number {
   let index = 0;
   while (index + 1 < frames.length && frames[index + 1].tick <= tick) index++;
   return index;
@@ -86,7 +91,7 @@ export function rewind<F extends Fields>(
   type: ComponentType<F>,
 ): Readonly<Values<F>> | undefined {
   const present = world.get(entity, type);
-  const rule = rulesOf.get(world)?.find((each) => each.type === type);
+  const rule = rewindRule(world, type);
   const frames = pastFrames(world);
   if (present === undefined || rule === undefined || frames.length === 0 || seen >= world.tick)
     return present;
@@ -99,6 +104,6 @@ export function rewind<F extends Fields>(
     rule,
     from,
     to,
-    Math.max(0, seen - before.tick) / ((after ?? world).tick - before.tick),
+    Math.max(0, seen - before.tick) / Math.max(1, (after ?? world).tick - before.tick),
   ) as Values<F>;
 }

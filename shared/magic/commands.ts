@@ -1,13 +1,13 @@
-import { messageOf } from "../ecs/fields/errors.ts";
-import { field } from "../ecs/fields/field.ts";
-import { command, refuse } from "../game/command.ts";
+import { field } from "../ecs/index.ts";
+import { command, refuse } from "../game/index.ts";
+import { messageOf } from "../game/plugin-tools.ts";
 import { castSpell } from "./casting/cast-spell.ts";
 import { cancelWhere, inProgress, interrupt } from "./casting/in-progress.ts";
-import { loadSpells } from "./library/loaded-spells.ts";
+import { trigger } from "./enchanting/triggers.ts";
 import { MAX_TARGETS } from "./library/limits.ts";
+import { loadSpells } from "./library/loaded-spells.ts";
 import { LARGEST } from "./library/rune-type.ts";
 import type { SpellData } from "./library/spell-format.ts";
-import { trigger } from "./enchanting/triggers.ts";
 
 const name = field.string.maxLength(256);
 const targets = field.list(field.entity).maxLength(MAX_TARGETS).default([]);

@@ -1,37 +1,19 @@
-import type { Fields } from "../ecs/fields/field.ts";
-import { systemSet } from "../ecs/schedule/schedule.ts";
-import { type System, system } from "../ecs/schedule/system.ts";
-import { World } from "../ecs/world.ts";
-import type { GamePlugin } from "../game/game.ts";
-import { onServer } from "../game/side.ts";
-import { sync } from "../game/sync.ts";
-import { advanceCasts } from "./casting/cast-spell.ts";
-import { assertSpells } from "./library/check-spell.ts";
-import { spellCommands } from "./commands.ts";
+import type { Fields } from "../ecs/index.ts";
+import { type GamePlugin, onServer, sync } from "../game/index.ts";
+import { budgetOf } from "./casting/activation.ts";
 import * as state from "./casting/components.ts";
 import { spellEffects } from "./casting/effects.ts";
+import { CORE_SYSTEMS, MagicSystems, worldSystem } from "./casting/systems.ts";
+import { spellCommands } from "./commands.ts";
 import { enchantRune } from "./enchanting/applied.ts";
+import { DESPAWN_OBSERVERS } from "./enchanting/triggers.ts";
+import { assertSpells } from "./library/check-spell.ts";
 import { dropUnused, loadSpells } from "./library/loaded-spells.ts";
-import { budgetOf } from "./casting/activation.ts";
 import type { RuneType } from "./library/rune-type.ts";
-import { advanceRunes } from "./casting/delayed-runes.ts";
 import { attachSetup, type MagicOptions, type Setup } from "./library/setup.ts";
 import { SPELL_FIELDS } from "./library/spell-format.ts";
-import { advanceEnchantments, DESPAWN_OBSERVERS } from "./enchanting/triggers.ts";
+import { SpellLibrary } from "./library/versions.ts";
 
-/** The systems of magic, which run in `update`. Move bodies before them. */
-export const MagicSystems = systemSet("magic");
-
-export function worldSystem(name: string, run: (world: World) => void): System {
-  return system(name, { world: World }, ({ world }) => run(world));
-}
-
-/** A run on the last tick of a channel comes before the channel's end. */
-export const CORE_SYSTEMS = [
-  worldSystem("advanceRunes", advanceRunes),
-  worldSystem("advanceCasts", advanceCasts),
-  worldSystem("advanceEnchantments", advanceEnchantments),
-];
 const resetBudget = worldSystem("resetRuneBudget", (world) => (budgetOf(world).inTick = 0));
 const dropOldSpells = worldSystem("dropOldSpells", (world) => {
   if (world.tick % world.time.tickRate === 0) dropUnused(world);
@@ -84,7 +66,7 @@ export function magic(options: MagicOptions = {}): GamePlugin {
     commands: Object.values(spellCommands),
     effects: Object.values(spellEffects),
     sync: [
-      ...[state.SpellLibrary, state.Spellbook, state.Enchantable, state.Caster, state.Casting],
+      ...[SpellLibrary, state.Spellbook, state.Enchantable, state.Caster, state.Casting],
       ...[state.Recharging, state.InsideArea, state.HostGone],
       sync(state.RunningRune, { follows: "caster" }),
       sync(state.Enchantment, { follows: "host" }),

@@ -1,6 +1,6 @@
 import arena, { Score } from "../../arena/index.ts";
 import { checkPayload } from "../../shared/game/command.ts";
-import { CommandSender } from "../../shared/game/controls.ts";
+import { CommandSender } from "../../shared/protocol/command-sender.ts";
 import { EMPTY_FRAME } from "../../shared/game/frame.ts";
 import { changeInput } from "../../shared/game/input.ts";
 import { Simulation } from "../../shared/game/simulation.ts";

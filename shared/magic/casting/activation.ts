@@ -1,24 +1,23 @@
-import type { Bundle } from "../../ecs/storage/component.ts";
-import type { Entity } from "../../ecs/storage/entities.ts";
-import { SystemError } from "../../ecs/fields/errors.ts";
-import { mix } from "../../ecs/fields/hash.ts";
-import type { Roll } from "../../ecs/schedule/random.ts";
-import type { RecordValue } from "../../ecs/storage/record-type.ts";
-import type { World } from "../../ecs/world.ts";
-import { Cause, causes } from "../../game/cause.ts";
-import { type Refusal, refuse } from "../../game/command.ts";
-import { type EffectType, raise } from "../../game/effect.ts";
-import { ownerOf } from "../../game/visibility.ts";
-import type { Vec2 } from "../../math/vec2.ts";
+import {
+  type Bundle,
+  type Entity,
+  type RecordValue,
+  type Roll,
+  SystemError,
+  type World,
+} from "../../ecs/index.ts";
+import { Cause, causes, type EffectType, ownerOf, raise, type Refusal, refuse } from "../../game/index.ts";
+import { mix } from "../../game/plugin-tools.ts";
+import type { Vec2 } from "../../math/index.ts";
 import type { RuneNode } from "../library/compile.ts";
-import { Caster, packPoint, RunningRune } from "./components.ts";
-import { Ledger } from "./ledger.ts";
-import { libraryOf } from "../library/loaded-spells.ts";
 import { MAX_DEPTH, MAX_RUNNING, MAX_RUNS_AT_ONCE, MAX_RUNS_PER_TICK, OverLimit } from "../library/limits.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
 import type { RuneContext, RuneData } from "../library/rune-type.ts";
 import { perWorld, setupOf } from "../library/setup.ts";
-import { isLiving, positionOf } from "./bodies.ts";
 import { runsBy } from "../library/timing.ts";
+import { isLiving, positionOf } from "./bodies.ts";
+import { Caster, packPoint, RunningRune } from "./components.ts";
+import { Ledger } from "./ledger.ts";
 
 /** What names a piece of work on both sides. A client chooses its causes, so rolls use `seed` instead. */
 export interface Lineage {

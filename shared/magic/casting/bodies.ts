@@ -1,15 +1,11 @@
-import { type Entity, SLOT_MASK } from "../../ecs/storage/entities.ts";
-import { field } from "../../ecs/fields/field.ts";
-import { query } from "../../ecs/query/query.ts";
-import type { World } from "../../ecs/world.ts";
-import { ownerOf } from "../../game/visibility.ts";
-import type { Shape } from "../../math/shapes.ts";
-import { SpatialIndex } from "../../math/spatial-index.ts";
-import { normalizeOrZero, sub, tryDirection, type Vec2 } from "../../math/vec2.ts";
-import { lineOfSight } from "../../math/walls.ts";
-import { perWorld, setupOf } from "../library/setup.ts";
+import { type Entity, field, type World } from "../../ecs/index.ts";
+import { ownerOf } from "../../game/index.ts";
+import { lineOfSight } from "../../math/geometry.ts";
+import type { Shape, Vec2 } from "../../math/index.ts";
+import { normalizeOrZero, sub, tryDirection } from "../../math/vec2.ts";
+import { setupOf } from "../library/setup.ts";
 
-const DEFAULT_RADIUS = 0.5;
+export const DEFAULT_RADIUS = 0.5;
 const FORWARD: Vec2 = { x: 0, y: 1 };
 
 export const affects = field
@@ -69,32 +65,3 @@ export function heading(world: World, caster: Entity, from: Vec2, to: Vec2 | und
   const facing = world.isAlive(caster) ? setupOf(world).facing?.(world, caster) : undefined;
   return facing && tryDirection(facing) ? normalizeOrZero(facing) : FORWARD;
 }
-
-const bodyCache = perWorld((world) => {
-  const { position, body = position } = setupOf(world);
-  const index = new SpatialIndex();
-  if (!position || !body) return { list: (): Entity[] => [], index: () => index };
-  const bodies = world.select(query({}, { with: [position, body] }));
-  const [places, sizes] = [world.storage.store(position), world.storage.store(body)];
-  let version = -1;
-  return {
-    list: () => bodies.entities(),
-    index(): SpatialIndex {
-      const now = places.version + ("radius" in body.fields ? sizes.version : sizes.shape);
-      if (version === now) return index;
-      version = now;
-      index.clear();
-      const { x, y } = places.byName as Record<string, Float64Array>;
-      for (const entity of bodies.entities()) {
-        index.insert(entity, { x: x[entity & SLOT_MASK], y: y[entity & SLOT_MASK] }, radiusOf(world, entity));
-      }
-      return index;
-    },
-  };
-});
-
-/** All bodies, the dead too, in an order that the two sides do not share. */
-export const listBodies = (world: World): Entity[] => bodyCache(world).list();
-
-/** All bodies, the dead too. It holds until something moves. */
-export const bodiesOf = (world: World): SpatialIndex => bodyCache(world).index();

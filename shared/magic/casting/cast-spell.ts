@@ -1,23 +1,19 @@
-import type { Entity } from "../../ecs/storage/entities.ts";
-import type { World } from "../../ecs/world.ts";
-import { causes } from "../../game/cause.ts";
-import { type Refusal, refuse } from "../../game/command.ts";
-import { raise } from "../../game/effect.ts";
-import type { CastOptions } from "../../game/match.ts";
-import { show } from "../../text/suggest.ts";
-import { finishCasting, inProgress, interrupt } from "./in-progress.ts";
+import { type Entity, query, type World } from "../../ecs/index.ts";
+import { type CastOptions, causes, raise, type Refusal, refuse } from "../../game/index.ts";
+import { show } from "../../game/plugin-tools.ts";
+import { silenced } from "../enchanting/applied.ts";
+import { fireOnCast } from "../enchanting/triggers.ts";
 import type { CompiledSpell } from "../library/compile.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
+import { setupOf } from "../library/setup.ts";
+import type { CastAttempt } from "../library/spell-format.ts";
+import { activateOrEnd, activateOrRefuse, nextLineage, type Scope, startRunes } from "./activation.ts";
+import { isLiving, positionOf } from "./bodies.ts";
 import { Casting, packPoint, Spellbook, SpellCast, unpackPoint } from "./components.ts";
 import { cooldownOf, spendCharge } from "./cooldowns.ts";
 import { spellEffects } from "./effects.ts";
-import { silenced } from "../enchanting/applied.ts";
-import { libraryOf } from "../library/loaded-spells.ts";
-import { activateOrEnd, activateOrRefuse, nextLineage, type Scope, startRunes } from "./activation.ts";
-import { setupOf } from "../library/setup.ts";
-import { isLiving, positionOf } from "./bodies.ts";
-import type { CastAttempt } from "../library/spell-format.ts";
+import { finishCasting, inProgress, interrupt } from "./in-progress.ts";
 import { checkTarget, takeAim } from "./targeting.ts";
-import { fireOnCast } from "../enchanting/triggers.ts";
 
 /** What a command knows that other code does not. */
 export interface Commanded {
@@ -125,9 +121,10 @@ function advanceCast(world: World, caster: Entity): void {
   );
 }
 
+const CASTERS = query({}, { with: [Casting] });
+
 export function advanceCasts(world: World): void {
-  if (world.storage.store(Casting).size === 0) return;
-  const casters = world.query(Casting);
+  const casters = world.select(CASTERS).entities();
   casters.sort((a, b) => (causes.of(world, a) < causes.of(world, b) ? -1 : 1));
   for (const caster of casters) advanceCast(world, caster);
 }

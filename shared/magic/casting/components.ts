@@ -1,34 +1,5 @@
-import { component, resource } from "../../ecs/storage/component.ts";
-import { field } from "../../ecs/fields/field.ts";
-import { message } from "../../ecs/schedule/message.ts";
-import type { Vec2 } from "../../math/vec2.ts";
-import type { SpellData } from "../library/spell-format.ts";
-
-/** One immutable version of a spell. */
-export interface Version {
-  /** Its reference. Its runes have the numbers after it, depth first. */
-  readonly ref: number;
-  /** Its place in the library's `names`, and that of its cooldown. */
-  readonly number: number;
-  readonly timer: number;
-  /** The versions of the spells that it names. */
-  readonly links: readonly (readonly [id: string, ref: number])[];
-  readonly spell: SpellData;
-}
-
-export interface LibraryData {
-  /** The first reference that was never given out. */
-  readonly next: number;
-  /** Ids and cooldown groups. It only grows, so a number keeps its meaning. */
-  readonly names: readonly string[];
-  readonly current: readonly Version[];
-  /** Replaced versions that something still refers to. */
-  readonly old: readonly Version[];
-}
-
-export const SpellLibrary = resource("SpellLibrary", {
-  library: field.data<LibraryData>({ next: 1, names: [], current: [], old: [] }),
-});
+import { component, field, message } from "../../ecs/index.ts";
+import type { Vec2 } from "../../math/index.ts";
 
 /** The spells that an entity knows. One without a spellbook knows them all. */
 export const Spellbook = component("Spellbook", { spells: field.list(field.string) });

@@ -1,5 +1,4 @@
-import type { Entity } from "../../ecs/storage/entities.ts";
-import type { World } from "../../ecs/world.ts";
+import type { Entity, World } from "../../ecs/index.ts";
 import type { CompiledSpell } from "../library/compile.ts";
 import { Caster } from "./components.ts";
 

@@ -1,10 +1,10 @@
-import type { World } from "../../ecs/world.ts";
-import { type RunningRune, unpackPoint } from "./components.ts";
-import type { Row } from "./ledger.ts";
+import type { World } from "../../ecs/index.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
+import { nextRun } from "../library/timing.ts";
 import { activateOrEnd, runDue, runningOf } from "./activation.ts";
 import { isLiving } from "./bodies.ts";
-import { nextRun } from "../library/timing.ts";
+import { type RunningRune, unpackPoint } from "./components.ts";
+import type { Row } from "./ledger.ts";
 
 type Running = Row<typeof RunningRune.fields>;
 

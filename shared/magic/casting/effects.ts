@@ -1,5 +1,5 @@
-import { field } from "../../ecs/fields/field.ts";
-import { effect } from "../../game/effect.ts";
+import { field } from "../../ecs/index.ts";
+import { effect } from "../../game/index.ts";
 
 const spell = field.int;
 const point = { x: field.f32, y: field.f32 };

@@ -1,12 +1,10 @@
-import type { ValueOf } from "../../ecs/storage/component.ts";
-import type { Entity } from "../../ecs/storage/entities.ts";
-import type { World } from "../../ecs/world.ts";
-import { raise } from "../../game/effect.ts";
+import type { Entity, ValueOf, World } from "../../ecs/index.ts";
+import { raise } from "../../game/index.ts";
 import type { CompiledSpell } from "../library/compile.ts";
-import { Casting } from "./components.ts";
-import { spellEffects } from "./effects.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { runningOf } from "./activation.ts";
+import { Casting } from "./components.ts";
+import { spellEffects } from "./effects.ts";
 
 /** A cast time or a channel in progress. */
 export interface InProgress extends Readonly<ValueOf<typeof Casting>> {

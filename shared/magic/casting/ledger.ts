@@ -1,9 +1,13 @@
-import type { Bundle, Component } from "../../ecs/storage/component.ts";
-import type { Entity } from "../../ecs/storage/entities.ts";
-import type { Fields, Values } from "../../ecs/fields/field.ts";
-import type { Store } from "../../ecs/storage/component-store.ts";
-import type { World } from "../../ecs/world.ts";
-import { Cause, causes } from "../../game/cause.ts";
+import {
+  type Bundle,
+  type Component,
+  type Entity,
+  type Fields,
+  revisionOf,
+  type Values,
+  type World,
+} from "../../ecs/index.ts";
+import { Cause, causes } from "../../game/index.ts";
 import { OverLimit } from "../library/limits.ts";
 
 interface Entry {
@@ -31,23 +35,22 @@ export function inOrder(a: Entry, b: Entry): number {
 export class Ledger<F extends Fields> {
   readonly #world: World;
   readonly #type: Component<F>;
-  readonly #store: Store;
   readonly #key: keyof F;
   readonly #limit: number;
   readonly #rows = new Map<Entity, Row<F>>();
   readonly #groups = new Map<unknown, Row<F>[]>();
-  #version = -1;
+  #revision = -1;
 
   constructor(world: World, type: Component<F>, key: keyof F, limit: number) {
     this.#world = world;
     this.#type = type;
-    this.#store = world.storage.store(type);
     this.#key = key;
     this.#limit = limit;
   }
 
   get isEmpty(): boolean {
-    return this.#store.size === 0;
+    this.#refresh();
+    return this.#rows.size === 0;
   }
 
   get(entity: Entity): Row<F> | undefined {
@@ -64,7 +67,6 @@ export class Ledger<F extends Fields> {
   /** In order. */
   where(test: (row: Row<F>) => boolean): readonly Row<F>[] {
     if (this.isEmpty) return NONE;
-    this.#refresh();
     let found: Row<F>[] | undefined;
     for (const row of this.#rows.values()) if (test(row)) (found ??= []).push(row);
     return found?.sort(inOrder) ?? NONE;
@@ -84,7 +86,7 @@ export class Ledger<F extends Fields> {
     });
     for (const { entity } of due) {
       // An earlier visit may have ended or changed it.
-      const row = this.#version === this.#store.version ? this.#rows.get(entity) : this.#read(entity);
+      const row = this.#revision === this.#now ? this.#rows.get(entity) : this.#read(entity);
       if (row) visit(world, row);
     }
   }
@@ -117,13 +119,17 @@ export class Ledger<F extends Fields> {
     this.#world.set(entity, this.#type, values);
     Object.assign(row, this.#read(entity));
     this.#groups.get(row[this.#key])?.sort(inOrder);
-    this.#version = this.#store.version;
+    this.#revision = this.#now;
+  }
+
+  get #now(): number {
+    return revisionOf(this.#world, this.#type);
   }
 
   /** Whether the last write was the only one since the cache was true. */
   #follows(): boolean {
-    if (this.#store.version !== this.#version + 1) return false;
-    this.#version++;
+    if (this.#now !== this.#revision + 1) return false;
+    this.#revision++;
     return true;
   }
 
@@ -142,11 +148,10 @@ export class Ledger<F extends Fields> {
   }
 
   #refresh(): void {
-    if (this.#version === this.#store.version) return;
-    this.#version = this.#store.version;
+    if (this.#revision === this.#now) return;
+    this.#revision = this.#now;
     this.#rows.clear();
     this.#groups.clear();
-    if (this.isEmpty) return;
     const rows = this.#world.query(this.#type).map((entity) => this.#read(entity) as Row<F>);
     for (const row of rows.sort(inOrder)) this.#add(row);
   }

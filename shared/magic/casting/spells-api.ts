@@ -1,17 +1,15 @@
-import type { Entity } from "../../ecs/storage/entities.ts";
-import type { World } from "../../ecs/world.ts";
-import type { Refusal } from "../../game/command.ts";
-import type { CastOptions } from "../../game/match.ts";
-import { clamp } from "../../math/scalar.ts";
-import type { Vec2 } from "../../math/vec2.ts";
+import type { Entity, World } from "../../ecs/index.ts";
+import type { CastOptions, Refusal } from "../../game/index.ts";
+import type { Vec2 } from "../../math/index.ts";
+import { clamp } from "../../math/math.ts";
+import { libraryOf, loadSpells } from "../library/loaded-spells.ts";
+import type { Spell, SpellData } from "../library/spell-format.ts";
+import { runningOf } from "./activation.ts";
 import { castSpell, checkCast, knows } from "./cast-spell.ts";
-import { cancelWhere, inProgress, interrupt } from "./in-progress.ts";
 import { unpackPoint } from "./components.ts";
 import { type Cooldown, cooldownOf } from "./cooldowns.ts";
-import { libraryOf, loadSpells } from "../library/loaded-spells.ts";
-import { runningOf } from "./activation.ts";
 import { nextRunAt } from "./delayed-runes.ts";
-import type { Spell, SpellData } from "../library/spell-format.ts";
+import { cancelWhere, inProgress, interrupt } from "./in-progress.ts";
 
 export interface CastProgress {
   readonly spell: Spell;

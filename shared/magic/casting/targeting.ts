@@ -1,11 +1,11 @@
-import type { Entity } from "../../ecs/storage/entities.ts";
-import type { World } from "../../ecs/world.ts";
-import { type Refusal, refuse } from "../../game/command.ts";
-import { add, clampLength, distance, sub, type Vec2 } from "../../math/vec2.ts";
-import { lineOfSight } from "../../math/walls.ts";
+import type { Entity, World } from "../../ecs/index.ts";
+import { type Refusal, refuse } from "../../game/index.ts";
+import { lineOfSight } from "../../math/geometry.ts";
+import type { Vec2 } from "../../math/index.ts";
+import { add, clampLength, distance, sub } from "../../math/vec2.ts";
 import { MAX_TARGETS } from "../library/limits.ts";
-import { areAllies, isLiving, positionOf, wallsOf } from "./bodies.ts";
 import type { Spell } from "../library/spell-format.ts";
+import { areAllies, isLiving, positionOf, wallsOf } from "./bodies.ts";
 
 export interface Aimed {
   readonly targets: readonly Entity[];

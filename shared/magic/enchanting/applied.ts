@@ -1,17 +1,15 @@
-import type { Entity } from "../../ecs/storage/entities.ts";
-import { type Field, field, type Values } from "../../ecs/fields/field.ts";
-import type { World } from "../../ecs/world.ts";
-import { type Refusal, refuse } from "../../game/command.ts";
-import { interrupt } from "../casting/in-progress.ts";
-import type { RuneNode } from "../library/compile.ts";
-import { Enchantable, Enchantment } from "../casting/components.ts";
-import { Ledger, type Row } from "../casting/ledger.ts";
-import { libraryOf } from "../library/loaded-spells.ts";
-import { MAX_ENCHANTMENTS } from "../library/limits.ts";
+import { type Entity, type Field, field, type Values, type World } from "../../ecs/index.ts";
+import { type Refusal, refuse } from "../../game/index.ts";
 import { type Lineage, type Run, runDue, scopeFor } from "../casting/activation.ts";
+import { affects } from "../casting/bodies.ts";
+import { Enchantable, Enchantment } from "../casting/components.ts";
+import { interrupt } from "../casting/in-progress.ts";
+import { Ledger, type Row } from "../casting/ledger.ts";
+import type { RuneNode } from "../library/compile.ts";
+import { MAX_ENCHANTMENTS } from "../library/limits.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
 import { LARGEST, quantity, rune, runeField, type RuneType } from "../library/rune-type.ts";
 import { perWorld } from "../library/setup.ts";
-import { affects } from "../casting/bodies.ts";
 import { nextRun, runsWithin } from "../library/timing.ts";
 
 const names = field.list(field.string).default([]);

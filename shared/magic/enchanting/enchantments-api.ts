@@ -1,6 +1,7 @@
-import type { Entity } from "../../ecs/storage/entities.ts";
-import type { World } from "../../ecs/world.ts";
-import type { Refusal } from "../../game/command.ts";
+import type { Entity, World } from "../../ecs/index.ts";
+import type { Refusal } from "../../game/index.ts";
+import { activate, nextLineage } from "../casting/activation.ts";
+import { adopt } from "../library/loaded-spells.ts";
 import {
   applyEnchantment,
   definitionOf,
@@ -10,8 +11,6 @@ import {
   modified,
   removeWhere,
 } from "./applied.ts";
-import { adopt } from "../library/loaded-spells.ts";
-import { activate, nextLineage } from "../casting/activation.ts";
 import { readyAtOf, trigger } from "./triggers.ts";
 
 /** An enchantment built in code. It has the fields of the `enchant` rune. */

@@ -1,10 +1,18 @@
-import type { Entity } from "../../ecs/storage/entities.ts";
-import { observer } from "../../ecs/lifecycle/observer.ts";
-import type { World } from "../../ecs/world.ts";
-import { type Refusal, refuse } from "../../game/command.ts";
-import { ownerOf } from "../../game/visibility.ts";
-import { circle } from "../../math/shapes.ts";
-import { show } from "../../text/suggest.ts";
+import { type Entity, observer, type World } from "../../ecs/index.ts";
+import { ownerOf, type Refusal, refuse } from "../../game/index.ts";
+import { show } from "../../game/plugin-tools.ts";
+import { circle } from "../../math/geometry.ts";
+import {
+  activateOrEnd,
+  activateOrRefuse,
+  descend,
+  nextLineage,
+  runningOf,
+  type Scope,
+  startRunes,
+} from "../casting/activation.ts";
+import { inSight, isAffected, isLiving, positionOf } from "../casting/bodies.ts";
+import { bodiesOf } from "../casting/body-index.ts";
 import {
   Caster,
   Enchantable,
@@ -14,6 +22,8 @@ import {
   Recharging,
   unpackPoint,
 } from "../casting/components.ts";
+import { checkTarget } from "../casting/targeting.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
 import {
   type Applied,
   definitionOf,
@@ -24,18 +34,6 @@ import {
   runTimed,
   silenced,
 } from "./applied.ts";
-import { libraryOf } from "../library/loaded-spells.ts";
-import {
-  activateOrEnd,
-  activateOrRefuse,
-  descend,
-  nextLineage,
-  runningOf,
-  type Scope,
-  startRunes,
-} from "../casting/activation.ts";
-import { bodiesOf, inSight, isAffected, isLiving, positionOf } from "../casting/bodies.ts";
-import { checkTarget } from "../casting/targeting.ts";
 
 export function readyAtOf(world: World, { entity }: Applied): number {
   return world.get(entity, Recharging)?.readyAt ?? 0;
@@ -126,7 +124,8 @@ function watchArea(world: World, applied: Applied): void {
       (body) => body !== host && isAffected(world, applier, affects, body) && inSight(world, origin, body),
     );
   const before = world.get(entity, InsideArea)?.entities ?? [];
-  const targets = inside.filter((body) => !before.includes(body));
+  const known = new Set(before);
+  const targets = inside.filter((body) => !known.has(body));
   if (targets.length === 0 && inside.length === before.length) return;
   world.insert(entity, InsideArea({ entities: inside }));
   if (targets.length === 0) return;

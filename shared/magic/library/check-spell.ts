@@ -1,8 +1,5 @@
-import { FieldError } from "../../ecs/fields/errors.ts";
-import { acceptValue } from "../../ecs/fields/accept.ts";
-import type { Field, Fields } from "../../ecs/fields/field.ts";
-import { isRecord } from "../../ecs/fields/plain-data.ts";
-import { show, suggest } from "../../text/suggest.ts";
+import { type Field, FieldError, type Fields } from "../../ecs/index.ts";
+import { acceptValue, isRecord, show, suggest } from "../../game/plugin-tools.ts";
 import { fillIn } from "./compile.ts";
 import { MAX_DEPTH } from "./limits.ts";
 import { holdsRunes, namesSpell, RUNE_FIELDS, type RuneOptions, type RuneType } from "./rune-type.ts";

@@ -1,7 +1,5 @@
-import { acceptValue } from "../../ecs/fields/accept.ts";
-import type { Fields, FieldType, Values } from "../../ecs/fields/field.ts";
-import { isRecord } from "../../ecs/fields/plain-data.ts";
-import type { Version } from "../casting/components.ts";
+import type { Fields, FieldType, Values } from "../../ecs/index.ts";
+import { acceptValue, isRecord } from "../../game/plugin-tools.ts";
 import {
   holdsRunes,
   namesSpell,
@@ -13,6 +11,7 @@ import {
 import type { Setup } from "./setup.ts";
 import { type Spell, SPELL_FIELDS } from "./spell-format.ts";
 import { runsWithin, type Timing } from "./timing.ts";
+import type { Version } from "./versions.ts";
 
 /** A rune of one version of a spell, ready to run. */
 export interface RuneNode extends Timing {

@@ -1,12 +1,11 @@
-import type { ComponentType } from "../../ecs/storage/component.ts";
-import { sameData, sealData } from "../../ecs/fields/plain-data.ts";
-import type { World } from "../../ecs/world.ts";
+import { type ComponentType, revisionOf, type World } from "../../ecs/index.ts";
+import { sameData, sealData } from "../../game/plugin-tools.ts";
 import { assertSpells } from "./check-spell.ts";
 import { compile, type CompiledSpell, type RuneNode } from "./compile.ts";
-import { type LibraryData, SpellLibrary, type Version } from "../casting/components.ts";
 import type { RuneData } from "./rune-type.ts";
-import { type Setup, setupOf } from "./setup.ts";
+import { perWorld, type Setup, setupOf } from "./setup.ts";
 import type { SpellData } from "./spell-format.ts";
+import { type LibraryData, SpellLibrary, type Version } from "./versions.ts";
 
 /** Starts the id of an entry that only holds an enchantment from code. No file's name can. */
 export const UNCASTABLE = "/";
@@ -60,13 +59,18 @@ export class Library {
   }
 }
 
+const lastRead = perWorld((): { revision: number; library?: Library } => ({ revision: -1 }));
+
 export function libraryOf(world: World): Library {
+  const last = lastRead(world);
+  const revision = revisionOf(world, SpellLibrary);
+  if (last.library && last.revision === revision) return last.library;
   const setup = setupOf(world);
-  const data = (world.storage.store(SpellLibrary).columns[0][0] ??
-    SpellLibrary.fields.library.initial) as LibraryData;
+  const data = world.getResource(SpellLibrary)?.library ?? SpellLibrary.fields.library.initial;
   let library = setup.libraries.get(data);
   if (!library) setup.libraries.set(data, (library = new Library(setup, data)));
-  return library;
+  last.revision = revision;
+  return (last.library = library);
 }
 
 /** Makes `spells` the current ones. A spell keeps its version unless it, or one that it names, has changed. */

@@ -1,19 +1,18 @@
-import type { Bundle } from "../../ecs/storage/component.ts";
-import type { Entity } from "../../ecs/storage/entities.ts";
 import {
-  checkFields,
+  type Bundle,
+  type Entity,
   type Field,
   field,
   type Fields,
   type Given,
+  type RecordValue,
+  type Roll,
   type Values,
-} from "../../ecs/fields/field.ts";
-import { checkName } from "../../ecs/fields/layout.ts";
-import type { Roll } from "../../ecs/schedule/random.ts";
-import type { RecordValue } from "../../ecs/storage/record-type.ts";
-import type { World } from "../../ecs/world.ts";
-import type { EffectType } from "../../game/effect.ts";
-import type { Vec2 } from "../../math/vec2.ts";
+  type World,
+} from "../../ecs/index.ts";
+import type { EffectType } from "../../game/index.ts";
+import { checkFields, checkName } from "../../game/plugin-tools.ts";
+import type { Vec2 } from "../../math/index.ts";
 
 /** The bound on times, distances and amounts, which keeps their sums and products finite. */
 export const LARGEST = 1e6;

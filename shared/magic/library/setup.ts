@@ -1,15 +1,11 @@
-import type { ComponentType, Mutable } from "../../ecs/storage/component.ts";
-import type { Entity } from "../../ecs/storage/entities.ts";
-import type { Field, Fields } from "../../ecs/fields/field.ts";
-import type { World } from "../../ecs/world.ts";
-import type { GamePlugin } from "../../game/game.ts";
-import type { Shape } from "../../math/shapes.ts";
-import type { Vec2 } from "../../math/vec2.ts";
+import type { ComponentType, Entity, Field, Fields, Mutable, World } from "../../ecs/index.ts";
+import type { GamePlugin } from "../../game/index.ts";
+import type { Shape, Vec2 } from "../../math/index.ts";
 import type { CompiledSpell } from "./compile.ts";
-import type { LibraryData, Version } from "../casting/components.ts";
 import type { Library } from "./loaded-spells.ts";
 import type { RuneType } from "./rune-type.ts";
 import type { CastRule, SpellData } from "./spell-format.ts";
+import type { LibraryData, Version } from "./versions.ts";
 
 /** One of the game's components, which has at least these number fields. */
 export type Having<Key extends string> = ComponentType<Record<Key, Field<number>>> & Mutable;

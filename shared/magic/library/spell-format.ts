@@ -1,8 +1,7 @@
-import type { Entity } from "../../ecs/storage/entities.ts";
-import { checkFields, field, type Fields, type Values } from "../../ecs/fields/field.ts";
-import type { World } from "../../ecs/world.ts";
-import type { Refusal } from "../../game/command.ts";
-import type { Vec2 } from "../../math/vec2.ts";
+import { type Entity, field, type Fields, type Values, type World } from "../../ecs/index.ts";
+import type { Refusal } from "../../game/index.ts";
+import { checkFields } from "../../game/plugin-tools.ts";
+import type { Vec2 } from "../../math/index.ts";
 import { MAX_TARGETS } from "./limits.ts";
 import { quantity, type RuneData, runeField } from "./rune-type.ts";
 

@@ -1,25 +1,13 @@
-import type { Entity } from "../../ecs/storage/entities.ts";
-import { field } from "../../ecs/fields/field.ts";
-import { causes } from "../../game/cause.ts";
-import { rewind } from "../../game/past.ts";
-import { castCircle } from "../../math/casts.ts";
-import { circle, sector } from "../../math/shapes.ts";
-import { add, angle, scale, type Vec2 } from "../../math/vec2.ts";
-import { sweep } from "../../math/walls.ts";
+import { type Entity, field } from "../../ecs/index.ts";
+import { causes, rewind } from "../../game/index.ts";
+import { circle, sector, shapeCast, sweep } from "../../math/geometry.ts";
+import type { Vec2 } from "../../math/index.ts";
+import { add, angle, scale } from "../../math/vec2.ts";
+import { affects, heading, inSight, isAffected, positionOf, radiusOf, wallsOf } from "../casting/bodies.ts";
+import { bodiesOf, bodiesSeenNear } from "../casting/body-index.ts";
 import { spellEffects } from "../casting/effects.ts";
 import { quantity, rune, runeField } from "../library/rune-type.ts";
 import { setupOf } from "../library/setup.ts";
-import {
-  affects,
-  bodiesOf,
-  heading,
-  inSight,
-  isAffected,
-  listBodies,
-  positionOf,
-  radiusOf,
-  wallsOf,
-} from "../casting/bodies.ts";
 import { share } from "./vitals.ts";
 
 const { runes } = runeField;
@@ -107,12 +95,13 @@ export const beam = rune("beam", {
     const goal = context.aim ?? rewind(world, seen, context.targets[0] ?? 0, position);
     const whole = scale(heading(world, caster, from, goal), data.range);
     const motion = scale(whole, sweep(wallsOf(world), from, whole, 0)?.fraction ?? 1);
-    const hits = listBodies(world).flatMap((body) => {
+    const tip = circle(from, data.radius);
+    const hits = bodiesSeenNear(world, seen, from, motion, data.radius).flatMap((body) => {
       const there =
         body !== caster &&
         isAffected(world, caster, data.affects, body) &&
         rewind(world, seen, body, position);
-      const hit = there && castCircle(circle(there, radiusOf(world, body)), from, motion, data.radius);
+      const hit = there && shapeCast(tip, motion, circle(there, radiusOf(world, body)));
       return hit ? [{ body, fraction: hit.fraction }] : [];
     });
     hits.sort(

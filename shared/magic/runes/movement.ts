@@ -1,13 +1,13 @@
-import type { Entity } from "../../ecs/storage/entities.ts";
-import { field } from "../../ecs/fields/field.ts";
-import type { World } from "../../ecs/world.ts";
-import { clamp } from "../../math/scalar.ts";
-import { add, clampLength, distance, scale, sub, type Vec2 } from "../../math/vec2.ts";
-import { slide, sweep } from "../../math/walls.ts";
+import { type Entity, field, type World } from "../../ecs/index.ts";
+import { slide, sweep } from "../../math/geometry.ts";
+import type { Vec2 } from "../../math/index.ts";
+import { clamp } from "../../math/math.ts";
+import { add, clampLength, distance, scale, sub } from "../../math/vec2.ts";
+import { heading, positionOf, radiusOf, wallsOf } from "../casting/bodies.ts";
+import { placeBody } from "../casting/body-index.ts";
 import { spellEffects } from "../casting/effects.ts";
 import { LARGEST, quantity, rune } from "../library/rune-type.ts";
 import { setupOf } from "../library/setup.ts";
-import { heading, positionOf, radiusOf, wallsOf } from "../casting/bodies.ts";
 
 const signed = field.f64.range(-LARGEST, LARGEST);
 
@@ -26,7 +26,7 @@ export function moveTo(world: World, entity: Entity, to: Vec2): void {
     const { type } = position.fields[key];
     return "min" in type ? clamp(to[key], type.min, type.max) : to[key];
   };
-  world.set(entity, position, { x: within("x"), y: within("y") });
+  placeBody(world, entity, { x: within("x"), y: within("y") });
 }
 
 export const teleport = rune("teleport", {

@@ -1,20 +1,19 @@
-import { component } from "../../ecs/storage/component.ts";
-import type { Entity } from "../../ecs/storage/entities.ts";
-import { field, type Values } from "../../ecs/fields/field.ts";
-import type { World } from "../../ecs/world.ts";
-import { raise } from "../../game/effect.ts";
-import { clamp } from "../../math/scalar.ts";
-import { add, angle, fromAngle, rotate, scale, sub, type Vec2 } from "../../math/vec2.ts";
-import { sweep } from "../../math/walls.ts";
+import { component, type Entity, field, type Values, type World } from "../../ecs/index.ts";
+import { raise } from "../../game/index.ts";
+import { sweep } from "../../math/geometry.ts";
+import type { Vec2 } from "../../math/index.ts";
+import { clamp } from "../../math/math.ts";
+import { add, angle, fromAngle, rotate, scale, sub } from "../../math/vec2.ts";
+import { activateOrEnd, descend, type Run, startRunes } from "../casting/activation.ts";
+import { affects, heading, isAffected, positionOf, wallsOf } from "../casting/bodies.ts";
+import { bodiesOf } from "../casting/body-index.ts";
 import { LASTING } from "../casting/components.ts";
 import { spellEffects } from "../casting/effects.ts";
 import { Ledger, type Row } from "../casting/ledger.ts";
-import { libraryOf } from "../library/loaded-spells.ts";
 import { MAX_RUNNING } from "../library/limits.ts";
-import { activateOrEnd, descend, type Run, startRunes } from "../casting/activation.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
 import { quantity, rune, runeField } from "../library/rune-type.ts";
 import { perWorld } from "../library/setup.ts";
-import { affects, bodiesOf, heading, isAffected, positionOf, wallsOf } from "../casting/bodies.ts";
 import type { Spell } from "../library/spell-format.ts";
 
 /** An impact is this far short of a wall, so that what opens there is not inside it. */

@@ -1,6 +1,6 @@
-import type { Bundle } from "../../ecs/storage/component.ts";
-import { sync } from "../../game/sync.ts";
-import { CORE_SYSTEMS, MagicSystems, worldSystem } from "../plugin.ts";
+import type { Bundle } from "../../ecs/index.ts";
+import { sync } from "../../game/index.ts";
+import { CORE_SYSTEMS, MagicSystems, worldSystem } from "../casting/systems.ts";
 import type { RunePlugin } from "../library/setup.ts";
 import { area, beam, chain, chance } from "./delivery.ts";
 import { push, teleport } from "./movement.ts";

@@ -1,4 +1,4 @@
-import { field } from "../../ecs/fields/field.ts";
+import { field } from "../../ecs/index.ts";
 import { removeWhere } from "../enchanting/applied.ts";
 import { quantity, rune, type RuneType } from "../library/rune-type.ts";
 

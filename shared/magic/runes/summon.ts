@@ -1,16 +1,13 @@
-import { type Bundle, component } from "../../ecs/storage/component.ts";
-import { field } from "../../ecs/fields/field.ts";
-import { observer } from "../../ecs/lifecycle/observer.ts";
-import type { World } from "../../ecs/world.ts";
-import { Owner, ownerOf } from "../../game/visibility.ts";
+import { type Bundle, component, field, observer, type World } from "../../ecs/index.ts";
+import { Owner, ownerOf } from "../../game/index.ts";
 import { sub } from "../../math/vec2.ts";
+import type { Run } from "../casting/activation.ts";
+import { positionOf, radiusOf } from "../casting/bodies.ts";
 import { Caster, Enchantable } from "../casting/components.ts";
 import { Ledger, type Row } from "../casting/ledger.ts";
 import { MAX_SUMMONS } from "../library/limits.ts";
-import type { Run } from "../casting/activation.ts";
 import { quantity, rune, runeField, type RuneType } from "../library/rune-type.ts";
 import { perWorld, setupOf } from "../library/setup.ts";
-import { positionOf, radiusOf } from "../casting/bodies.ts";
 import { moveTo, stopAtWall } from "./movement.ts";
 import { Killed } from "./vitals.ts";
 

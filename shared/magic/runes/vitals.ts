@@ -1,14 +1,10 @@
-import { component } from "../../ecs/storage/component.ts";
-import type { Entity } from "../../ecs/storage/entities.ts";
-import { field } from "../../ecs/fields/field.ts";
-import { event } from "../../ecs/lifecycle/observer.ts";
-import type { World } from "../../ecs/world.ts";
-import { interrupt } from "../casting/in-progress.ts";
+import { component, type Entity, event, field, type World } from "../../ecs/index.ts";
+import { isLiving } from "../casting/bodies.ts";
 import { spellEffects } from "../casting/effects.ts";
+import { interrupt } from "../casting/in-progress.ts";
 import { type Applied, definitionOf, enchantmentsOf, isImmune, modified } from "../enchanting/applied.ts";
 import { quantity, rune, type RuneContext, type RuneType } from "../library/rune-type.ts";
 import type { Having } from "../library/setup.ts";
-import { isLiving } from "../casting/bodies.ts";
 
 export interface VitalsOptions {
   readonly health: Having<"current" | "max">;

@@ -1,8 +1,9 @@
 import type { Entity } from "../ecs/storage/entities.ts";
 import type { Fields, Given, Values } from "../ecs/fields/field.ts";
 import type { World } from "../ecs/world.ts";
-import type { Command, Outcome } from "./command.ts";
-import type { CastOptions, Controls } from "./match.ts";
+import type { Command, Outcome } from "../game/command.ts";
+import type { CastOptions, Controls } from "../game/match.ts";
+import { castRequest, triggerRequest } from "../magic/requests.ts";
 
 /** The ways to send a command, for a client and a server's bot alike. */
 export abstract class CommandSender<Input extends Fields = Fields> implements Controls<Input> {
@@ -16,10 +17,10 @@ export abstract class CommandSender<Input extends Fields = Fields> implements Co
   }
 
   cast(spell: string, options: CastOptions = {}): Promise<Outcome> {
-    return this.submit("cast", { ...options, spell });
+    return this.submit(...castRequest(spell, options));
   }
 
   trigger(source: Entity, name: string, options: Pick<CastOptions, "targets"> = {}): Promise<Outcome> {
-    return this.submit("trigger", { ...options, source, name });
+    return this.submit(...triggerRequest(source, name, options));
   }
 }

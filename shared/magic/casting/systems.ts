@@ -1,0 +1,18 @@
+import { type System, system, systemSet, World } from "../../ecs/index.ts";
+import { advanceEnchantments } from "../enchanting/triggers.ts";
+import { advanceCasts } from "./cast-spell.ts";
+import { advanceRunes } from "./delayed-runes.ts";
+
+/** The systems of magic, which run in `update`. Move bodies before them. */
+export const MagicSystems = systemSet("magic");
+
+export function worldSystem(name: string, run: (world: World) => void): System {
+  return system(name, { world: World }, ({ world }) => run(world));
+}
+
+/** A run on the last tick of a channel comes before the channel's end. */
+export const CORE_SYSTEMS = [
+  worldSystem("advanceRunes", advanceRunes),
+  worldSystem("advanceCasts", advanceCasts),
+  worldSystem("advanceEnchantments", advanceEnchantments),
+];
