@@ -1,6 +1,15 @@
-import { LocalDriver, LocalPresence, matchMaker, type Room, Server, type Transport } from "@colyseus/core";
+import {
+  ErrorCode,
+  LocalDriver,
+  LocalPresence,
+  matchMaker,
+  type Room,
+  Server,
+  type Transport,
+} from "@colyseus/core";
 import { format } from "node:util";
 import type { Log } from "../log.ts";
+import { isNoPlace } from "../room/census.ts";
 import type { RedisLink } from "./redis.ts";
 
 /** How long Colyseus gets to tidy up after the last match. It would wait for ever for a Redis that is down. */
@@ -28,14 +37,24 @@ function loggerFor(log: Log): Record<string, (...parts: unknown[]) => void> {
   return { trace() {}, debug() {}, info: at("info"), warn: at("warn"), error: at("error") };
 }
 
+/** Of an error in another process, Colyseus passes on the message and loses the status. */
+async function withOwnStatus(response: Response): Promise<Response> {
+  if (response.status !== ErrorCode.MATCHMAKE_UNHANDLED) return response;
+  const { error } = (await response.clone().json()) as { error?: string };
+  if (!isNoPlace(error ?? "") && !error?.endsWith("not created: shutting down")) return response;
+  return Response.json({ code: 503, error }, { status: 503 });
+}
+
 /** Colyseus's matchmaker, with one kind of room, on a port that is open already. */
 export class ColyseusServer {
   readonly #server: Server;
   readonly #name: string;
+  readonly #redis: RedisLink | undefined;
   #shutdown: Promise<void> | undefined;
 
   constructor({ name, room, transport, redis, publicAddress, log }: ColyseusOptions) {
     this.#name = name;
+    this.#redis = redis;
     this.#server = new Server({
       transport,
       presence: redis ?? new LocalPresence(),
@@ -53,7 +72,8 @@ export class ColyseusServer {
   }
 
   matchmake(request: Request): Promise<Response> {
-    return this.#server.router.handler(request);
+    const answer = this.#server.router.handler(request);
+    return this.#redis ? this.#redis.unlessLost(answer.then(withOwnStatus)) : answer;
   }
 
   /** Takes no more rooms or joins, here or through another process. Matches go on. */

@@ -28,4 +28,7 @@ class Census {
   }
 }
 
+/** Whether a message is one that `obstacle` gives, here or in another process. */
+export const isNoPlace = (message: string): boolean => /^the server is (full|busy): /.test(message);
+
 export const census = new Census();
