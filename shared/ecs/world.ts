@@ -63,6 +63,7 @@ export class World {
     throw error;
   };
   readonly #matchers: MatcherCache;
+  readonly #holders: MatcherCache;
   readonly #plugins = new Set<string>();
   readonly #selected = new WeakMap<object, unknown>();
 
@@ -74,7 +75,8 @@ export class World {
     trackWriters = false,
   }: WorldOptions = {}) {
     this.storage = new Storage(trackWriters);
-    this.#matchers = new MatcherCache(this.storage);
+    this.#matchers = new MatcherCache(this.storage, false);
+    this.#holders = new MatcherCache(this.storage, true);
     this.structure = new Structure(this);
     this.time = new Time(this.storage, tickRate, tick);
     this.schedules = new Schedules(this);
@@ -198,9 +200,18 @@ export class World {
       .map(({ type }) => type as ComponentType);
   }
 
+  /** The same as `select`. */
+  query<T extends Terms>(type: QueryType<T>): Query<T>;
   /** The entities that have all these components, in the order of their slots. The list is a copy. */
-  query(...types: ComponentType[]): Entity[] {
-    return this.#matchers.of(types).entities();
+  query(...types: ComponentType[]): Entity[];
+  query(...types: (ComponentType | QueryType)[]): Entity[] | Query {
+    if (types.length === 1 && (types[0] as QueryType)?.terms) return this.select(types[0] as QueryType);
+    return this.#matchers.of(types as ComponentType[]).entities();
+  }
+
+  /** @internal `query`, with the disabled entities: bookkeeping must not lose sight of them. */
+  holders(...types: ComponentType[]): Entity[] {
+    return this.#holders.of(types).entities();
   }
 
   /** Uses a query outside a system. It cannot ask for `added` or `changed`. */

@@ -2,14 +2,13 @@ import type { Component, ComponentType, ComponentValue } from "../storage/compon
 import type { Entity } from "../storage/entities.ts";
 import { checkKeys } from "../fields/errors.ts";
 import { mapRecordEntities } from "../fields/entity-references.ts";
-import { ChildOf, Children } from "./hierarchy.ts";
 import type { World } from "../world.ts";
 
 export interface CloneOptions {
   /** Copy only these components, and what they require. */
   readonly allow?: readonly ComponentType[];
   readonly deny?: readonly ComponentType[];
-  /** Clone the descendants too. */
+  /** Also clone all that would despawn with it, such as its descendants. */
   readonly recursive?: boolean;
 }
 
@@ -22,14 +21,21 @@ export function cloneInto(world: World, source: Entity, target: Entity, options:
   const { deny = [], recursive = false } = options;
   const allow = options.allow?.flatMap((type) => [type, ...type.requires.map(({ component }) => component)]);
   const clones = new Map([[source, target]]);
-  if (recursive) for (const below of world.hierarchy.descendants(source)) clones.set(below, world.spawn());
+  const owning = recursive ? world.storage.relations.filter(({ despawnTogether }) => despawnTogether) : [];
+  const walks = owning.map(({ link }) => world.hierarchy.along(link));
+  // A map's loop reaches the keys that are added during it.
+  for (const original of clones.keys())
+    for (const below of walks.flatMap((walk) => walk.children(original)))
+      if (!clones.has(below)) clones.set(below, world.spawn());
 
   const copies = [...clones.keys()].map((original) => {
-    // `Children` follows from `ChildOf`, which a cloned descendant needs whatever the lists say.
+    // A list follows from its links, and a clone needs the link that brought it along, whatever the options say.
+    const brought = (type: ComponentType): boolean =>
+      original !== source &&
+      owning.some(({ link }, i) => link === type && clones.has(walks[i].parent(original) ?? 0));
     const wanted = (type: ComponentType): boolean =>
-      type !== Children &&
-      ((type === ChildOf && original !== source) ||
-        ((allow?.includes(type) ?? true) && !deny.includes(type)));
+      type !== type.relation?.list &&
+      (brought(type) || ((allow?.includes(type) ?? true) && !deny.includes(type)));
     const copy = (type: ComponentType): ComponentValue =>
       (type as Component)(
         mapRecordEntities(type.fields, world.get(original, type) ?? {}, (e) => clones.get(e) ?? e),

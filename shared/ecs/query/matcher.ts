@@ -1,4 +1,5 @@
 import type { ComponentType } from "../storage/component.ts";
+import { Disabled } from "../storage/disabled.ts";
 import type { Storage } from "../storage/world-storage.ts";
 import type { Store } from "../storage/component-store.ts";
 
@@ -34,15 +35,18 @@ export class Matcher {
   readonly #stores: Store[];
   /** With no required component, only the allocator knows which slots are in use. */
   readonly unanchored: boolean;
+  readonly #skipsDisabled: boolean;
   #runs: readonly number[] = [];
   #slots: readonly number[] | undefined;
   #storageShape = -1;
   #ownShape = -1;
 
-  constructor(storage: Storage, clause: Clause) {
+  /** It skips disabled entities, unless the clause names `Disabled` or `withDisabled` is true. */
+  constructor(storage: Storage, clause: Clause, withDisabled: boolean) {
     this.#storage = storage;
     this.#clause = clause;
     this.#stores = storesOf(clause);
+    this.#skipsDisabled = !withDisabled && !this.#stores.some(({ type }) => type === Disabled);
     this.unanchored = clause.all.length === 0;
   }
 
@@ -52,6 +56,7 @@ export class Matcher {
     this.#storageShape = this.#storage.shape;
     let shape = this.unanchored ? this.#storage.entities.version : 0;
     for (let i = 0; i < this.#stores.length; i++) shape += this.#stores[i].shape;
+    shape += this.#storage.disabled?.shape ?? 0;
     if (shape !== this.#ownShape) this.#update();
     this.#ownShape = shape;
     return this.#runs;
@@ -70,7 +75,7 @@ export class Matcher {
   }
 
   matches(slot: number): boolean {
-    return (matchWord(this.#clause, slot >>> 5) & (1 << slot)) !== 0 && this.#storage.entities.ids[slot] > 0;
+    return (this.#word(slot >>> 5) & (1 << slot)) !== 0 && this.#storage.entities.ids[slot] > 0;
   }
 
   count(): number {
@@ -89,6 +94,12 @@ export class Matcher {
     return found;
   }
 
+  #word(word: number): number {
+    const mask = matchWord(this.#clause, word);
+    const hidden = this.#skipsDisabled ? this.#storage.disabled?.bits : undefined;
+    return hidden !== undefined && word < hidden.length ? mask & ~hidden[word] : mask;
+  }
+
   #update(): void {
     const [old, runs] = [this.#runs, this.#find()];
     // A rollback reshapes every store that it restores, and mostly leaves the same slots.
@@ -104,7 +115,7 @@ export class Matcher {
     const runs: number[] = [];
     let carry = 0;
     for (let word = 0; word < words; word++) {
-      let mask = matchWord(this.#clause, word);
+      let mask = this.#word(word);
       if (this.unanchored)
         for (let bit = 0; bit < 32; bit++) if (!(ids[word * 32 + bit] > 0)) mask &= ~(1 << bit);
       // A run starts or ends wherever a bit differs from the one before it.
@@ -126,25 +137,25 @@ interface CacheNode {
 /** A matcher for each list of components that `world.query` has been given. */
 export class MatcherCache {
   readonly #storage: Storage;
+  readonly #withDisabled: boolean;
   readonly #root: CacheNode = { matcher: undefined, longer: new Map() };
 
-  constructor(storage: Storage) {
+  constructor(storage: Storage, withDisabled: boolean) {
     this.#storage = storage;
+    this.#withDisabled = withDisabled;
   }
 
   of(types: readonly ComponentType[]): Matcher {
     const storage = this.#storage;
     let node = this.#root;
     for (let i = 0; i < types.length; i++) {
-      const store = storage.storeOf("component", types[i]);
+      const store = storage.component(types[i]);
       let next = node.longer.get(store);
       if (next === undefined) node.longer.set(store, (next = { matcher: undefined, longer: new Map() }));
       node = next;
     }
-    return (node.matcher ??= new Matcher(storage, {
-      all: types.map((type) => storage.store(type)),
-      none: [],
-      some: [],
-    }));
+    if (node.matcher !== undefined) return node.matcher;
+    const all = types.map((type) => storage.store(type));
+    return (node.matcher = new Matcher(storage, { all, none: [], some: [] }, this.#withDisabled));
   }
 }

@@ -5,6 +5,8 @@ import { type Clause, Matcher } from "./matcher.ts";
 import type { Access, Param } from "../schedule/param.ts";
 import { RawWrites } from "./raw-writes.ts";
 import { type RowPart, type RowReader, rowReaderOf } from "../storage/row-reader.ts";
+import { Disabled } from "../storage/disabled.ts";
+import { show } from "../../text/suggest.ts";
 import { Cursor } from "./cursor.ts";
 import type { Storage } from "../storage/world-storage.ts";
 import type { Store } from "../storage/component-store.ts";
@@ -51,7 +53,11 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
     const clause = this.#clauseOf(filter);
     const parts = Object.keys(terms).map((key) => this.#partOf(terms[key], clause, key));
     this.#rows = rowReaderOf(parts, this.#stores);
-    this.#matcher = new Matcher(storage, clause);
+    this.#matcher = new Matcher(
+      storage,
+      clause,
+      this.#stores.some(({ type }) => type === Disabled),
+    );
     const names = (stores: Store[]): string[] =>
       stores.filter(({ type }) => !type.hidden).map(({ key }) => key);
     this.#label = names(clause.all).join(", ");
@@ -86,6 +92,42 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
 
   [Symbol.iterator](): Iterator<Row<T>> {
     return this.#rows.iterate(this.#stores, new Cursor(this.#storage, this.#matcher)) as Iterator<Row<T>>;
+  }
+
+  /** Each two different rows once, the one in the lower slot first. Their copies are read anew for each pair. */
+  *pairs(): IterableIterator<[Row<T>, Row<T>]> {
+    const entities = this.entities();
+    const { shape } = this.#storage;
+    // A loop with the whole world at hand may have changed what is still to come.
+    const stays = (entity: Entity): boolean =>
+      (shape === this.#storage.shape && !this.#matcher.unanchored) || this.has(entity);
+    for (let i = 0; i < entities.length; i++)
+      for (let j = i + 1; j < entities.length && stays(entities[i]); j++)
+        if (stays(entities[j]))
+          yield [this.#row(entities[i] & SLOT_MASK), this.#row(entities[j] & SLOT_MASK)];
+  }
+
+  /**
+   * The rows in the order of a key, which is a number for all of them or a string for all. Rows with equal keys keep the
+   * order of their slots. It takes no comparator, since engines order differently by one that contradicts itself.
+   */
+  sorted(keyOf: (row: Row<T>) => number | string, order: "ascending" | "descending" = "ascending"): Row<T>[] {
+    if (order !== "ascending" && order !== "descending")
+      throw new Error(`rows are sorted "ascending" or "descending", not ${show(order)}`);
+    if (keyOf.length > 1)
+      throw new Error("sorted takes a function that gives one row's key, not a comparator");
+    const keyed = Array.from(this, (row) => ({ row, key: keyOf(row) }));
+    for (const { row, key } of keyed) {
+      if (
+        typeof key !== typeof keyed[0].key ||
+        (typeof key === "number" ? Number.isNaN(key) : typeof key !== "string")
+      )
+        throw new Error(
+          `sort keys must be all numbers or all strings, and entity ${row.entity} gave ${show(key)}`,
+        );
+    }
+    const sign = order === "ascending" ? 1 : -1;
+    return keyed.sort((a, b) => (a.key < b.key ? -sign : a.key > b.key ? sign : 0)).map(({ row }) => row);
   }
 
   /**

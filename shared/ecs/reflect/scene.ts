@@ -1,11 +1,10 @@
 import { show, suggest } from "../../text/suggest.ts";
-import type { ComponentValue, ResourceValue, StoredType } from "../storage/component.ts";
+import type { ComponentValue, Relation, ResourceValue, StoredType } from "../storage/component.ts";
 import { type Entity, SLOT_MASK } from "../storage/entities.ts";
 import { checkKeys, messageOf, within } from "../fields/errors.ts";
 import { conform } from "../fields/conform.ts";
 import { mapRecordEntities } from "../fields/entity-references.ts";
 import { field, type FieldType, type Timer } from "../fields/field.ts";
-import { ChildOf, Children } from "../lifecycle/hierarchy.ts";
 import { Observed } from "../lifecycle/observer.ts";
 import { Seed } from "../schedule/random.ts";
 import { reflect, valueOfType } from "./reflect.ts";
@@ -44,13 +43,13 @@ function chosenTypes(world: World, { allow, deny = [] }: SceneOptions): StoredTy
     list
       .map((each) => (typeof each === "string" ? types.type(each) : world.storage.store(each).type))
       // Each side of a link implies the other.
-      .flatMap((type) => (type === ChildOf || type === Children ? [ChildOf, Children] : [type]));
+      .flatMap((type) => (type.relation ? [type.relation.link, type.relation.list] : [type]));
   const [allowed, denied] = [allow && resolve(allow), resolve(deny)];
   const all = world.storage.visible().map(({ type }) => type);
   return all.filter((type) => (allowed?.includes(type) ?? type !== Seed) && !denied.includes(type));
 }
 
-/** The world's resources and entities as plain data. A link to a parent or a child that is left out is cut. */
+/** The world's resources and entities as plain data. A link to an entity that is left out is cut. */
 export function saveScene(world: World, options: SceneOptions = {}): Scene {
   checkKeys("option of saveScene", options, ["allow", "deny", "entities"]);
   const stores = chosenTypes(world, options).map((type) => world.storage.store(type));
@@ -65,10 +64,13 @@ export function saveScene(world: World, options: SceneOptions = {}): Scene {
     );
   const entities = [...chosen].map((id): SceneEntity => {
     const components = valuesAt(id & SLOT_MASK);
-    const children = world.hierarchy.children(id).filter((child) => chosen.has(child));
-    if (!chosen.has(world.hierarchy.parent(id) ?? 0)) delete components.ChildOf;
-    if (children.length === 0) delete components.Children;
-    else if (components.Children) components.Children = { entities: children };
+    for (const { link, list } of world.storage.relations) {
+      const walks = world.hierarchy.along(link);
+      const children = walks.children(id).filter((child) => chosen.has(child));
+      if (!chosen.has(walks.parent(id) ?? 0)) delete components[link.name];
+      if (children.length === 0) delete components[list.name];
+      else if (components[list.name]) components[list.name] = { entities: children };
+    }
     const observers = world.get(id, Observed)?.names;
     return { id, components, ...(observers && { observers: [...observers] }) };
   });
@@ -152,7 +154,7 @@ class Loader {
   }
 
   /** Each parent's children, by their ids in the scene. Either side of a link is enough, but they must agree. */
-  families(): Map<Entity, Entity[]> {
+  families({ link: Link, list: List, key }: Relation): Map<Entity, Entity[]> {
     const families = new Map<Entity, Entity[]>();
     const parents = new Map<Entity, Entity>();
     const link = (parent: Entity, child: Entity): void => {
@@ -164,15 +166,15 @@ class Loader {
     };
     for (const { id } of this.#scene.entities) families.set(id, []);
     for (const { id, components } of this.#scene.entities) {
-      if (!Object.hasOwn(components, "Children")) continue;
+      if (!Object.hasOwn(components, List.name)) continue;
       at(`scene entity ${id}`, () => {
-        for (const child of this.check(Children, components.Children).entities as Entity[]) link(id, child);
+        for (const child of this.check(List, components[List.name]).entities as Entity[]) link(id, child);
       });
     }
     for (const { id, components } of this.#scene.entities) {
-      if (!Object.hasOwn(components, "ChildOf")) continue;
+      if (!Object.hasOwn(components, Link.name)) continue;
       at(`scene entity ${id}`, () => {
-        const parent = this.check(ChildOf, components.ChildOf).parent as Entity;
+        const parent = this.check(Link, components[Link.name])[key] as Entity;
         if (parents.get(id) !== parent) link(parent, id);
       });
     }
@@ -214,8 +216,9 @@ export function loadScene(world: World, source: Scene | string): LoadedScene {
     const plans = scene.entities.map(({ id, components, observers = [] }) =>
       at(`scene entity ${id}`, () => ({
         values: Object.entries(components)
-          .filter(([name]) => name !== ChildOf.name && name !== Children.name)
-          .map(([name, saved]) => loader.value(types.type(name, "component"), saved)),
+          .map(([name, saved]) => ({ type: types.type(name, "component"), saved }))
+          .filter(({ type }) => type.relation === undefined)
+          .map(({ type, saved }) => loader.value(type, saved)),
         observers: observers.map((name) => {
           const { known } = world.observers;
           const observer = known.get(name);
@@ -224,15 +227,19 @@ export function loadScene(world: World, source: Scene | string): LoadedScene {
         }),
       })),
     );
-    const families = loader.families();
+    const links = world.storage.relations.map((relation) => ({
+      list: relation.list,
+      families: loader.families(relation),
+    }));
 
     world.insertResource(...resources);
-    forEachLiving((parent, i) => {
-      const entities = (families.get(scene.entities[i].id) ?? [])
-        .map(idOf)
-        .filter((child) => world.isAlive(child));
-      if (entities.length > 0) world.insert(parent, Children({ entities }));
-    });
+    for (const { list, families } of links)
+      forEachLiving((parent, i) => {
+        const entities = (families.get(scene.entities[i].id) ?? [])
+          .map(idOf)
+          .filter((child) => world.isAlive(child));
+        if (entities.length > 0) world.insert(parent, valueOfType(list, { entities }));
+      });
     forEachLiving((entity, i) => world.insert(entity, plans[i].values));
     forEachLiving((entity, i) => plans[i].observers.forEach((observer) => world.observe(entity, observer)));
   });

@@ -166,7 +166,7 @@ export class States {
   }
 
   #despawnScoped(state: string, value: string): void {
-    for (const entity of this.#world.query(DespawnOnExit)) {
+    for (const entity of this.#world.holders(DespawnOnExit)) {
       const ends = this.#world.get(entity, DespawnOnExit);
       if (ends?.state === state && ends.value === value) this.#world.despawn(entity);
     }

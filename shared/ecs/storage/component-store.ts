@@ -1,5 +1,6 @@
 import { type Accessors, accessorsOf } from "./accessors.ts";
 import { type Entity, SLOT_MASK } from "./entities.ts";
+import { EntityList, settled, settledColumn } from "./entity-list.ts";
 import type { ComponentType, Lifecycle, StoredType } from "./component.ts";
 import { mix, mixNumber, mixString, mixValue } from "../fields/hash.ts";
 import type { Layout, NumberArray } from "../fields/layout.ts";
@@ -92,6 +93,8 @@ export class Store extends Part<SavedStore> implements Rows {
   /** False for debugging data, which must not change a checksum. */
   hashed = true;
   #bytes: Uint8Array<ArrayBuffer> = NO_BYTES;
+  /** The columns that are plain arrays. */
+  #sides: readonly (unknown[] | undefined)[];
 
   constructor(storage: Storage, type: StoredType) {
     super(storage, type.name);
@@ -99,6 +102,7 @@ export class Store extends Part<SavedStore> implements Rows {
     this.layout = type.layout;
     this.accessors = type.accessors;
     this.columns = this.layout.keys.map((key) => (this.byName[key] = []));
+    this.#sides = this.layout.arrays.map((array) => (array ? undefined : []));
     this.bare =
       type.kind === "component" &&
       (type as ComponentType).requires.length === 0 &&
@@ -200,19 +204,28 @@ export class Store extends Part<SavedStore> implements Rows {
     if (this.tracked) this.noteChange(slot);
   }
 
-  /** Changes a cell by `change`, which `revert` takes back. */
-  edit(
-    slot: number,
-    k: number,
-    change: (cell: unknown) => unknown,
-    revert: (cell: unknown) => unknown,
-  ): void {
-    const apply = (step: (cell: unknown) => unknown): void => {
-      (this.columns[k] as unknown[])[slot] = step(this.columns[k][slot]);
+  /** In the store of a relationship's lists: a row's list. */
+  list(slot: number): readonly Entity[] {
+    return settled(this.#lists[slot]) as readonly Entity[];
+  }
+
+  /** The same, in the form that is quick to search and to edit. Edit it only through `editList`. */
+  openList(slot: number): EntityList {
+    const cell = this.#lists[slot];
+    if (cell instanceof EntityList && !cell.sparse) return cell;
+    return (this.#lists[slot] = new EntityList(this.list(slot)));
+  }
+
+  /** `edit` gives the way to take its change back. */
+  editList(slot: number, edit: (list: EntityList) => () => void): void {
+    const list = this.openList(slot);
+    const revert = edit(list);
+    this.version++;
+    this.storage.undo?.push(() => {
+      revert();
+      this.#lists[slot] = list;
       this.version++;
-    };
-    this.storage.undo?.push(() => apply(revert));
-    apply(change);
+    });
     if (this.tracked) this.noteChange(slot);
   }
 
@@ -272,7 +285,7 @@ export class Store extends Part<SavedStore> implements Rows {
   }
 
   protected copy(): SavedStore {
-    const sides = this.columns.map((column) => (Array.isArray(column) ? column.slice() : undefined));
+    const sides = this.#holdsLists ? [this.#lists.map(settled)] : this.#sides.map((side) => side?.slice());
     return { capacity: this.capacity, size: this.size, bytes: this.#bytes.slice(), sides };
   }
 
@@ -283,11 +296,19 @@ export class Store extends Part<SavedStore> implements Rows {
       if (saved.capacity !== this.capacity) this.#allocate(saved.capacity);
       this.#bytes.set(saved.bytes);
       saved.sides.forEach((side, k) => {
-        const column = this.columns[k];
+        const column = this.#sides[k] as unknown[];
         if (side !== undefined) for (let slot = 0; slot < saved.capacity; slot++) column[slot] = side[slot];
       });
     }
     this.#reshaped((saved?.size ?? 0) - this.size);
+  }
+
+  get #holdsLists(): boolean {
+    return this.type.relation?.list === this.type;
+  }
+
+  get #lists(): unknown[] {
+    return this.#sides[0] as unknown[];
   }
 
   #reshaped(change: number): void {
@@ -311,12 +332,13 @@ export class Store extends Part<SavedStore> implements Rows {
 
   #grow(slot: number): void {
     const { bits, columns } = this;
+    const sides = this.#sides;
     this.#allocate((Math.max(slot + 1, this.capacity * 1.5) + 31) & ~31);
     this.bits.set(bits);
     columns.forEach((old, k) => {
-      const column = this.columns[k];
-      if (Array.isArray(column)) old.forEach((cell, i) => (column[i] = cell));
-      else column.set(old as NumberArray);
+      const side = this.#sides[k];
+      if (side === undefined) (this.columns[k] as NumberArray).set(old as NumberArray);
+      else sides[k]?.forEach((cell, i) => (side[i] = cell));
     });
   }
 
@@ -325,7 +347,12 @@ export class Store extends Part<SavedStore> implements Rows {
     const rowBytes = arrays.reduce((sum, array) => sum + (array?.BYTES_PER_ELEMENT ?? 0), 0);
     const bytes = new Uint8Array(bitsetBytes(capacity) + capacity * rowBytes);
     const sides = arrays.map((array) => (array ? undefined : new Array<unknown>(capacity).fill(undefined)));
-    const rows = rowsOver(this.layout, { capacity, bytes, sides });
+    this.#sides = sides;
+    const rows = rowsOver(this.layout, {
+      capacity,
+      bytes,
+      sides: this.#holdsLists ? [settledColumn(this.#lists)] : sides,
+    });
     this.#bytes = bytes;
     this.capacity = capacity;
     this.bits = rows.bits;

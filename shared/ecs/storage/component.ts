@@ -23,6 +23,15 @@ export interface ComponentOptions<Immutable extends boolean = boolean> {
   readonly onDespawn?: Hook;
 }
 
+/** The two sides of a relationship. */
+export interface Relation {
+  readonly link: ComponentType;
+  readonly list: ComponentType;
+  /** The name of the link's one field. */
+  readonly key: string;
+  readonly despawnTogether: boolean;
+}
+
 /** What components and resources share. */
 export interface StoredType<F extends Fields = Fields> {
   readonly kind: "component" | "resource";
@@ -37,6 +46,8 @@ export interface StoredType<F extends Fields = Fields> {
   readonly id: number;
   /** @internal Bookkeeping, which reflection and scenes do not show. */
   readonly hidden: boolean;
+  /** @internal Set on both sides of a relationship. */
+  readonly relation: Relation | undefined;
 }
 
 /** A component with its values, ready to spawn or insert. A component alone stands for its defaults. */
@@ -110,7 +121,7 @@ function define(kind: StoredType["kind"], name: string, fields: Fields, extra: o
       ? { [name]: (values: unknown): object => ({ component: type, cells: cellsOf(values) }) }
       : { [name]: (values: unknown): object => ({ resource: type, cells: cellsOf(values) }) };
   const basics = { kind, fields, layout, accessors, cells: layout.defaults, [kind]: type };
-  const plain = { immutable: false, hidden: false, requires: [], hooks: {} };
+  const plain = { immutable: false, hidden: false, relation: undefined, requires: [], hooks: {} };
   return Object.assign(type as object, basics, plain, extra);
 }
 

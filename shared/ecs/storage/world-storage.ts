@@ -1,4 +1,11 @@
-import { type ComponentType, hiddenComponent, type StoredType, wrongKind } from "./component.ts";
+import {
+  type ComponentType,
+  hiddenComponent,
+  type Relation,
+  type StoredType,
+  wrongKind,
+} from "./component.ts";
+import { Disabled } from "./disabled.ts";
 import { Entities } from "./entities.ts";
 import { field } from "../fields/field.ts";
 import { mix } from "../fields/hash.ts";
@@ -26,6 +33,10 @@ export class Storage {
   components: readonly Store[] = [];
   /** Those of `components` that have a hook or an observer. */
   reactive: readonly Store[] = [];
+  /** The relationships that this world has met, by the names of their links. */
+  relations: readonly Relation[] = [];
+  /** The store of `Disabled`, once this world has met it. */
+  disabled: Store | undefined;
   readonly logs: Log[] = [];
   /** Rises when any store's set of slots may have changed. */
   shape = 0;
@@ -164,7 +175,18 @@ export class Storage {
       store.tracked = true;
       store.bare = false;
     }
+    if (type === Disabled) this.disabled = store;
+    if (type.relation) this.#meet(type.relation);
     return store;
+  }
+
+  /** Either side of a relationship makes the other known, so that a scene can name both. */
+  #meet({ link, list }: Relation): void {
+    this.store(link);
+    this.store(list);
+    this.relations = this.components.flatMap(({ type }) =>
+      type.relation?.link === type ? [type.relation] : [],
+    );
   }
 
   #add<P extends Part>(part: P): P {

@@ -32,6 +32,8 @@ import {
   World,
   write,
 } from "../../../shared/ecs/index.ts";
+import { relationship } from "../../../shared/ecs/lifecycle/relationship.ts";
+import { Disabled } from "../../../shared/ecs/storage/disabled.ts";
 import { Health, Position, Score, Tag, Target } from "./fixtures.ts";
 
 const Match = state("Match", ["calm", "war"]);
@@ -56,6 +58,9 @@ const Unit = component(
   { life: field.timer, trail: field.list(field.u8) },
   { requires: [Position, Health({ current: 9 })] },
 );
+export const HUNTING = relationship("Hunts", "HuntedBy");
+export const OWNING = relationship("OwnedBy", "Owns", { field: "owner", despawnTogether: true });
+const [[Hunts, HuntedBy], [OwnedBy]] = [HUNTING, OWNING];
 const Hit = event("Hit", { amount: field.u8 }, { bubbles: true });
 const Died = message("Died", { entity: field.entity });
 
@@ -120,6 +125,31 @@ const direct = system(
   },
 );
 
+const mingle = system(
+  "mingle",
+  {
+    commands: Commands,
+    random: Random,
+    time: Time,
+    score: write(Score),
+    units: query({ at: Position, health: write(Health), hunters: optional(HuntedBy) }),
+    sleepers: query({}, { with: [Disabled] }),
+  },
+  ({ commands, random, time, score, units, sleepers }) => {
+    const roll = random.roll("mingle", time.tick);
+    for (const [a, b] of units.pairs()) if (a.at.x > b.at.x + 0.5) a.health.max += 1;
+    const ranked = units.sorted(({ health }) => health.max, "descending");
+    ranked.forEach(({ hunters }, rank) => (score.points += rank * ((hunters?.entities[0] ?? 0) % 7)));
+    for (const { entity } of sleepers) if (roll.chance(0.3)) commands.tryRemove(entity, Disabled);
+    if (ranked.length === 0) return;
+    const [a, b] = [roll.pick(ranked)!.entity, roll.pick(ranked)!.entity];
+    commands.tryInsert(
+      a,
+      roll.pick([Hunts({ target: b }), Hunts({ target: b }), OwnedBy({ owner: b }), Disabled])!,
+    );
+  },
+);
+
 const move = system("move", { units: query({ at: write(Position), health: Health }) }, ({ units }) =>
   units.runs(({ at, health }, start, end) => {
     for (let i = start; i < end; i++) at.x[i] += health.current[i] > 6 ? 0.1 : 0;
@@ -167,6 +197,7 @@ export function busyWorld(seed: number, tick = 0): World {
     .configureSets("update", rules, { after: direct })
     .addSystems("update", direct)
     .addSystems("update", [move, reap], { inSet: rules, chain: true })
+    .addSystems("postUpdate", mingle)
     .addSystems("first", pipe(gather, record), { runIf: when.every(2 / 60) })
     .addSystems("last", bonus, { runIf: when.all(when.inState(Match, "war"), when.message(Died)) })
     .addSystems(Alarm.onEnter("on"), bonus);

@@ -11,6 +11,7 @@ import {
   type System,
   World,
 } from "../../../shared/ecs/index.ts";
+import type { Relationship } from "../../../shared/ecs/lifecycle/relationship.ts";
 
 export const Health = component("Health", { current: field.f32, max: field.f32.default(10) });
 export const Position = component("Position", { x: field.f32, y: field.f32 });
@@ -47,12 +48,12 @@ export function childOf(world: World, parent: Entity): Entity {
   return world.spawn(ChildOf({ parent }));
 }
 
-export function assertLinksAgree(world: World): void {
-  const listed = world.query(Children).flatMap((parent) => {
-    const { entities } = world.get(parent, Children)!;
+export function assertLinksAgree(world: World, [link, list]: Relationship<any> = [ChildOf, Children]): void {
+  const listed = world.holders(list).flatMap((parent) => {
+    const { entities } = world.get(parent, list)!;
     assert.notEqual(entities.length, 0, "an empty list is no component");
     return entities.map((child) => `${parent}>${child}`);
   });
-  const claimed = world.query(ChildOf).map((child) => `${world.hierarchy.parent(child)}>${child}`);
+  const claimed = world.holders(link).map((child) => `${world.hierarchy.along(link).parent(child)}>${child}`);
   assert.deepEqual(listed.sort(), claimed.sort());
 }

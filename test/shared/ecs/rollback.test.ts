@@ -20,7 +20,7 @@ import {
   writer,
 } from "../../../shared/ecs/index.ts";
 import { assertLinksAgree, childOf, Health, Position, refuses, Tag, Target, ticks } from "./fixtures.ts";
-import { busyWorld, Census, Team } from "./busy-game.ts";
+import { busyWorld, Census, HUNTING, OWNING, Team } from "./busy-game.ts";
 
 /** The checksum after each number of ticks, from none on. */
 function straightRun(world: World, length: number): number[] {
@@ -64,14 +64,14 @@ describe("rollback", () => {
           if (guess)
             world.runTick(() => [
               world.spawnBatch(Array(40).fill([Position, Tag])),
-              world.despawn(world.query()[0]),
+              world.despawn(world.holders()[0]),
             ]);
           if (move === 0) world = busyWorld(0);
           world.restore(saved[to]);
           assert.equal(world.checksum(), expected[to]);
-          const sides = world.query(Team).map((entity) => world.get(entity, Team)?.side);
+          const sides = world.holders(Team).map((entity) => world.get(entity, Team)?.side);
           assert.equal(world.getResource(Census)?.blue, sides.filter((side) => side === "blue").length);
-          assertLinksAgree(world);
+          for (const sides of [undefined, HUNTING, OWNING]) assertLinksAgree(world, sides);
         }
       }),
       { seed: 3, numRuns: 40 },

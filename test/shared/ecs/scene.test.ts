@@ -194,7 +194,7 @@ describe("scenes", () => {
     const { entities } = loadScene(world, JSON.stringify(scene));
     assert.ok(entities.size > 5);
     const renamed = JSON.stringify(scene, (key, value) =>
-      key === "id" || key === "parent"
+      ["id", "parent", "target", "owner"].includes(key)
         ? entities.get(value)
         : key === "entities"
           ? value.map((each: any) => entities.get(each) ?? each)
