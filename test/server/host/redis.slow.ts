@@ -64,7 +64,8 @@ describe("two processes on one Redis", function () {
     await until(async () => {
       const { roomId, publicAddress }: any = await (await matchmake(servers[0].url, "create/arena")).json();
       const i = servers.findIndex(({ url }) => url.endsWith(publicAddress));
-      clients[i] ??= await clientsOf(servers[1 - i].endpoint, arena).join({ roomId });
+      // With a limit of rooms, a request may be refused.
+      if (i >= 0) clients[i] ??= await clientsOf(servers[1 - i].endpoint, arena).join({ roomId });
       return clients[0] && clients[1];
     });
     return { redis, servers, clients, restart: () => startRedis(program, port) };
