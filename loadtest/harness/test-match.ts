@@ -39,6 +39,8 @@ export interface TestJoinOptions<Input extends Fields = Fields>
   extends PredictionOptions, Partial<NetworkConditions> {
   readonly joinOptions?: Readonly<Record<string, unknown>>;
   readonly spectator?: boolean;
+  /** The player's `auth` in hooks, in place of what an `onAuth` would give. */
+  readonly auth?: unknown;
   /** Lets the game's bot play this client. */
   readonly bot?: boolean;
   /** The client's build of the game, if it is to differ from the server's. */
@@ -122,8 +124,11 @@ export class TestMatch<Input extends Fields = Fields> {
     };
     const network = { latency, jitter };
     const roll = new Roll(seed, ["network", sessionId]);
-    const link = new MemoryLink(this.authority, this.#seat(game, sessionId, joinOptions), network, () =>
-      roll.float(),
+    const link = new MemoryLink(
+      this.authority,
+      this.#seat(game, sessionId, joinOptions, options.auth),
+      network,
+      () => roll.float(),
     );
     let stopBot = (): void => {};
     const client: TestClient<Input> = Object.assign(
@@ -178,10 +183,10 @@ export class TestMatch<Input extends Fields = Fields> {
     }
   }
 
-  #seat(game: Game<Input>, sessionId: string, joinOptions: object): Session {
+  #seat(game: Game<Input>, sessionId: string, joinOptions: object, auth: unknown): Session {
     if (this.authority.locked) throw new Error(`cannot join ${game.name}: the match is locked`);
     try {
-      return this.authority.join(sessionId, joinOptions);
+      return this.authority.join(sessionId, joinOptions, auth);
     } catch (error) {
       if (!(error instanceof DifferentGame)) throw error;
       throw new Error(`cannot join ${game.name}: ${explainDifference(game, error.different)}`, {

@@ -52,9 +52,16 @@ export class HookRunner {
     );
   }
 
-  /** A player can go in the middle of a tick or a patch, where no hook may run. So `tellLeaves` does the rest. */
+  /**
+   * A player can go in the middle of a tick or a patch, where no hook may run. But the save must start before the
+   * player can join another room, so `onLeft` runs as soon as that work is done, and at the latest before a tick.
+   */
   noteLeave(player: MatchPlayer): void {
-    if (this.#present.delete(player)) this.#leaving.push(player);
+    if (!this.#present.delete(player)) return;
+    this.#leaving.push(player);
+    queueMicrotask(() => {
+      if (!this.#match.world.schedules.midTick) this.tellLeaves();
+    });
   }
 
   /** Call it between ticks, before the tick that takes the leavers' entities out of the world. */

@@ -62,6 +62,15 @@ describe("a player's progress", () => {
     assert.deepEqual(log, [client.me, "every player has left"]);
   });
 
+  it("starts to be saved before the client hears that it has left, however slow the ticks", async () => {
+    const left: string[] = [];
+    const hooks = { onLeft: (_, { sessionId }) => left.push(sessionId) };
+    const { join } = await served(skirmish({ tickRate: 2, patchRate: 2 }), { hooks });
+    const [client] = await Promise.all([join(), join()]);
+    await client.leave();
+    assert.deepEqual(left, [client.sessionId]);
+  });
+
   it("holds up a close for hookSeconds at most, and the log names what was given up", async () => {
     const hooks = { onLeft: () => new Promise(() => {}), onEnd: () => sleep(20) };
     const { join, server, logged } = await served(skirmish(), { hooks, limits: { hookSeconds: 0.3 } });
