@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { roomFor } from "../../../server/index.ts";
 import { TOKEN_ON_REQUEST } from "../../../shared/protocol/token.ts";
 import { clientsOf, onEachTransport, served } from "../../in-process.ts";
-import { cleanUp } from "../../running.ts";
+import { cleanUp, later } from "../../running.ts";
 import { Player, skirmish } from "../../skirmish.ts";
 import { appOf, quiet } from "./app.ts";
 
@@ -137,6 +137,19 @@ describe("who gets in", () => {
         match().players.map(({ auth }: any) => auth.token),
         TOKENS,
       );
+    });
+
+    it("gives a subclass's onAuth the whole token", async () => {
+      class Ranked extends roomWith(() => true) {
+        override onAuth(_client, _options, { token }) {
+          return { token };
+        }
+      }
+      later(() => matchMaker.removeRoomType("ranked"));
+      const { join } = await served(game, { transport });
+      matchMaker.defineRoomType("ranked", Ranked);
+      for (const token of TOKENS)
+        assert.deepEqual(authOf(await join({ token, roomName: "ranked" })), { token });
     });
 
     it("says that join options are too large", async () => {
