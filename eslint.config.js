@@ -76,6 +76,28 @@ const magicPart = (files, higher) => ({
   },
 });
 
+const HIGHER = "That is a higher part of this folder. See the layout in docs/architecture.md.";
+
+/** A part of a folder imports none of `higher`, apart from the `types` that each file or folder there may lend it. */
+const part = (files, higher) => ({
+  files: [files],
+  rules: {
+    "@typescript-eslint/no-restricted-imports": [
+      "error",
+      {
+        patterns: Object.entries(higher).map(([path, types]) => ({
+          regex: `^\\.\\.?/(${path})(/|\\.ts$)`,
+          message: HIGHER,
+          ...(types === "types" && { allowTypeImports: true }),
+          ...(Array.isArray(types) && { allowImportNames: types }),
+        })),
+      },
+    ],
+  },
+});
+const BELOW_THE_WORLD = { "schedule|reflect|index": "nothing", world: ["World"], lifecycle: ["Observer"] };
+const SDK_TOP = "client|connect|engine|index|join-room";
+
 export default defineConfig(
   { ignores: ["dist/", ".examples/"] },
   js.configs.recommended,
@@ -147,6 +169,21 @@ export default defineConfig(
       "no-restricted-syntax": ["error", noPower],
     },
   },
+
+  part("shared/ecs/fields/**", { "storage|query|lifecycle|schedule|reflect|world|index": "nothing" }),
+  part("shared/ecs/storage/**", { ...BELOW_THE_WORLD, query: "nothing" }),
+  part("shared/ecs/query/**", BELOW_THE_WORLD),
+  part("shared/ecs/lifecycle/**", { "schedule|world": "types", "reflect|index": "nothing" }),
+  part("shared/ecs/schedule/**", { "lifecycle|world": "types", "reflect|index": "nothing" }),
+  part("shared/ecs/world.ts", { "reflect|index": "nothing" }),
+
+  part("client-sdk/{stats,listeners}.ts", {
+    [`connection|replication|prediction|view|${SDK_TOP}`]: "nothing",
+  }),
+  part("client-sdk/connection/**", { [`replication|prediction|view|${SDK_TOP}`]: "nothing" }),
+  part("client-sdk/replication/**", { [`prediction|view|${SDK_TOP}`]: "nothing" }),
+  part("client-sdk/prediction/**", { [`view|${SDK_TOP}`]: "nothing" }),
+  part("client-sdk/view/**", { "client|connect|index|join-room": "nothing", engine: "types" }),
 
   magicPart("**"),
   magicPart("library/**", ["casting", "enchanting", "runes"]),

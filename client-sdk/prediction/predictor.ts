@@ -113,7 +113,7 @@ export class Predictor {
   }
 
   #rememberSpawns(): void {
-    for (const entity of this.world.query(Cause)) {
+    for (const entity of this.world.holders(Cause)) {
       if (isProvisional(entity)) this.#spawns.set(entity, this.world.get(entity, Cause)?.path ?? "");
     }
     for (const oldest of this.#spawns.keys()) {

@@ -11,11 +11,14 @@ export type {
 } from "./storage/component.ts";
 export type { Resource, ResourceType, ResourceValue, ValueOf } from "./storage/component.ts";
 export { when } from "./schedule/conditions.ts";
+export { Disabled } from "./storage/disabled.ts";
 export type { Entity } from "./storage/entities.ts";
 export { FieldError, SystemError } from "./fields/errors.ts";
 export { field } from "./fields/field.ts";
 export type { Field, Fields, FieldType, Given, Timer, Values } from "./fields/field.ts";
 export { ChildOf, Children, Hierarchy } from "./lifecycle/hierarchy.ts";
+export { relationship } from "./lifecycle/relationship.ts";
+export type { Relationship, RelationshipOptions } from "./lifecycle/relationship.ts";
 export { message, reader, removals, writer } from "./schedule/message.ts";
 export type { Message, MessageReader, MessageWriter } from "./schedule/message.ts";
 export { event, observer } from "./lifecycle/observer.ts";

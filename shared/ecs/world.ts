@@ -17,7 +17,7 @@ import { Hierarchy } from "./lifecycle/hierarchy.ts";
 import { MatcherCache } from "./query/matcher.ts";
 import { logOf, type MessageType } from "./schedule/message.ts";
 import { type EventType, Observed, type Observer, Observers } from "./lifecycle/observer.ts";
-import { Access, type Binding, type SystemContext } from "./schedule/param.ts";
+import { Access, type Binding, type SystemContext } from "./query/binding.ts";
 import { Query, type QueryType } from "./query/query.ts";
 import { Random, SecretSeed, Seed } from "./schedule/random.ts";
 import { checkRecord, type RecordValue } from "./storage/record-type.ts";

@@ -55,5 +55,5 @@ export function isCausedBy(cause: string, player: Entity): boolean {
 }
 
 export function findByCause(world: World, path: string): Entity | undefined {
-  return world.query(Cause).find((entity) => world.get(entity, Cause)?.path === path);
+  return world.holders(Cause).find((entity) => world.get(entity, Cause)?.path === path);
 }

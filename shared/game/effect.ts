@@ -1,6 +1,6 @@
 import type { Entity } from "../ecs/storage/entities.ts";
 import type { Fields } from "../ecs/fields/field.ts";
-import type { Param } from "../ecs/schedule/param.ts";
+import type { Param } from "../ecs/query/binding.ts";
 import { defineRecord, type Maker, type RecordType, type RecordValue } from "../ecs/storage/record-type.ts";
 import type { World } from "../ecs/world.ts";
 import { causes } from "./cause.ts";

@@ -1,7 +1,6 @@
 import { component, type ComponentType, type Mutable, type StoredType } from "../ecs/storage/component.ts";
 import type { Entity } from "../ecs/storage/entities.ts";
 import { checkFields, type Fields, type Values } from "../ecs/fields/field.ts";
-import { ChildOf, Children } from "../ecs/lifecycle/hierarchy.ts";
 import { checkName } from "../ecs/fields/layout.ts";
 import { Seed } from "../ecs/schedule/random.ts";
 import { DEFAULT_TICK_RATE } from "../ecs/world-options.ts";
@@ -126,8 +125,10 @@ function syncRules(plugins: GamePlugin[], input: StoredType, predict: "own" | "a
   const listed = [Seed, Cause, Owner, input, ...plugins.flatMap((plugin) => plugin.sync ?? [])];
   const given = listed.map((item) => (typeof item === "object" && "interpolate" in item ? item : sync(item)));
   // Each side of a link implies the other.
-  const link = given.filter(({ type }) => type === ChildOf || type === Children).at(-1);
-  if (link) given.push({ ...link, type: ChildOf }, { ...link, type: Children });
+  for (const relation of new Set(given.map(({ type }) => type.relation))) {
+    const side = relation && given.filter(({ type }) => type.relation === relation).at(-1);
+    if (side) given.push({ ...side, type: relation.link }, { ...side, type: relation.list });
+  }
   const rules = byName("synced types", given, ({ type }) => type);
   if (rules.length >= MAX_SCHEMA_FIELDS) {
     throw new Error(

@@ -43,7 +43,7 @@ export class HeldInputs {
   /** Writes the fields whose entities have come into view or left it. */
   refresh(): void {
     const world = this.#world;
-    for (const player of world.query(Held, this.#input)) {
+    for (const player of world.holders(Held, this.#input)) {
       const { sent, given } = world.get(player, Held) as { sent: InputValues; given: InputValues };
       const now = this.#screen(player, sent);
       const changes = Object.entries(now).filter(([key, value]) => !sameData(value, given[key]));

@@ -1,5 +1,4 @@
-import type { Entity } from "../storage/entities.ts";
-import type { Fields, FieldType } from "./field.ts";
+import type { Entity, Fields, FieldType } from "./field.ts";
 
 export function holdsEntities(type: FieldType): boolean {
   if (type.kind === "list" || type.kind === "optional") return holdsEntities(type.of.type);

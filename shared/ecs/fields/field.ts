@@ -1,5 +1,7 @@
-import type { Entity } from "../storage/entities.ts";
 import { acceptValue, NUMBER_RANGES } from "./accept.ts";
+
+/** `generation × 2^20 + slot`. An id is never 0, and a stale one never reaches a newer entity. */
+export type Entity = number;
 
 export type NumberKind = "f32" | "f64" | "i8" | "u8" | "i16" | "u16" | "i32" | "u32" | "int";
 

@@ -4,7 +4,7 @@ import type { Entity } from "../storage/entities.ts";
 import { RunawayError, SystemError } from "../fields/errors.ts";
 import type { Fields, Values } from "../fields/field.ts";
 import type { EventType, Observer } from "./observer.ts";
-import type { Binding, SystemContext } from "../schedule/param.ts";
+import type { Binding, SystemContext } from "../query/binding.ts";
 import type { RecordValue } from "../storage/record-type.ts";
 import type { State } from "../schedule/state.ts";
 import type { System } from "../schedule/system.ts";
@@ -31,7 +31,7 @@ export class Commands {
   /** @internal */
   static bindParam({ world, system, access }: SystemContext): Binding<Commands> {
     access.queues[0] ??= new Commands(world, system);
-    return { value: access.queues[0] };
+    return { value: access.queues[0] as Commands };
   }
 
   /** Gives the id at once. The entity has no components until the commands apply. */

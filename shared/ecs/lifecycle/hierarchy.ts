@@ -1,6 +1,6 @@
 import { type ComponentType, type Relation, wrongKind } from "../storage/component.ts";
 import type { Entity } from "../storage/entities.ts";
-import type { Binding, SystemContext } from "../schedule/param.ts";
+import type { Binding, SystemContext } from "../query/binding.ts";
 import type { World } from "../world.ts";
 import { defineRelationship, listed, targetOf } from "./relationship.ts";
 

@@ -2,7 +2,7 @@ import { type ComponentType, type StoredType, wrongKind } from "../storage/compo
 import { type Entity, SLOT_MASK } from "../storage/entities.ts";
 import { checkKeys } from "../fields/errors.ts";
 import { type Clause, Matcher } from "./matcher.ts";
-import type { Access, Param } from "../schedule/param.ts";
+import type { Access, Param } from "./binding.ts";
 import { RawWrites } from "./raw-writes.ts";
 import { type RowPart, type RowReader, rowReaderOf } from "../storage/row-reader.ts";
 import { Disabled } from "../storage/disabled.ts";

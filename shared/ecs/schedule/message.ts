@@ -2,7 +2,7 @@ import { type ComponentType, wrongKind } from "../storage/component.ts";
 import type { Entity } from "../storage/entities.ts";
 import type { Fields, Values } from "../fields/field.ts";
 import type { Log } from "../storage/log.ts";
-import type { Binding, Param, SystemContext } from "./param.ts";
+import type { Binding, Param, SystemContext } from "../query/binding.ts";
 import { defineRecord, type Maker, type RecordType } from "../storage/record-type.ts";
 import type { Storage } from "../storage/world-storage.ts";
 

@@ -4,49 +4,10 @@ import { hiddenResource, type ResourceType, type ValueOf } from "../storage/comp
 import type { Fields, Values } from "../fields/field.ts";
 import type { Hierarchy } from "../lifecycle/hierarchy.ts";
 import type { Random } from "./random.ts";
-import type { Fetched, Optional, Terms, Write } from "../query/terms.ts";
+import type { Binding, Param, SystemContext } from "../query/binding.ts";
+import type { Fetched, Optional, Write } from "../query/terms.ts";
 import type { Time } from "./time.ts";
 import type { World } from "../world.ts";
-
-/** What a system touches, by name. */
-export class Access {
-  readonly reads = new Set<string>();
-  readonly writes = new Set<string>();
-  /** Two queries cannot meet on an entity if one requires what the other excludes. */
-  readonly queries: {
-    with: string[];
-    without: string[];
-    terms: Terms;
-    reads: Set<string>;
-    writes: Set<string>;
-  }[] = [];
-  /** Whether it has the whole world. */
-  exclusive = false;
-  /** Its deferred commands. */
-  readonly queues: Commands[] = [];
-}
-
-export interface SystemContext {
-  readonly world: World;
-  readonly system: string;
-  /** Names this parameter of this use of the system, and so the state that it keeps in the world. */
-  readonly key: string;
-  readonly access: Access;
-}
-
-export interface Binding<T> {
-  readonly value?: T;
-  /** Gives the value anew before each run. */
-  readonly fetch?: () => T;
-  readonly after?: () => void;
-}
-
-export interface Param<T> {
-  /** Never set: it carries the type of what the system gets. */
-  readonly provides?: T;
-  /** @internal */
-  bind(context: SystemContext): Binding<T>;
-}
 
 type ParamClass = typeof World | typeof Commands | typeof Time | typeof Random | typeof Hierarchy;
 type ResourceParam = ResourceType | Write<ResourceType> | Optional<ResourceType | Write<ResourceType>>;

@@ -1,6 +1,6 @@
 import { hiddenResource, resource } from "../storage/component.ts";
 import { field } from "../fields/field.ts";
-import type { Binding, SystemContext } from "./param.ts";
+import type { Binding, SystemContext } from "../query/binding.ts";
 import type { World } from "../world.ts";
 
 /** The seed that clients share. */

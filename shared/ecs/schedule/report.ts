@@ -1,4 +1,4 @@
-import type { Access } from "./param.ts";
+import type { Access } from "../query/binding.ts";
 import { listOf, type Schedule, type Scheduled } from "./schedule.ts";
 import type { Phase } from "./phases.ts";
 import type { World } from "../world.ts";

@@ -1,4 +1,4 @@
-import type { Commands } from "../lifecycle/commands.ts";
+import type { CommandQueue } from "../query/binding.ts";
 import { wrongKind } from "../storage/component.ts";
 import { checkKeys } from "../fields/errors.ts";
 import { type Edge, orderSystems } from "./system-order.ts";
@@ -82,7 +82,7 @@ export class Schedule {
   readonly #world: World;
   #steps: Step[] | undefined;
   #gates: Gate[] = [];
-  #queues: Commands[] = [];
+  #queues: CommandQueue[] = [];
   /** For each queue, whose it is. */
   #queueKeys: string[] = [];
 

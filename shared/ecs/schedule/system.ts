@@ -1,5 +1,6 @@
 import { SystemError } from "../fields/errors.ts";
-import { Access, type Args, bindParam, type Binding, type Params } from "./param.ts";
+import { Access, type Binding } from "../query/binding.ts";
+import { type Args, bindParam, type Params } from "./param.ts";
 import type { World } from "../world.ts";
 
 /** A system, bound to one use in one world. */

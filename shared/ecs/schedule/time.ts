@@ -1,6 +1,6 @@
 import { hiddenResource } from "../storage/component.ts";
 import { field, type Timer } from "../fields/field.ts";
-import type { Binding, SystemContext } from "./param.ts";
+import type { Binding, SystemContext } from "../query/binding.ts";
 import type { Storage } from "../storage/world-storage.ts";
 import type { Store } from "../storage/component-store.ts";
 

@@ -1,10 +1,10 @@
 import { show } from "../../text/suggest.ts";
+import type { Entity } from "../fields/field.ts";
 import { mix, mixNumber } from "../fields/hash.ts";
 import { Part } from "./part.ts";
 import type { Storage } from "./world-storage.ts";
 
-/** `generation × 2^20 + slot`. An id is never 0, and a stale one never reaches a newer entity. */
-export type Entity = number;
+export type { Entity };
 
 const SLOTS = 0x100000;
 export const SLOT_MASK = SLOTS - 1;

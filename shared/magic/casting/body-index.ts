@@ -1,5 +1,6 @@
 import {
   type ComponentType,
+  Disabled,
   type Entity,
   type Query,
   query,
@@ -81,7 +82,9 @@ class BodyIndex {
   get #now(): number {
     const world = this.#world;
     return (
-      revisionOf(world, this.#position) + revisionOf(world, this.#body, this.#sized ? "values" : "members")
+      revisionOf(world, this.#position) +
+      revisionOf(world, Disabled) +
+      revisionOf(world, this.#body, this.#sized ? "values" : "members")
     );
   }
 

@@ -1,6 +1,7 @@
 import {
   type Bundle,
   type Component,
+  Disabled,
   type Entity,
   type Fields,
   revisionOf,
@@ -152,7 +153,8 @@ export class Ledger<F extends Fields> {
     this.#revision = this.#now;
     this.#rows.clear();
     this.#groups.clear();
-    const rows = this.#world.query(this.#type).map((entity) => this.#read(entity) as Row<F>);
+    const entities = [...this.#world.query(this.#type), ...this.#world.query(this.#type, Disabled)];
+    const rows = entities.map((entity) => this.#read(entity) as Row<F>);
     for (const row of rows.sort(inOrder)) this.#add(row);
   }
 }

@@ -1,4 +1,4 @@
-import { type ComponentType, revisionOf, type World } from "../../ecs/index.ts";
+import { type ComponentType, Disabled, revisionOf, type World } from "../../ecs/index.ts";
 import { sameData, sealData } from "../../game/plugin-tools.ts";
 import { assertSpells } from "./check-spell.ts";
 import { compile, type CompiledSpell, type RuneNode } from "./compile.ts";
@@ -141,7 +141,9 @@ export function dropUnused(world: World): void {
   if (library.data.old.length === 0) return;
   const used = new Set<Version>();
   const refsIn = (type: ComponentType): number[] =>
-    world.query(type).map((entity) => world.get(entity, type)?.ref as number);
+    [...world.query(type), ...world.query(type, Disabled)].map(
+      (entity) => world.get(entity, type)?.ref as number,
+    );
   for (const ref of setupOf(world).holders.flatMap(refsIn)) {
     if (library.has(ref)) used.add(library.spell(ref).version);
   }

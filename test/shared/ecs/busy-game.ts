@@ -7,6 +7,7 @@ import {
   type ComponentType,
   type ComponentValue,
   computedState,
+  Disabled,
   type Entity,
   event,
   field,
@@ -20,6 +21,7 @@ import {
   query,
   Random,
   reader,
+  relationship,
   removals,
   resource,
   state,
@@ -32,8 +34,6 @@ import {
   World,
   write,
 } from "../../../shared/ecs/index.ts";
-import { relationship } from "../../../shared/ecs/lifecycle/relationship.ts";
-import { Disabled } from "../../../shared/ecs/storage/disabled.ts";
 import { Health, Position, Score, Tag, Target } from "./fixtures.ts";
 
 const Match = state("Match", ["calm", "war"]);

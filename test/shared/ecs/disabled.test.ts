@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import {
   component,
+  Disabled,
   has,
   loadScene,
   optional,
@@ -11,7 +12,6 @@ import {
   World,
   write,
 } from "../../../shared/ecs/index.ts";
-import { Disabled } from "../../../shared/ecs/storage/disabled.ts";
 import { childOf, Health, Tag } from "./fixtures.ts";
 
 describe("a disabled entity", () => {

@@ -6,12 +6,12 @@ import {
   component,
   type Entity,
   field,
+  type Relationship,
   resource,
   system,
   type System,
   World,
 } from "../../../shared/ecs/index.ts";
-import type { Relationship } from "../../../shared/ecs/lifecycle/relationship.ts";
 
 export const Health = component("Health", { current: field.f32, max: field.f32.default(10) });
 export const Position = component("Position", { x: field.f32, y: field.f32 });

@@ -1,7 +1,14 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { ChildOf, Children, type Entity, loadScene, saveScene, World } from "../../../shared/ecs/index.ts";
-import { relationship } from "../../../shared/ecs/lifecycle/relationship.ts";
+import {
+  ChildOf,
+  Children,
+  type Entity,
+  loadScene,
+  relationship,
+  saveScene,
+  World,
+} from "../../../shared/ecs/index.ts";
 import { assertLinksAgree, childOf, Health, refuses, Tag } from "./fixtures.ts";
 
 const LIKING = relationship("Likes", "LikedBy");
