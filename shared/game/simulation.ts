@@ -6,7 +6,8 @@ import type { Scene } from "../ecs/reflect/scene-format.ts";
 import { loadScene } from "../ecs/reflect/scene.ts";
 import type { WorldOptions } from "../ecs/world-options.ts";
 import { World } from "../ecs/world.ts";
-import { Cause, causeOfCommand, causes, findByCause } from "./cause.ts";
+import { Cause, causeOfCommand, causes } from "./cause.ts";
+import { CauseIndex } from "./cause-index.ts";
 import {
   checkPayload,
   type Command,
@@ -58,6 +59,7 @@ export class Simulation {
   /** Hears of each command, join and leave once it has been applied, for tools that watch a tick. */
   afterStep: ((name: string) => void) | undefined;
   readonly #predicting: boolean;
+  readonly #byCause: CauseIndex;
   readonly #held: HeldInputs | undefined;
   readonly #commands: Map<string, Command>;
 
@@ -70,6 +72,7 @@ export class Simulation {
     const world = (this.world = new World({ tickRate: game.tickRate, tick, seed, secret, trackWriters }));
     this.game = game;
     this.#predicting = predicting;
+    this.#byCause = new CauseIndex(world);
     this.#commands = new Map(game.commands.map((type) => [type.name, type]));
     this.rewound = game.synced.filter((rule) => rule.rewind);
     this.maxRewind = world.time.ticks(opening.maxRewind ?? DEFAULT_MAX_REWIND_SECONDS);
@@ -210,7 +213,7 @@ export class Simulation {
     if (paths === undefined && !hides) return payload;
     return mapRecordEntities(type.fields, payload, (named) => {
       const entity = isProvisional(named)
-        ? (findByCause(this.world, paths?.[named - BY_CAUSE] ?? "") ?? NOBODY)
+        ? (this.#byCause.find(paths?.[named - BY_CAUSE] ?? "") ?? NOBODY)
         : named;
       return hides && !this.sight.sees(player, entity) ? NOBODY : entity;
     });

@@ -85,6 +85,15 @@ describe("a prediction that no comparison finds wrong", () => {
     assert.deepEqual(coins, ["rate_limited", [1]]);
   });
 
+  it("applies commands in the order sent, although the clock has gone back between them", () => {
+    const { match, client } = settled();
+    const early = { player: client.me, id: 0, name: "pay", payload: { coin: 1 }, due: client.tick + 4 };
+    void client.engine.uplink.command(early);
+    void client.send(pay, { coin: 2 });
+    match.advance(6 * TICK);
+    assert.deepEqual(client.world.get(client.me, Wallet)!.coins, [1, 2]);
+  });
+
   it("keeps an effect that the server raises a few ticks later than predicted", () => {
     const Bell = effect("Bell");
     // The server alone knows of `Jammed`, and rings 6 ticks later for it.

@@ -63,6 +63,10 @@ describe("data with any keys", () => {
     assert.deepEqual([other.stats.checks > 3, other.stats.desyncs], [true, 0]);
   });
 
+  it("is stored as UTF-8 can carry it, with half a surrogate pair in a key replaced", () => {
+    assert.deepEqual(Emote({ extra: { "\ud800": 1 } }).data.extra, { "\ufffd": 1 });
+  });
+
   it("is refused as malformed in place of a command's name", () => {
     const { join, run, logged } = authorityOf(game);
     const client = join();

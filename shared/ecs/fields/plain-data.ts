@@ -35,7 +35,7 @@ export function sealData(value: unknown, depth = 0): unknown {
     copy = Array.from(value, (item, i) => sealAt(i, item));
   } else if (isRecord(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value))) {
     const present = Object.entries(value).filter(([, item]) => item !== undefined);
-    copy = Object.fromEntries(present.map(([key, item]) => [key, sealAt(key, item)]));
+    copy = Object.fromEntries(present.map(([key, item]) => [wellFormed(key), sealAt(key, item)]));
   } else {
     throw new FieldError(`expected plain data, got ${show(value)}`);
   }

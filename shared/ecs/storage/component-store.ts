@@ -18,6 +18,14 @@ export interface Rows {
   readonly columns: readonly Column[];
 }
 
+/** For an index outside the world. It is not told of rows that are removed, or that an undo brings back. */
+export interface RowWatcher {
+  /** A row was added or changed. */
+  written(slot: number): void;
+  /** A restore has replaced every row. */
+  reset(): void;
+}
+
 export interface SavedStore {
   readonly capacity: number;
   readonly size: number;
@@ -82,7 +90,7 @@ export class Store extends Part<SavedStore> implements Rows {
   /** For a tag of those lists: the store that it is about. */
   watches: { readonly store: Store; readonly news: "added" | "changed" } | undefined;
   writers: Store | undefined;
-  /** Whether `seenChanged` or `writers` needs to hear of writes. */
+  /** Whether `seenChanged`, `writers` or a watcher needs to hear of writes. */
   tracked = false;
   removals: Log | undefined;
   readonly observers: Partial<Record<Lifecycle, Observer[]>> = {};
@@ -92,6 +100,7 @@ export class Store extends Part<SavedStore> implements Rows {
   bare: boolean;
   /** False for debugging data, which must not change a checksum. */
   hashed = true;
+  #watcher: RowWatcher | undefined;
   #bytes: Uint8Array<ArrayBuffer> = NO_BYTES;
   /** The columns that are plain arrays. */
   #sides: readonly (unknown[] | undefined)[];
@@ -242,7 +251,15 @@ export class Store extends Part<SavedStore> implements Rows {
     this.writers?.delete(slot);
   }
 
+  /** A store has one watcher. */
+  watch(watcher: RowWatcher): void {
+    this.#watcher = watcher;
+    this.tracked = true;
+    this.bare = false;
+  }
+
   noteChange(slot: number): void {
+    this.#watcher?.written(slot);
     for (const seen of this.seenChanged) seen.delete(slot);
     this.writers?.put(slot, [this.storage.actor]);
   }
@@ -290,6 +307,7 @@ export class Store extends Part<SavedStore> implements Rows {
   }
 
   protected overwrite(saved: SavedStore | undefined): void {
+    this.#watcher?.reset();
     if (saved === undefined) {
       this.#allocate(0);
     } else {
