@@ -53,7 +53,3 @@ export function causeOfCommand(player: Entity, id: number): string {
 export function isCausedBy(cause: string, player: Entity): boolean {
   return player !== 0 && cause.startsWith(code(player));
 }
-
-export function findByCause(world: World, path: string): Entity | undefined {
-  return world.holders(Cause).find((entity) => world.get(entity, Cause)?.path === path);
-}

@@ -25,7 +25,7 @@ export interface EffectOrigin {
   readonly entity?: Entity;
   /** What a predicted effect and the server's are matched by. It defaults to the entity's. */
   readonly cause?: string;
-  /** @internal */
+  /** For values that tell where another entity is. Make them with `pluginTools.secretOf`. */
   readonly secrets?: readonly Secret[];
 }
 

@@ -1,4 +1,4 @@
-// For a plugin that checks data of its own, as magic checks spells. None of these touches a world.
+// For a plugin that checks data of its own, as magic checks spells, or that acts on hidden entities.
 
 export { acceptValue } from "../ecs/fields/accept.ts";
 export { messageOf } from "../ecs/fields/errors.ts";
@@ -7,3 +7,8 @@ export { mix } from "../ecs/fields/hash.ts";
 export { checkName } from "../ecs/fields/layout.ts";
 export { isRecord, sameData, sealData } from "../ecs/fields/plain-data.ts";
 export { show, suggest } from "../text/suggest.ts";
+export { hiddenComponent } from "../ecs/storage/component.ts";
+export type { Secret } from "./effect.ts";
+export { conceal, hidesEntities, isConcealed, isHiddenFrom, secretOf } from "./secrets.ts";
+export { syncWithLeader } from "./sync.ts";
+export { NOBODY } from "./visibility.ts";

@@ -1,5 +1,6 @@
 import type { Fields } from "../ecs/index.ts";
-import { type GamePlugin, onServer, sync } from "../game/index.ts";
+import { type GamePlugin, onServer } from "../game/index.ts";
+import { syncWithLeader } from "../game/plugin-tools.ts";
 import { budgetOf } from "./casting/activation.ts";
 import * as state from "./casting/components.ts";
 import { spellEffects } from "./casting/effects.ts";
@@ -68,8 +69,8 @@ export function magic(options: MagicOptions = {}): GamePlugin {
     sync: [
       ...[SpellLibrary, state.Spellbook, state.Enchantable, state.Caster, state.Casting],
       ...[state.Recharging, state.InsideArea, state.HostGone],
-      sync(state.RunningRune, { follows: "caster" }),
-      sync(state.Enchantment, { follows: "host" }),
+      syncWithLeader(state.RunningRune, "caster"),
+      syncWithLeader(state.Enchantment, "host"),
     ],
     attach: (world) => attachSetup(world, setup),
     build(world) {

@@ -7,7 +7,7 @@ import {
   type World,
 } from "../../ecs/index.ts";
 import { Cause, causes, type EffectType, ownerOf, raise, type Refusal, refuse } from "../../game/index.ts";
-import { mix } from "../../game/plugin-tools.ts";
+import { conceal, hidesEntities, isHiddenFrom, mix, type Secret } from "../../game/plugin-tools.ts";
 import type { Vec2 } from "../../math/index.ts";
 import type { RuneNode } from "../library/compile.ts";
 import { MAX_DEPTH, MAX_RUNNING, MAX_RUNS_AT_ONCE, MAX_RUNS_PER_TICK, OverLimit } from "../library/limits.ts";
@@ -31,6 +31,8 @@ export interface Scope extends Lineage {
   readonly targets: readonly Entity[];
   readonly aim?: Vec2;
   readonly origin?: Vec2;
+  /** The entity that `origin` gives away, because it stands there. `NOBODY` if no client may know the place. */
+  readonly anchor?: Entity;
   readonly seen?: number;
   /** It has no targets because it found none, which is not the same as a cast that names none. */
   readonly missed?: boolean;
@@ -111,12 +113,23 @@ export class Run implements RuneContext {
     return descend(this.#lineage, this.#children++);
   }
 
+  /** In a game that hides entities: the one whose position `point` was taken from, if any. */
+  anchorOf(point: Vec2 | undefined, targets: readonly Entity[] = []): Entity | undefined {
+    if (point === undefined || !hidesEntities(this.world)) return undefined;
+    const isThere = (other: Vec2 | undefined): boolean => other?.x === point.x && other.y === point.y;
+    if (isThere(this.origin)) return this.#scope.anchor;
+    if (isThere(this.aim)) return undefined;
+    const candidates = [this.caster, ...this.#scope.targets.slice(0, 1), ...targets];
+    return candidates.find((entity) => isThere(positionOf(this.world, entity)));
+  }
+
   run(runes: readonly RuneData[] | string, at: { targets?: readonly Entity[]; origin?: Vec2 } = {}): void {
     const { targets = this.targets, origin = this.origin } = at;
     const missed = at.targets !== undefined || this.#scope.missed || this.#scope.targets.length > 0;
     const { caster, aim, seen } = this.#scope;
     const { cause, seed } = this.nextChild();
-    const scope = { cause, seed, caster, targets, aim, origin, seen, missed };
+    const anchor = this.anchorOf(origin, targets);
+    const scope = { cause, seed, caster, targets, aim, origin, anchor, seen, missed };
     startRunes(this.world, libraryOf(this.world).held(this.node, runes), scope);
   }
 
@@ -124,8 +137,8 @@ export class Run implements RuneContext {
     return this.world.spawn(Cause({ path: this.nextChild().cause }), bundles);
   }
 
-  raise(effect: RecordValue<EffectType>, entity = this.caster): void {
-    raise(this.world, effect, { entity, cause: this.#lineage.cause });
+  raise(effect: RecordValue<EffectType>, entity = this.caster, secrets?: readonly Secret[]): void {
+    raise(this.world, effect, { entity, cause: this.#lineage.cause, secrets });
   }
 }
 
@@ -164,9 +177,9 @@ export function runDue(
 export function scopeFor(node: RuneNode, index: number, scope: Scope): Scope {
   const onCaster =
     node.on === "caster" || (node.on === "either" && scope.targets.length === 0 && !scope.missed);
-  const { caster, targets, aim, origin, seen, missed } = scope;
+  const { caster, targets, aim, origin, anchor, seen, missed } = scope;
   const { cause, seed } = descend(scope, index);
-  return { cause, seed, caster, targets: onCaster ? [caster] : targets, aim, origin, seen, missed };
+  return { cause, seed, caster, targets: onCaster ? [caster] : targets, aim, origin, anchor, seen, missed };
 }
 
 /** Runs what is instant, in order, and spawns a running rune for each that has runs to come. */
@@ -177,7 +190,7 @@ export function startRunes(world: World, nodes: readonly RuneNode[], outer: Scop
     const { caster, seed, targets } = scope;
     if (runsBy(node, 0, world.time.tickRate) >= node.count || !world.isAlive(caster)) return;
     const [aim, origin] = [packPoint(scope.aim), packPoint(scope.origin)];
-    runningOf(world).spawn(scope.cause, {
+    const { entity } = runningOf(world).spawn(scope.cause, {
       ref: node.ref,
       start: world.tick,
       seed,
@@ -186,6 +199,9 @@ export function startRunes(world: World, nodes: readonly RuneNode[], outer: Scop
       aim,
       origin,
     });
+    // It would be synced to all who see the caster, with its targets and its origin.
+    const isHidden = (other: Entity | undefined): boolean => isHiddenFrom(world, caster, other);
+    if (isHidden(scope.anchor) || targets.some(isHidden)) conceal(world, entity);
   });
 }
 

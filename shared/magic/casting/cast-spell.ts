@@ -1,6 +1,6 @@
 import { type Entity, query, type World } from "../../ecs/index.ts";
 import { type CastOptions, causes, raise, type Refusal, refuse } from "../../game/index.ts";
-import { show } from "../../game/plugin-tools.ts";
+import { isHiddenFrom, show } from "../../game/plugin-tools.ts";
 import { silenced } from "../enchanting/applied.ts";
 import { fireOnCast } from "../enchanting/triggers.ts";
 import type { CompiledSpell } from "../library/compile.ts";
@@ -105,7 +105,9 @@ function advanceCast(world: World, caster: Entity): void {
   const { compiled, cause, seed, from } = cast;
   const moved = from.length > 0 && packPoint(positionOf(world, caster)).some((step, i) => step !== from[i]);
   if (moved || !isLiving(world, caster)) return void interrupt(world, caster);
-  const targets = cast.targets.filter((target) => !checkTarget(world, caster, target, compiled.spell));
+  const targets = cast.targets.filter(
+    (target) => !isHiddenFrom(world, caster, target) && !checkTarget(world, caster, target, compiled.spell),
+  );
   const releases = world.tick === cast.releasesAt && cast.releasesAt > cast.start;
   const channels = world.tick > cast.releasesAt && world.tick < cast.endsAt;
   if ((releases || channels) && targets.length === 0 && cast.targets.length > 0)

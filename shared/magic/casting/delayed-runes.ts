@@ -1,4 +1,5 @@
-import type { World } from "../../ecs/index.ts";
+import type { Entity, World } from "../../ecs/index.ts";
+import { conceal, isConcealed, isHiddenFrom, NOBODY } from "../../game/plugin-tools.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { nextRun } from "../library/timing.ts";
 import { activateOrEnd, runDue, runningOf } from "./activation.ts";
@@ -25,10 +26,15 @@ function advance(world: World, row: Running): void {
   const { ref, caster, targets, cause, seed } = row;
   const end = (): void => runningOf(world).despawn(row.entity);
   const [aim, origin] = [unpackPoint(row.aim), unpackPoint(row.origin)];
-  const pointless = targets.length > 0 && !aim && !origin && !targets.some((each) => isLiving(world, each));
-  if (pointless || !libraryOf(world).has(ref)) return end();
+  const needsTargets = targets.length > 0 && !aim && !origin;
+  const living = (target: Entity): boolean => isLiving(world, target);
+  if ((needsTargets && !targets.some(living)) || !libraryOf(world).has(ref)) return end();
+  // To clients it ends when its targets are hidden, just as it does when they are dead.
+  if (needsTargets && targets.every((target) => !living(target) || isHiddenFrom(world, caster, target)))
+    conceal(world, row.entity);
+  const anchor = origin && isConcealed(world, row.entity) ? NOBODY : undefined;
   const node = libraryOf(world).rune(ref);
-  const scope = { caster, targets, cause, seed, aim, origin, missed: origin !== undefined };
+  const scope = { caster, targets, cause, seed, aim, origin, anchor, missed: origin !== undefined };
   activateOrEnd(world, row, () => runDue(world, node, scope, world.tick - row.start), end);
   if (nextRunAt(world, row, world.tick + 1) === Infinity) end();
 }

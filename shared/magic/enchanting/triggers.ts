@@ -1,6 +1,6 @@
 import { type Entity, observer, type World } from "../../ecs/index.ts";
 import { ownerOf, type Refusal, refuse } from "../../game/index.ts";
-import { show } from "../../game/plugin-tools.ts";
+import { conceal, isConcealed, isHiddenFrom, NOBODY, show } from "../../game/plugin-tools.ts";
 import { circle } from "../../math/geometry.ts";
 import {
   activateOrEnd,
@@ -13,15 +13,7 @@ import {
 } from "../casting/activation.ts";
 import { inSight, isAffected, isLiving, positionOf } from "../casting/bodies.ts";
 import { bodiesOf } from "../casting/body-index.ts";
-import {
-  Caster,
-  Enchantable,
-  HostGone,
-  InsideArea,
-  packPoint,
-  Recharging,
-  unpackPoint,
-} from "../casting/components.ts";
+import { Caster, Enchantable, HostGone, packPoint, Recharging, unpackPoint } from "../casting/components.ts";
 import { checkTarget } from "../casting/targeting.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import {
@@ -34,6 +26,7 @@ import {
   runTimed,
   silenced,
 } from "./applied.ts";
+import { noteInside } from "./area-members.ts";
 
 export function readyAtOf(world: World, { entity }: Applied): number {
   return world.get(entity, Recharging)?.readyAt ?? 0;
@@ -114,7 +107,7 @@ export function trigger(
 }
 
 function watchArea(world: World, applied: Applied): void {
-  const { entity, host, applier } = applied;
+  const { host, applier } = applied;
   const { radius, affects } = definitionOf(world, applied);
   const origin = positionOf(world, host);
   if (!origin) return;
@@ -123,13 +116,10 @@ function watchArea(world: World, applied: Applied): void {
     .filter(
       (body) => body !== host && isAffected(world, applier, affects, body) && inSight(world, origin, body),
     );
-  const before = world.get(entity, InsideArea)?.entities ?? [];
-  const known = new Set(before);
-  const targets = inside.filter((body) => !known.has(body));
-  if (targets.length === 0 && inside.length === before.length) return;
-  world.insert(entity, InsideArea({ entities: inside }));
+  const targets = noteInside(world, applied, inside);
   if (targets.length === 0) return;
-  fire(world, applied, { ...descend(applied, world.tick - applied.start), caster: applier, targets, origin });
+  const lineage = descend(applied, world.tick - applied.start);
+  fire(world, applied, { ...lineage, caster: applier, targets, origin, anchor: host });
 }
 
 function wakesAt(world: World, applied: Applied): number {
@@ -147,7 +137,8 @@ function advance(world: World, applied: Applied): void {
   const source = { ref, caster: applier };
   const gone = world.get(entity, HostGone);
   if (gone) {
-    const scope = { ...descend(applied, 0), caster: applier, targets: [], origin: unpackPoint(gone.origin) };
+    const [origin, anchor] = [unpackPoint(gone.origin), isConcealed(world, entity) ? NOBODY : applied.host];
+    const scope = { ...descend(applied, 0), caster: applier, targets: [], origin, anchor };
     activateOrEnd(world, source, () => fire(world, applied, scope), end);
     return end();
   }
@@ -171,6 +162,7 @@ export const DESPAWN_OBSERVERS = [
       if (definitionOf(world, applied).trigger === "on_despawn")
         world.insert(applied.entity, HostGone({ origin }));
       else enchantmentsOf(world).despawn(applied.entity);
+      if (isHiddenFrom(world, applied.applier, host)) conceal(world, applied.entity);
     }
   }),
   observer("endWithCaster", { despawn: Caster }, ({ entity: caster }, world) => {

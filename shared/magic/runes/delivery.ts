@@ -1,8 +1,10 @@
 import { type Entity, field } from "../../ecs/index.ts";
 import { causes, rewind } from "../../game/index.ts";
+import { secretOf } from "../../game/plugin-tools.ts";
 import { circle, sector, shapeCast, sweep } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { add, angle, scale } from "../../math/vec2.ts";
+import type { Run } from "../casting/activation.ts";
 import { affects, heading, inSight, isAffected, positionOf, radiusOf, wallsOf } from "../casting/bodies.ts";
 import { bodiesOf, bodiesSeenNear } from "../casting/body-index.ts";
 import { spellEffects } from "../casting/effects.ts";
@@ -42,7 +44,11 @@ export const area = rune("area", {
           inside.has(body) && isAffected(world, caster, data.affects, body) && inSight(world, origin, body),
       )
       .slice(0, data.max_targets ?? Infinity);
-    context.raise(spellEffects.Blast({ spell, ...origin, radius, angle: data.angle, facing: angle(facing) }));
+    const run = context as Run;
+    const anchors = [run.anchorOf(origin), isCone ? run.anchorOf(context.aim ?? place) : undefined];
+    const secrets = anchors.flatMap((anchor) => (anchor === caster ? [] : secretOf(world, anchor)));
+    const blast = spellEffects.Blast({ spell, ...origin, radius, angle: data.angle, facing: angle(facing) });
+    run.raise(blast, caster, secrets);
     if (targets.length > 0) context.run(data.runes, { targets, origin });
   },
 });
@@ -68,11 +74,15 @@ export const chain = rune("chain", {
       })[0];
     let from = context.origin ?? positionOf(world, caster) ?? context.place;
     let target: Entity | undefined = context.targets[0] ?? nearest(context.place);
+    const run = context as Run;
+    let last = run.anchorOf(from);
     while (target !== undefined) {
       const to = positionOf(world, target) ?? from;
-      context.raise(spellEffects.Arc({ spell, ...from, toX: to.x, toY: to.y }), target);
+      const arc = spellEffects.Arc({ spell, ...from, toX: to.x, toY: to.y });
+      run.raise(arc, target, secretOf(world, last, { x: arc.data.toX, y: arc.data.toY }));
       context.run(data.runes, { targets: [target], origin: to });
       from = to;
+      last = target;
       target = struck.push(target) > data.jumps ? undefined : nearest(from);
     }
   },
@@ -108,7 +118,14 @@ export const beam = rune("beam", {
       (a, b) => a.fraction - b.fraction || (causes.of(world, a.body) < causes.of(world, b.body) ? -1 : 1),
     );
     const to = add(from, scale(motion, hits[data.pierce]?.fraction ?? 1));
-    context.raise(spellEffects.Beam({ spell, ...from, toX: to.x, toY: to.y }));
+    const run = context as Run;
+    const end = add(from, motion);
+    run.raise(spellEffects.Beam({ spell, ...from, toX: to.x, toY: to.y }), caster, [
+      ...secretOf(world, run.anchorOf(context.origin)),
+      ...secretOf(world, context.aim ? undefined : context.targets[0]),
+      // To those who do not see what stopped it, it goes its whole length.
+      ...secretOf(world, hits[data.pierce]?.body, { toX: Math.fround(end.x), toY: Math.fround(end.y) }),
+    ]);
     for (const { body } of hits.slice(0, data.pierce + 1)) {
       context.run(data.runes, { targets: [body], origin: positionOf(world, body) });
     }

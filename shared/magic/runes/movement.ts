@@ -1,8 +1,10 @@
 import { type Entity, field, type World } from "../../ecs/index.ts";
+import { secretOf } from "../../game/plugin-tools.ts";
 import { slide, sweep } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { clamp } from "../../math/math.ts";
 import { add, clampLength, distance, scale, sub } from "../../math/vec2.ts";
+import type { Run } from "../casting/activation.ts";
 import { heading, positionOf, radiusOf, wallsOf } from "../casting/bodies.ts";
 import { placeBody } from "../casting/body-index.ts";
 import { spellEffects } from "../casting/effects.ts";
@@ -53,8 +55,11 @@ export const teleport = rune("teleport", {
         ? { x: offset[0], y: offset[offset.length - 1] }
         : clampLength(towards, distance ?? 0);
       const to = stopAtWall(world, from, motion, radiusOf(world, target));
+      const effect = spellEffects.Teleported({ spell, ...from, toX: to.x, toY: to.y });
+      // Asked before the move: whoever did not see the target leave must not learn from where.
+      const secrets = secretOf(world, target, { x: effect.data.toX, y: effect.data.toY });
       moveTo(world, target, to);
-      context.raise(spellEffects.Teleported({ spell, ...from, toX: to.x, toY: to.y }), target);
+      (context as Run).raise(effect, target, secrets);
     }
   },
 });

@@ -1,5 +1,6 @@
 import { component, type Entity, field, type Values, type World } from "../../ecs/index.ts";
 import { raise } from "../../game/index.ts";
+import { conceal, isConcealed, isHiddenFrom, NOBODY, secretOf } from "../../game/plugin-tools.ts";
 import { sweep } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { clamp } from "../../math/math.ts";
@@ -79,11 +80,14 @@ export const projectile = rune("projectile", {
     for (const target of run.targets.length > 0 ? run.targets : [0]) {
       const ahead = heading(world, caster, from, positionOf(world, target) ?? run.aim);
       const only = passes_others && target !== caster ? target : 0;
+      const tells = isHiddenFrom(world, caster, target) || isHiddenFrom(world, caster, run.anchorOf(from));
       for (let pellet = 0; pellet < pellets; pellet++) {
         const turn = pellets === 1 ? 0 : ((pellet / (pellets - 1) - 0.5) * spread * Math.PI) / 180;
         const { cause, seed } = run.nextChild();
         const path = { x: from.x, y: from.y, heading: angle(rotate(ahead, turn)) };
-        flyingOf(world).spawn(cause, { ref: run.node.ref, start: world.tick, seed, caster, only, ...path });
+        const values = { ref: run.node.ref, start: world.tick, seed, caster, only, ...path };
+        const { entity } = flyingOf(world).spawn(cause, values);
+        if (tells) conceal(world, entity);
       }
     }
   },
@@ -109,11 +113,13 @@ function fly(world: World, row: Flying): void {
   const node = libraryOf(world).rune(ref);
   // Not the course's list: a client compiles the library anew whenever a patch brings it.
   const { runes } = node.data as Values<typeof FIELDS>;
-  const scope = { ...descend(row, 0), caster, targets: hit ? [hit.id] : [], origin, missed: true };
+  const anchor = hit?.id ?? (isConcealed(world, entity) ? NOBODY : undefined);
+  const scope = { ...descend(row, 0), caster, targets: hit ? [hit.id] : [], origin, anchor, missed: true };
   flyingOf(world).despawn(entity);
   raise(world, spellEffects.Impact({ spell: node.owner.spell.number, ...origin }), {
     entity: hit?.id ?? caster,
     cause: row.cause,
+    secrets: hit ? [] : secretOf(world, anchor),
   });
   activateOrEnd(world, row, () => startRunes(world, libraryOf(world).held(node, runes), scope));
 }

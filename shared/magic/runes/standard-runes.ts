@@ -1,5 +1,5 @@
 import type { Bundle } from "../../ecs/index.ts";
-import { sync } from "../../game/index.ts";
+import { syncWithLeader } from "../../game/plugin-tools.ts";
 import { CORE_SYSTEMS, MagicSystems, worldSystem } from "../casting/systems.ts";
 import type { RunePlugin } from "../library/setup.ts";
 import { area, beam, chain, chance } from "./delivery.ts";
@@ -41,7 +41,7 @@ export function standardRunes(options: StandardRunesOptions): RunePlugin {
     ],
     isDead: (world, entity) => (world.get(entity, health)?.current ?? 1) <= 0,
     holders: [Projectile],
-    sync: [sync(Projectile, { follows: "caster" }), Summoned, Absorbed],
+    sync: [syncWithLeader(Projectile, "caster"), Summoned, Absorbed],
     build(world) {
       world.addObservers(...SUMMON_OBSERVERS);
       world.addSystems("update", SYSTEMS, { inSet: MagicSystems, chain: true, before: CORE_SYSTEMS });
