@@ -36,6 +36,15 @@ function ecsCase(name: string, target: number): Case {
   };
 }
 
+function kootaCase(name: string, target: number): Case {
+  return {
+    ratios: [{ key: name, figure: "microseconds", unit: "µs", goal: "at most", target }],
+    peers: ["koota"],
+    rounds: 5,
+    measure: (side, effort) => measureIn(`rows/${side}`, { name, effort }),
+  };
+}
+
 function timedCase(key: string, peer: string, target: number, rounds: number): Case {
   return {
     ratios: [{ key, figure: "microseconds", unit: "µs", goal: "at most", target }],
@@ -60,6 +69,8 @@ export const CASES: readonly Case[] = [
   ecsCase("fragIter", 1),
   ecsCase("entityCycle", 0.5),
   ecsCase("addRemove", 0.5),
+  kootaCase("rows", 0.5),
+  kootaCase("getSet", 1),
   timedCase("snapshot", "a plain copy", 3, 5),
   timedCase("rollback", "plain ticks", 1.5, 3),
 ];

@@ -32,6 +32,17 @@ const SPY = `
     else send.call(this, data);
   };
 `;
+/** Adds a policy to the page's own, before any of its scripts runs, and notes what that blocks. */
+const NO_EVAL = `
+  window.blocked = [];
+  addEventListener("securitypolicyviolation", ({ blockedURI }) => blocked.push(blockedURI));
+  new MutationObserver((_, observer) => {
+    if (!document.head) return;
+    observer.disconnect();
+    const policy = { httpEquiv: "Content-Security-Policy", content: "script-src 'self'" };
+    document.head.prepend(Object.assign(document.createElement("meta"), policy));
+  }).observe(document, { childList: true, subtree: true });
+`;
 /** Only a projectile's core has this colour. */
 const CORE = `"#fffbe8"`;
 
@@ -86,6 +97,20 @@ describe("the arena's page", function () {
     await ada.page.getByRole("alert").getByText("Renew is not ready.").waitFor();
     assert.deepEqual([...ada.errors, ...bob.errors], []);
     assert.deepEqual([...ada.hosts], [new URL(url).host]);
+  });
+
+  it("plays under a policy that forbids eval", async () => {
+    const { url, match } = await served(arena);
+    const { page, me, errors } = await enter(url, { script: SPY + NO_EVAL });
+    await page.getByRole("button", { name: /Fight three bots/ }).click();
+    const { y } = match().world.get(me, Position)!;
+    await page.keyboard.down("KeyW");
+    await until(() => match().world.get(me, Position)!.y < y - 1);
+    await page.keyboard.up("KeyW");
+    await page.mouse.click(300, 300);
+    await until(() => page.evaluate(`everDrawn.has(${CORE})`));
+    assert.ok(await page.evaluate(`blocked.includes("eval")`));
+    assert.deepEqual(errors, []);
   });
 
   it("keeps names and a reloaded spell's text as text", async () => {

@@ -47,7 +47,8 @@ describe("the benchmarks", function () {
   });
 
   it("compute the same result as every peer, and print a number for each key", async () => {
-    const socketless = "packed5 simpleIter fragIter entityCycle addRemove snapshot rollback".split(" ");
+    const socketless =
+      "packed5 simpleIter fragIter entityCycle addRemove rows getSet snapshot rollback".split(" ");
     const uws = await hasUws();
     const ratios = await (uws ? bench() : bench(...socketless));
     assert.deepEqual(Object.keys(ratios), uws ? ["serverCpu", "bytes", ...socketless] : socketless);
