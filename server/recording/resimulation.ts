@@ -7,6 +7,7 @@ import { Simulation } from "../../shared/game/simulation.ts";
 import { show } from "../../shared/text/suggest.ts";
 import { applyEdit } from "../admin/edit.ts";
 import { EDIT, type Entry, TICK, unpackFrame } from "./format.ts";
+import { meetTypesOf } from "./meet-type.ts";
 import type { Recording } from "./recording.ts";
 
 /** Runs a recording's frames and edits through a game's code. */
@@ -59,6 +60,7 @@ export class Resimulation {
       this.position++;
       visit?.(entry);
       if (entry[0] !== EDIT) continue;
+      meetTypesOf(this.world, entry[2]);
       applyEdit(this.world, entry[2]);
     }
   }

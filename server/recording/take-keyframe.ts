@@ -4,6 +4,7 @@ import { eachSlot, type Store } from "../../shared/ecs/storage/component-store.t
 import { type Entity, SLOT_MASK } from "../../shared/ecs/storage/entities.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { Keyframe } from "./keyframe.ts";
+import { meetType } from "./meet-type.ts";
 
 function erase({ storage }: World, entity: Entity): void {
   for (const store of storage.components) store.delete(entity & SLOT_MASK);
@@ -50,6 +51,7 @@ function takeRows(store: Store, { entities, fields }: Keyframe[string]): void {
  */
 export function takeKeyframe(world: World, keyframe: Keyframe, had: (type: string) => boolean): void {
   const { storage } = world;
+  for (const name of Object.keys(keyframe)) meetType(world, name);
   const recorded = storage.visible().filter(({ key }) => had(key));
   takeEntities(world, keyframe, recorded);
   for (const store of recorded) takeRows(store, keyframe[store.key] ?? { entities: [], fields: {} });

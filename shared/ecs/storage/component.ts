@@ -109,6 +109,12 @@ const OPTIONS = ["requires", "immutable", "onAdd", "onInsert", "onReplace", "onR
 
 /** Numbers the definitions. It only speeds up a lookup: no result depends on it. */
 let definitions = 0;
+const lastByName = new Map<string, StoredType>();
+
+/** The newest component or resource with this name. It is for replays: a simulation must not ask. */
+export function lastDefined(name: string): StoredType | undefined {
+  return lastByName.get(name);
+}
 
 function define(kind: StoredType["kind"], name: string, fields: Fields, extra: object): unknown {
   const layout = new Layout(name, fields);
@@ -122,7 +128,9 @@ function define(kind: StoredType["kind"], name: string, fields: Fields, extra: o
       : { [name]: (values: unknown): object => ({ resource: type, cells: cellsOf(values) }) };
   const basics = { kind, fields, layout, accessors, cells: layout.defaults, [kind]: type };
   const plain = { immutable: false, hidden: false, relation: undefined, requires: [], hooks: {} };
-  return Object.assign(type as object, basics, plain, extra);
+  const defined = Object.assign(type as StoredType, basics, plain, extra);
+  if (!defined.hidden) lastByName.set(name, defined);
+  return defined;
 }
 
 /** Direct requirements win, and then those of each in turn, depth first. */

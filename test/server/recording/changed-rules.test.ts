@@ -7,7 +7,7 @@ import { Playback } from "../../../server/recording/playback.ts";
 import { Recorder } from "../../../server/recording/recorder.ts";
 import { Recording } from "../../../server/recording/recording.ts";
 import { verify } from "../../../server/recording/verify.ts";
-import { ChildOf, component, defineGame, field, system, World } from "../../../shared/index.ts";
+import { ChildOf, component, defineGame, field, resource, system, World } from "../../../shared/index.ts";
 
 async function record(game, play: (match) => Promise<unknown>, ms = 25_000) {
   const chunks: Buffer[] = [];
@@ -128,5 +128,23 @@ describe("a recording whose game has changed", () => {
       [playback.world.get(plant, Plant), playback.world.get(plant, Water)],
       [{ height: 1, leaves: [{ size: 2, colour: "green" }], age: 7 }, { litres: 3 }],
     );
+  });
+});
+
+describe("a recording with an edit", () => {
+  it("of types that only a hook has read verifies, with their requirements", async () => {
+    const Glow = component("Glow", { watts: field.u8.default(40) });
+    const Rare = component("Rare", {}, { requires: [Glow] });
+    const Odds = resource("Odds", { oneIn: field.u8 });
+    const afterTick = ({ world }) => void [world.query(Rare), world.getResource(Odds)];
+    const game = defineGame({ name: "rare", onJoin() {}, hooks: { afterTick } });
+    const play = async (match) => {
+      const { me } = match.join();
+      await edit(match, "world.remove_components", { entity: me, components: ["Rare"] });
+      await edit(match, "world.insert_components", { entity: me, components: { Rare: {} } });
+      await edit(match, "world.insert_resources", { resource: "Odds", value: { oneIn: 9 } });
+    };
+    const { recording } = await record(game, play, 200);
+    assert.deepEqual(verify(game, recording), {});
   });
 });
