@@ -28,9 +28,11 @@ export interface ClientEvents {
   tick: [tick: number];
   /** `confirmed` has taken in a patch. */
   patch: [];
+  /** A piece of a large packet, such as the first state after a reconnect, has arrived. Both are in bytes. */
+  progress: [received: number, total: number];
   rollback: [rollback: Rollback];
   status: [status: Status];
-  /** With `verify`: the confirmed world differed from the server's at this tick. That is a fault. */
+  /** A packet was damaged, or with `verify` the confirmed world differed from the server's. The client mends it. */
   desync: [tick: number];
   /** A predicted system or one of the game's callbacks threw. With no listener, it goes to the console. */
   error: [error: unknown];

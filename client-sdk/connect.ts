@@ -4,10 +4,15 @@ import type { Fields } from "../shared/ecs/fields/field.ts";
 import type { Game } from "../shared/game/game.ts";
 import { Client } from "./client.ts";
 import { linkOf } from "./connection/colyseus-link.ts";
+import { offerState } from "./connection/local-state.ts";
+import type { Remembered } from "./replication/inbox.ts";
 import type { PredictionOptions } from "./engine.ts";
 import { joinRoom } from "./join-room.ts";
 
 const DEFAULT_TIMEOUT_MS = 15_000;
+
+/** So that a page which joins one match after another is sent the spells once. */
+const memories = new WeakMap<Game, Remembered>();
 
 export interface ConnectOptions extends PredictionOptions {
   /** For the room's `onAuth`. */
@@ -29,8 +34,10 @@ export interface ConnectOptions extends PredictionOptions {
   /** Simulated, in milliseconds of round trip. */
   readonly latency?: number;
   readonly jitter?: number;
-  /** Milliseconds before `connect` gives up. */
+  /** Milliseconds without an answer before `connect` gives up. Each piece of a large first state is one. */
   readonly timeout?: number;
+  /** Hears how many bytes of a large first state have arrived, for a loading bar. */
+  readonly onProgress?: (received: number, total: number) => void;
 }
 
 /** A client over a socket. */
@@ -71,18 +78,30 @@ export function connect<Input extends Fields>(
       );
       reject(Object.assign(error, { code: (cause as { code?: unknown } | undefined)?.code }));
     };
-    const timer = setTimeout(fail, timeout, new Error(`no answer in ${timeout} ms`));
+    const wait = (): ReturnType<typeof setTimeout> =>
+      setTimeout(fail, timeout, new Error(`no answer in ${timeout} ms`));
+    let timer = wait();
 
     const start = (room: Room): void => {
       const network = { latency, jitter };
       const link = linkOf(room, network);
       abandon = () => link.leave();
       if (failed) return void room.leave();
-      const client = Object.assign(new Client(game, link, () => performance.now(), network, options), {
-        room,
+      const remembered = memories.get(game) ?? new Map();
+      memories.set(game, remembered);
+      const client = Object.assign(
+        new Client(game, link, () => performance.now(), network, { ...options, remembered }),
+        { room },
+      );
+      client.on("patch", offerState(room, game, client.engine.confirmed.sent));
+      const stopProgress = client.on("progress", (received, total) => {
+        clearTimeout(timer);
+        timer = wait();
+        options.onProgress?.(received, total);
       });
       const stop = client.on("status", () => {
         stop();
+        stopProgress();
         const { closed } = client;
         if (closed) return fail(Object.assign(new Error(closed.reason), { code: closed.code }));
         clearTimeout(timer);

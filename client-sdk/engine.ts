@@ -1,10 +1,17 @@
 import type { Entity } from "../shared/ecs/storage/entities.ts";
 import type { Game } from "../shared/game/game.ts";
-import { CLOSE, unpackBody } from "../shared/protocol/frames.ts";
-import { AGE_PARTS, type Notes, type Report, STAMP_WRAP, unpackOutcome } from "../shared/protocol/packets.ts";
+import { CLOSE, FRAME, packetStart, unpackBody } from "../shared/protocol/frames.ts";
+import {
+  AGE_PARTS,
+  type DifferentPacket,
+  type Notes,
+  type Report,
+  STAMP_WRAP,
+} from "../shared/protocol/packets.ts";
 import { Clock } from "./connection/clock.ts";
 import { explainDifference } from "./connection/difference.ts";
 import { Confirmed } from "./replication/confirmed.ts";
+import { Inbox, type Remembered } from "./replication/inbox.ts";
 import type { Link, LinkEvents } from "./connection/link.ts";
 import { EffectLedger } from "./prediction/effects.ts";
 import { Listeners } from "./listeners.ts";
@@ -33,8 +40,8 @@ export interface PredictionOptions {
   readonly history?: number;
   /** Ask for a checksum about once a second, to find desyncs. */
   readonly verify?: boolean;
-  /** @internal For a load test. It may give another client's confirmed world, which this one then only reads. */
-  readonly borrow?: (roomId: string, own: Confirmed) => Confirmed;
+  /** @internal What earlier clients of the game were sent. */
+  readonly remembered?: Remembered;
 }
 
 export type Status = "connecting" | "connected" | "paused" | "reconnecting" | "closed";
@@ -48,18 +55,17 @@ export class Engine implements LinkEvents {
   readonly unsettled = new Unsettled();
   readonly clock: Clock;
   readonly confirmed: Confirmed;
-  readonly decodes: boolean;
   readonly uplink: Uplink;
   readonly reconciler: Reconciler | undefined;
   readonly listeners = new Listeners<unknown>((error) => this.fail(error));
   me: Entity = 0;
   status: Status = "connecting";
   closed: { code: number; reason: string } | undefined;
-  readonly #options: Required<Omit<PredictionOptions, "borrow">>;
+  readonly #options: Required<PredictionOptions>;
   readonly #effects: EffectLedger;
   readonly #settler = new Settler(this.unsettled, this.stats);
-  /** The report that belongs to the next patch. */
-  #report: Report | undefined;
+  /** Undefined between connections, and from a damaged packet on. */
+  #inbox: Inbox | undefined;
   #paused = false;
   #difference: string | undefined;
   #told: Status = "connecting";
@@ -79,10 +85,8 @@ export class Engine implements LinkEvents {
     this.link = link;
     this.now = now;
     this.clock = new Clock(game.tickRate, game.patchTicks);
-    const own = new Confirmed(game);
-    this.confirmed = options.borrow?.(link.roomId, own) ?? own;
-    this.decodes = this.confirmed === own;
-    this.#options = { predict, inputDelay, history, verify: verify && this.decodes };
+    this.confirmed = new Confirmed(game);
+    this.#options = { predict, inputDelay, history, verify, remembered: options.remembered ?? new Map() };
     this.#effects = new EffectLedger(game);
     this.uplink = new Uplink(game, link, this.unsettled, this.stats, now);
     const parts = {
@@ -146,41 +150,37 @@ export class Engine implements LinkEvents {
 
   open(): void {
     this.#heardAt = this.now();
-    this.uplink.hello(this.#options.verify);
+    this.#inbox = new Inbox(this.game, this.confirmed.sent, this.#options.remembered);
+    this.uplink.hello(this.#options.verify, this.#inbox.digests);
   }
 
-  heard(bytes: number): void {
-    this.stats.bytesIn += bytes;
+  receive(frame: Uint8Array): boolean {
+    this.stats.bytesIn += frame.length;
     this.#heardAt = this.now();
-  }
-
-  report(body: Uint8Array): void {
-    const report = unpackBody(body) as Report;
-    if (report[0] !== null) return void (this.#report = report);
-    this.#take(report);
-    this.#updateSoon();
-  }
-
-  patch(state: Readonly<Record<string, unknown>>): void {
-    const report = this.#report;
-    this.#report = undefined;
-    // Before the welcome, a patch may hold the results of commands that nothing has acknowledged.
-    if (!this.uplink.ready && report?.[5]?.welcome === undefined) return;
-    if (this.decodes) this.confirmed.read(state);
-    this.stats.patches++;
-    if (report) this.#take(report);
-    if (!this.#paused) this.clock.behind.measure(this.now(), this.confirmed.world.tick);
-    if (this.reconciler) {
-      this.reconciler.patched = true;
-      this.reconciler.predictor.notePatch();
+    const inbox = this.#inbox;
+    if (frame[0] !== FRAME.packed && frame[0] !== FRAME.piece && packetStart(frame) === 0)
+      return frame[0] === FRAME.state;
+    if (inbox === undefined) return true;
+    let report: Report | undefined;
+    try {
+      if (packetStart(frame) === 0) report = inbox.read(frame);
+      else this.#differs(unpackBody(frame.subarray(packetStart(frame))) as DifferentPacket);
+    } catch {
+      this.#desync();
+      this.#resynchronise();
+      return true;
     }
-    this.listeners.emit("patch");
-    this.#updateSoon();
+    if (frame[0] === FRAME.piece) {
+      this.uplink.tookPiece();
+      this.listeners.emit("progress", inbox.assembly.received, inbox.assembly.total);
+    }
+    if (report) this.#take(report, frame[0] === FRAME.piece);
+    return true;
   }
 
   drop(): void {
     if (this.status === "closed") return;
-    this.#report = undefined;
+    this.#inbox = undefined;
     this.uplink.dropped();
     if (this.status !== "connecting") this.status = "reconnecting";
     this.update();
@@ -205,22 +205,59 @@ export class Engine implements LinkEvents {
     if (this.now() - this.#updatedAt > this.clock.tickMs / 2 || this.#told === "connecting") this.update();
   }
 
-  #take([ack, inputAck = 0, echo, outcomes = [], effects = [], notes]: Report): void {
-    const { tick } = this.confirmed.world;
-    if (notes) this.#note(notes);
-    if (echo) {
-      const now = this.now();
-      this.clock.echo(now - ((now - echo[0] + 1) % STAMP_WRAP) + 1, echo[1] / AGE_PARTS, tick, now);
-    }
-    if (ack !== null)
-      this.unsettled.inputs = this.unsettled.inputs.filter(({ sequence }) => sequence > inputAck);
-    const stale = this.#settler.take(outcomes.map(unpackOutcome), ack, tick);
-    if (stale && this.reconciler) this.reconciler.stale = true;
-    for (const effect of effects) this.#effects.confirm(effect, tick);
+  #differs([, , , , , { different }]: DifferentPacket): void {
+    this.#difference = explainDifference(this.game, different);
   }
 
-  #note({ welcome, checksum, paused, different }: Notes): void {
-    if (different) this.#difference = explainDifference(this.game, different);
+  #desync(): void {
+    this.stats.desyncs++;
+    this.listeners.emit("desync", this.confirmed.world.tick);
+  }
+
+  /** A new connection starts with a whole state, and tells again the outcomes that were missed. */
+  #resynchronise(): void {
+    this.#inbox = undefined;
+    this.link.reconnect();
+  }
+
+  #take({ patch, outcomes, notes }: Report, large: boolean): void {
+    const { confirmed, reconciler, unsettled } = this;
+    if (patch) confirmed.apply();
+    const { tick } = confirmed.world;
+    if (notes) this.#note(notes);
+    const stale =
+      (patch !== undefined || outcomes.length > 0) && this.#settler.take(outcomes, patch?.ack ?? null, tick);
+    if (stale && reconciler) reconciler.stale = true;
+    if (patch === undefined) return this.#updateSoon();
+
+    const { echo, inputAck, effects } = patch;
+    const now = this.now();
+    this.stats.patches++;
+    // The time that a large first state takes says nothing of the round trip.
+    if (echo && !(large && patch.whole))
+      this.clock.echo(now - ((now - echo[0] + 1) % STAMP_WRAP) + 1, echo[1] / AGE_PARTS, tick, now);
+    if (unsettled.inputs[0]?.sequence <= inputAck)
+      unsettled.inputs = unsettled.inputs.filter(({ sequence }) => sequence > inputAck);
+    for (const effect of effects) this.#effects.confirm(effect);
+    if (!this.#paused) this.clock.behind.measure(now, tick);
+    if (notes?.checksum !== undefined) this.#verify(notes.checksum);
+    if (reconciler) {
+      reconciler.patched = true;
+      reconciler.predictor.notePatch();
+    }
+    this.listeners.emit("patch");
+    this.#updateSoon();
+  }
+
+  #verify(checksum: number): void {
+    this.stats.checks++;
+    if (checksum === this.confirmed.checksum()) return;
+    this.#desync();
+    this.confirmed.repair();
+    if (checksum !== this.confirmed.checksum()) this.#resynchronise();
+  }
+
+  #note({ welcome, paused }: Notes): void {
     if (welcome) {
       if (this.status === "reconnecting") this.stats.reconnects++;
       this.me = welcome.me;
@@ -236,12 +273,6 @@ export class Engine implements LinkEvents {
       this.clock.reset();
       if (this.uplink.ready) this.status = this.#paused ? "paused" : "connected";
     }
-    if (checksum === undefined) return;
-    this.stats.checks++;
-    if (checksum === this.confirmed.checksum()) return;
-    this.stats.desyncs++;
-    this.confirmed.distrust();
-    this.listeners.emit("desync", this.confirmed.world.tick);
   }
 
   #advance(): void {

@@ -1,7 +1,7 @@
 import { Client as ColyseusClient, type Room, type SeatReservation } from "@colyseus/sdk";
 import { fingerprintOf } from "../shared/game/description.ts";
 import type { Game } from "../shared/game/game.ts";
-import { CLOSE } from "../shared/protocol/frames.ts";
+import { CLOSE, FRAME, SDK_MARK } from "../shared/protocol/frames.ts";
 import {
   type Different,
   DIFFERENT_TYPE,
@@ -11,6 +11,11 @@ import {
 import { encodeToken, TOKEN_ON_REQUEST, TOKEN_TYPE } from "../shared/protocol/token.ts";
 import type { ConnectOptions } from "./connect.ts";
 import { explainDifference } from "./connection/difference.ts";
+
+function markAsSdk({ connection }: Room): void {
+  const send = connection.send.bind(connection);
+  connection.send = (frame) => send(frame[0] === FRAME.join ? Uint8Array.of(FRAME.join, SDK_MARK) : frame);
+}
 
 /** Colyseus's client for one join. It keeps the token out of URLs, and hears what a room says before it accepts. */
 class Applicant extends ColyseusClient {
@@ -22,6 +27,13 @@ class Applicant extends ColyseusClient {
     room.onMessage(TOKEN_TYPE, () =>
       room.sendBytes(TOKEN_TYPE, new TextEncoder().encode(this.http.authToken)),
     );
+    // With a state that is not undefined, Colyseus asks for no description of its classes.
+    Object.assign(room, { serializer: { getState: () => null, teardown() {} } });
+    const { connect } = room;
+    room.connect = (...args) => {
+      connect.apply(room, args);
+      markAsSdk(room);
+    };
     return room;
   }
 

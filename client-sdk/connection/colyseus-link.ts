@@ -1,5 +1,5 @@
 import type { Room } from "@colyseus/sdk";
-import { CLOSE, FRAME, PACKET_TYPE } from "../../shared/protocol/frames.ts";
+import { CLOSE } from "../../shared/protocol/frames.ts";
 import { DelayLine, type NetworkConditions } from "./delay-line.ts";
 import type { Link, LinkEvents } from "./link.ts";
 
@@ -52,7 +52,7 @@ function closeRefusedSockets({ connection }: Room): void {
   };
 }
 
-/** A joined Colyseus room as a link. Matchmaking, decoding and reconnecting are Colyseus's. */
+/** A joined Colyseus room as a link. Matchmaking and reconnecting are Colyseus's. */
 export function linkOf(room: Room, conditions: NetworkConditions): Link {
   const { connection } = room;
   const [up, down] = [delayed(conditions), delayed(conditions)];
@@ -81,21 +81,15 @@ export function linkOf(room: Room, conditions: NetworkConditions): Link {
     listen(listener) {
       events = listener;
       const { onmessage, onclose } = connection.events;
-      let isPatch = false;
       connection.events.onmessage = (event: { data: ArrayBuffer }) =>
         down.push(() => {
           if (closed) return void (connection.isOpen && connection.close());
-          isPatch = new Uint8Array(event.data, 0, 1)[0] === FRAME.patch;
-          listener.heard(event.data.byteLength);
-          if (isPatch && !listener.decodes) listener.patch({});
-          else onmessage?.(event);
+          if (!listener.receive(new Uint8Array(event.data))) onmessage?.(event);
         });
       connection.events.onclose = (event: unknown) => {
         up.line.clear();
         down.push(() => onclose?.(event));
       };
-      room.onMessage(PACKET_TYPE, (body: Uint8Array) => listener.report(body));
-      room.onStateChange((state) => isPatch && listener.patch(state as Record<string, unknown>));
       room.onDrop(() => !closed && listener.drop());
       // The hello must follow Colyseus's own answer to the join, which it sends right after this signal.
       room.onReconnect(() => queueMicrotask(() => listener.open()));

@@ -1,15 +1,9 @@
 /** What a link tells the client. */
 export interface LinkEvents {
-  /** If false, `patch` is told of each patch, but the state is not kept up to date. */
-  readonly decodes: boolean;
   /** A connection is ready for a hello: the first, or one after a drop. */
   open(): void;
-  /** The body of a report. */
-  report(body: Uint8Array): void;
-  /** A patch has been decoded. `state` is the room's whole Colyseus state. */
-  patch(state: Readonly<Record<string, unknown>>): void;
-  /** A frame of this size has come in. */
-  heard(bytes: number): void;
+  /** A frame has come in. Tells whether it was Rollcast's, and so is not for Colyseus. */
+  receive(frame: Uint8Array): boolean;
   /** The connection is lost, and the link is trying for another. */
   drop(): void;
   close(code: number, reason: string): void;

@@ -4,13 +4,12 @@ import { fingerprintOf } from "../../shared/game/description.ts";
 import type { Order } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { changeInput, type InputValues, restingInput } from "../../shared/game/input.ts";
-import { packRecord } from "../../shared/protocol/field-codec.ts";
-import { packetFrame, packetStart } from "../../shared/protocol/frames.ts";
+import { FRAME, packetFrame, packetStart } from "../../shared/protocol/frames.ts";
+import { inputFrame, readInput } from "../../shared/protocol/packed/input-packet.ts";
 import {
   BEAT,
   COMMAND,
   HELLO,
-  INPUT,
   type MessageLimits,
   type Packet,
   PROTOCOL_VERSION,
@@ -56,9 +55,9 @@ export class Uplink {
     this.#wanted = this.#sent = restingInput(game);
   }
 
-  hello(verify: boolean): void {
+  hello(verify: boolean, known: readonly number[]): void {
     const unsettled = this.#unsettled.commands.map(({ order }) => order.id);
-    this.#send([HELLO, this.#stamp(), PROTOCOL_VERSION, fingerprintOf(this.#game), verify, unsettled]);
+    this.#send([HELLO, this.#stamp(), PROTOCOL_VERSION, fingerprintOf(this.#game), verify, unsettled, known]);
   }
 
   /** The server lets go of a dropped player's input, so the prediction must not hold on to it. */
@@ -74,6 +73,11 @@ export class Uplink {
     this.#limits = limits;
     this.ready = true;
     for (const { order } of this.#unsettled.commands) if (order.id > received) this.#sendOrder(order);
+  }
+
+  /** The server sends a large packet no faster than its pieces are answered. */
+  tookPiece(): void {
+    this.#write(Uint8Array.of(FRAME.piece));
   }
 
   beat(): void {
@@ -102,8 +106,7 @@ export class Uplink {
   changeInput(changes: unknown): void {
     const wanted = changeInput(this.#game, this.#wanted, changes);
     if (sameData(wanted, this.#wanted)) return;
-    const values = packRecord(this.#game.input.fields, wanted);
-    const excess = this.#excess([INPUT, STAMP_WRAP - 1, LARGEST, LARGEST, values]);
+    const excess = this.#inputExcess(wanted);
     if (excess !== undefined) throw new Error(`input: ${excess}`);
     this.#wanted = wanted;
   }
@@ -116,7 +119,7 @@ export class Uplink {
     this.#inputDue = due;
     const sequence = ++this.#sequence;
     this.#unsettled.inputs.push({ sequence, due, values });
-    this.#send([INPUT, this.#stamp(), sequence, due, packRecord(this.#game.input.fields, values)]);
+    this.#write(inputFrame(this.#game.input.fields, { stamp: this.#stamp(), sequence, tick: due, values }));
   }
 
   #sendOrder(order: Order): void {
@@ -126,10 +129,27 @@ export class Uplink {
   /** Which of the server's limits a packet is past, if any. The server would close the connection for it. */
   #excess(packet: Packet): string | undefined {
     if (this.#limits === undefined) return undefined;
-    const { messageBytes, messageDepth } = this.#limits;
     const frame = packetFrame(packet);
-    if (frame.length <= messageBytes) return scanMessage(frame, packetStart(frame), messageDepth);
-    return `the message takes ${frame.length} bytes, and the server's limit messageBytes is ${messageBytes}`;
+    return this.#oversize(frame) ?? scanMessage(frame, packetStart(frame), this.#limits.messageDepth);
+  }
+
+  #inputExcess(values: InputValues): string | undefined {
+    const { fields, layout } = this.#game.input;
+    if (this.#limits === undefined) return undefined;
+    const frame = inputFrame(fields, { stamp: 0, sequence: LARGEST, tick: LARGEST, values });
+    try {
+      if (layout.arrays.includes(undefined)) readInput(fields, frame, this.#limits.messageDepth);
+    } catch {
+      return `the message nests deeper than ${this.#limits.messageDepth} levels`;
+    }
+    return this.#oversize(frame);
+  }
+
+  #oversize({ length }: Uint8Array): string | undefined {
+    const limit = this.#limits?.messageBytes ?? Infinity;
+    return length > limit
+      ? `the message takes ${length} bytes, and the server's limit messageBytes is ${limit}`
+      : undefined;
   }
 
   #stamp(): number {
@@ -138,7 +158,10 @@ export class Uplink {
   }
 
   #send(packet: Packet): void {
-    const frame = packetFrame(packet);
+    this.#write(packetFrame(packet));
+  }
+
+  #write(frame: Uint8Array): void {
     this.#stats.bytesOut += frame.length;
     this.#link.send(frame);
   }

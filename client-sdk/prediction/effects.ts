@@ -1,9 +1,7 @@
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
-import { acceptRecord } from "../../shared/ecs/fields/accept.ts";
 import type { Fields, Values } from "../../shared/ecs/fields/field.ts";
 import type { EffectType, RaisedEffect } from "../../shared/game/effect.ts";
 import type { Game } from "../../shared/game/game.ts";
-import { unpackRecord } from "../../shared/protocol/field-codec.ts";
 import { effectKey, type SentEffect } from "../../shared/protocol/packets.ts";
 
 /** How long after its predicted tick an effect may still be confirmed, since its command may have come late. */
@@ -47,9 +45,7 @@ export class EffectLedger {
     this.#game = game;
   }
 
-  confirm([index, key, ticksAgo, entity, ...values]: SentEffect, patchTick: number): void {
-    const type = this.#game.effects[index];
-    const data = acceptRecord(type.fields, unpackRecord(type.fields, values), false);
+  confirm({ type, key, tick, entity, data }: SentEffect): void {
     const announced = this.#announced.get(key)?.shift();
     this.#timeline.get(key)?.shift();
     const id = announced?.id ?? ++this.#ids;
@@ -60,7 +56,7 @@ export class EffectLedger {
       first: !announced,
       data,
       entity,
-      tick: patchTick - ticksAgo,
+      tick,
     });
   }
 

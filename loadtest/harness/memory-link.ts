@@ -1,14 +1,13 @@
-import { type Decoder, Reflection } from "@colyseus/schema";
 import { DelayLine, type NetworkConditions } from "../../client-sdk/connection/delay-line.ts";
 import type { Link, LinkEvents } from "../../client-sdk/connection/link.ts";
 import type { Authority } from "../../server/authority/authority.ts";
 import type { Session } from "../../server/authority/session.ts";
-import { CLOSE, FRAME, packetStart } from "../../shared/protocol/frames.ts";
+import { CLOSE } from "../../shared/protocol/frames.ts";
 
 /** Colyseus's code for a reconnect that failed. */
 const FAILED_TO_RECONNECT = 4003;
 
-/** A connection in memory. It carries the frames that a socket would, to Colyseus's own decoder. */
+/** A connection in memory. It carries the frames that a socket would. */
 export class MemoryLink implements Link {
   readonly roomId: string;
   readonly sessionId: string;
@@ -19,7 +18,6 @@ export class MemoryLink implements Link {
   readonly #authority: Authority;
   readonly #session: Session;
   readonly #now: () => number;
-  readonly #decoder: Decoder;
   #events: LinkEvents | undefined;
   #connected = false;
   #left = false;
@@ -34,7 +32,6 @@ export class MemoryLink implements Link {
     this.#authority = authority;
     this.#session = session;
     this.#now = authority.clock.now;
-    this.#decoder = Reflection.decode(authority.replicator.handshake());
     session.onClose = (code, reason) => this.down.push(this.#now(), () => this.#events?.close(code, reason));
   }
 
@@ -86,22 +83,12 @@ export class MemoryLink implements Link {
       for (const frame of frames) this.down.push(this.#now(), () => this.#arrive(frame));
     };
     this.#connected = true;
-    send([this.#session.attach({ send, queuedBytes: () => 0 })]);
+    this.#session.attach({ send, queuedBytes: () => 0 }, true);
     this.#events?.open();
   }
 
   #arrive(frame: Uint8Array): void {
-    const decoder = this.#decoder;
     this.onFrame?.(frame);
-    this.#events?.heard(frame.length);
-    if (frame[0] === FRAME.state) {
-      if (decoder.root.refs.size > 1) decoder.decodeResync(frame, { offset: 1 });
-      else decoder.decode(frame, { offset: 1 });
-    } else if (frame[0] === FRAME.patch) {
-      decoder.decode(frame, { offset: 1 });
-      this.#events?.patch(decoder.state as unknown as Record<string, unknown>);
-    } else if (packetStart(frame) > 0) {
-      this.#events?.report(frame.subarray(packetStart(frame)));
-    }
+    this.#events?.receive(frame);
   }
 }

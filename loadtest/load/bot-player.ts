@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Confirmed } from "../../client-sdk/replication/confirmed.ts";
 import type { ConnectedClient } from "../../client-sdk/connect.ts";
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Roll } from "../../shared/ecs/schedule/random.ts";
@@ -42,24 +41,11 @@ export class BotPlayer {
       cast: (spell, options) => this.#time(() => client.cast(spell, options)),
       trigger: (source, name, options) => this.#time(() => client.trigger(source, name, options)),
     };
-    // A borrowed world may be a patch behind this client, and so lack its entity at first.
-    this.#think = () => {
-      if (client.confirmed.isAlive(client.me)) this.#think = bot(controls, roll);
-    };
+    this.#think = bot(controls, roll);
   }
 
   get closed(): boolean {
     return this.#client.status === "closed";
-  }
-
-  get roomId(): string {
-    return this.#client.roomId;
-  }
-
-  /** Its confirmed world, unless that is borrowed. */
-  get own(): Confirmed | undefined {
-    const { decodes, confirmed } = this.#client.engine;
-    return decodes ? confirmed : undefined;
   }
 
   get playing(): boolean {

@@ -1,10 +1,8 @@
-import type { Confirmed } from "../../client-sdk/replication/confirmed.ts";
 import { connect } from "../../client-sdk/connect.ts";
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { Roll } from "../../shared/ecs/schedule/random.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Bot } from "../../shared/game/match.ts";
-import { isFiltered } from "../../shared/protocol/state-schema.ts";
 import { BotPlayer } from "./bot-player.ts";
 import { type BotsSample, emptyTally, type Tally, usageMeter } from "./samples.ts";
 
@@ -31,8 +29,6 @@ export class Swarm {
   readonly #roll: Roll;
   readonly #lanes: { due: number; players: Set<BotPlayer> }[];
   readonly #joins = new Set<Promise<void>>();
-  /** By room. */
-  readonly #lent = new Map<string, Confirmed>();
   readonly #usage = usageMeter();
   /** When each join that has not begun is due, earliest first. */
   #timetable: number[] = [];
@@ -59,13 +55,10 @@ export class Swarm {
     this.#timetable = [...this.#timetable, ...delays.map((ms) => now + ms)].sort((a, b) => a - b);
   }
 
-  /** By turns, cuts one bot's connection, and replaces one bot that no other reads from. */
+  /** By turns, cuts one bot's connection, and replaces one bot. */
   churn(): void {
     const cuts = this.#churned++ % 2 === 0;
-    const free = this.#players.filter(
-      ({ playing, roomId, own }) => playing && (cuts || !own || this.#lent.get(roomId) !== own),
-    );
-    const player = this.#roll.pick(free);
+    const player = this.#roll.pick(this.#players.filter(({ playing }) => playing));
     if (player === undefined) return;
     if (cuts) return player.cut();
     this.#tally.counts.left++;
@@ -117,18 +110,11 @@ export class Swarm {
     this.#timer = setTimeout(this.#turn, Math.max(1, Math.ceil(next - performance.now())));
   };
 
-  /** In a game that hides nothing, all in a room get the same bytes, so one light bot decodes them for the rest. */
-  readonly #borrow = (roomId: string, own: Confirmed): Confirmed => {
-    if (!this.#lent.has(roomId)) this.#lent.set(roomId, own);
-    return this.#lent.get(roomId) ?? own;
-  };
-
   #join(due: number): void {
     const { endpoint, worker, seed, light, latency, jitter, token } = this.#options;
     const number = this.#made++;
     const options = { latency, jitter, token, predict: !light, verify: true, timeout: JOIN_TIMEOUT_MS };
-    const shares = light && !this.#game.synced.some((rule) => isFiltered(this.#game, rule));
-    const join = connect(endpoint, this.#game, { ...options, borrow: shares ? this.#borrow : undefined })
+    const join = connect(endpoint, this.#game, options)
       .then(
         (client) => {
           this.#tally.counts.joined++;

@@ -98,7 +98,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     this.simulation = new Simulation(game, this.opening, { onError: (error) => this.#report(error) });
     this.world = this.simulation.world;
     for (const warning of this.simulation.warnings) log.warn({ room: roomId }, warning);
-    this.replicator = new Replicator(this.simulation);
+    this.replicator = new Replicator(this.simulation, (message) => log.warn({ room: roomId }, message));
     this.clock = new TickClock(now, game.tickRate, this.world.tick, startAt);
     this.#effects = new EffectRouter(this.simulation, this.#audience);
     collectEffects(this.world, this.#effects);
@@ -134,7 +134,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     const session = new Session(this, join, given.spectator === true, auth);
     this.sessions.add(session);
     if (session.spectator) this.#audience.add(session);
-    else if (session.viewer) session.viewer.joining = true;
+    else session.viewer.joining = true;
     this.#roster.add(session);
     return session;
   }
@@ -327,7 +327,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     if (seat.gone) return;
     if (seat instanceof Session) {
       this.#audience.add(seat);
-      if (seat.viewer) Object.assign(seat.viewer, { entity: seat.entity, joining: false });
+      Object.assign(seat.viewer, { entity: seat.entity, joining: false });
     }
     this.hooks.joined(seat);
   }
@@ -344,7 +344,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   #patch(): void {
     this.#patchWanted = false;
     this.#effects.deliver();
-    this.replicator.patch(this.sessions, (session, frame) => session.outbox.sendPatch(frame));
+    this.replicator.patch(this.sessions);
     for (const session of this.sessions) if (session.join === undefined) session.onAdmitted?.();
     this.emit("patch");
   }

@@ -4,7 +4,6 @@ import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import { isCausedBy } from "../../shared/game/cause.ts";
 import type { EffectOutbox, RaisedEffect, Secret } from "../../shared/game/effect.ts";
 import type { Simulation } from "../../shared/game/simulation.ts";
-import { packRecord } from "../../shared/protocol/field-codec.ts";
 import { effectKey, type SentEffect } from "../../shared/protocol/packets.ts";
 import type { Session } from "./session.ts";
 
@@ -74,9 +73,7 @@ export class EffectRouter implements EffectOutbox {
   }
 
   #pack({ type, cause, tick, entity, data }: RaisedEffect): SentEffect {
-    const { game, world } = this.#simulation;
-    const key = effectKey(type.name, cause);
-    return [game.effects.indexOf(type), key, world.tick - tick, entity, ...packRecord(type.fields, data)];
+    return { type, key: effectKey(type.name, cause), tick, entity, data };
   }
 
   #route(effect: RaisedEffect, secrets: readonly Secret[]): Routed["only"] {

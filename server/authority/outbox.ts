@@ -1,28 +1,23 @@
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import type { Join } from "../../shared/game/frame.ts";
-import { CLOSE, messageFrame, packetFrame } from "../../shared/protocol/frames.ts";
+import type { Game } from "../../shared/game/game.ts";
+import { CLOSE, messageFrame } from "../../shared/protocol/frames.ts";
+import { finishPacket, ReportWriter } from "../../shared/protocol/packed/report.ts";
 import {
   AGE_PARTS,
   type MessageLimits,
   type Notes,
-  packOutcome,
   type Report,
   type SentEffect,
 } from "../../shared/protocol/packets.ts";
-import type { Replicator, Viewer } from "../replication/replicator.ts";
-
-/** A connection, as the authority needs it. */
-export interface Link {
-  /** Sends Colyseus frames, in one write if it can. */
-  send(frames: readonly Uint8Array[]): void;
-  /** How much of what was sent the network has not taken yet. */
-  queuedBytes(): number;
-}
+import type { Destination, Replicator } from "../replication/replicator.ts";
+import type { Viewer } from "../replication/viewer.ts";
+import { Line, type Link } from "./line.ts";
 
 /** What an outbox needs of the authority. */
 export interface OutboxHost {
-  readonly game: { readonly tickRate: number };
+  readonly game: Game;
   readonly limits: MessageLimits & { readonly queuedBytes: number };
   readonly world: { readonly tick: number };
   readonly simulation: { readonly maxRewind: number };
@@ -37,41 +32,55 @@ export interface OutboxHost {
 interface Recipient {
   readonly entity: Entity;
   readonly join: Join | undefined;
-  readonly viewer: Viewer | undefined;
+  readonly viewer: Viewer;
   readonly commands: { readonly ack: number; readonly received: number };
   readonly input: { readonly ack: number };
   close(code: number, reason: string): void;
 }
 
-/** All that goes to one client: outcomes as messages for a stock client, and reports for the SDK. */
-export class Outbox {
-  /** Whether the client has ever said hello. */
+/** All that goes to one client: patches and messages for a stock client, and packets for the SDK. */
+export class Outbox implements Destination {
+  /** Whether the last connection was the SDK's. */
   sdk = false;
-  /** Whether this connection's hello has come. Reports flow from then on. */
+  /** Whether this connection's hello has come. Packets flow from then on. */
   greeted = false;
   effects: SentEffect[] = [];
+  line: Line | undefined;
+  writer: ReportWriter;
   readonly #session: Recipient;
   readonly #authority: OutboxHost;
-  #link: Link | undefined;
   #outcomes: Outcome[] = [];
   #welcomeDue = false;
   #verify = false;
   #checkedAt = -Infinity;
   #stamp: number | undefined;
   #stampAt = 0;
-  #inputAck = 0;
 
   constructor(session: Recipient, authority: OutboxHost) {
     this.#session = session;
     this.#authority = authority;
+    this.writer = new ReportWriter(authority.game);
   }
 
   get connected(): boolean {
-    return this.#link !== undefined;
+    return this.line !== undefined;
   }
 
-  attach(link: Link | undefined): void {
-    this.#link = link;
+  get wants(): Destination["wants"] {
+    if (this.line === undefined) return undefined;
+    if (!this.sdk) return "stock";
+    return this.greeted && this.#session.join === undefined ? "packed" : undefined;
+  }
+
+  attach(link: Link | undefined, sdk = this.sdk): void {
+    const { game, limits, traffic } = this.#authority;
+    const tooSlow = (): void => {
+      this.line = undefined;
+      this.#session.close(CLOSE.tooSlow, `more than ${limits.queuedBytes} bytes were waiting for the client`);
+    };
+    this.line = link && new Line(link, limits.queuedBytes, traffic, tooSlow);
+    this.writer = new ReportWriter(game);
+    this.sdk = sdk;
     this.greeted = this.#welcomeDue = false;
     this.#stamp = undefined;
     this.effects = [];
@@ -95,14 +104,14 @@ export class Outbox {
   /** The room's clock has stopped, or has started again from another time. */
   clockChanged(paused: boolean): void {
     this.#stamp = undefined;
-    if (this.greeted) this.sendAlone([], { paused });
-    else if (!this.sdk) this.send(messageFrame("__paused", paused));
+    if (this.sdk) this.sendAlone([], { paused });
+    else this.send(messageFrame("__paused", paused));
   }
 
   addOutcome(outcome: Outcome, atOnce: boolean): void {
     if (!atOnce) this.#outcomes.push(outcome);
-    else if (this.greeted) this.sendAlone([outcome]);
-    else if (!this.sdk) this.send(messageFrame("outcome", outcome));
+    else if (this.sdk) this.sendAlone([outcome]);
+    else this.send(messageFrame("outcome", outcome));
   }
 
   /** An outcome whose first telling still waits for its patch is not told twice, nor early. */
@@ -110,19 +119,18 @@ export class Outbox {
     if (!this.#outcomes.includes(outcome)) this.addOutcome(outcome, true);
   }
 
-  sendAlone(outcomes: Outcome[], notes: Notes = {}): void {
-    this.send(packetFrame([null, 0, null, outcomes.map(packOutcome), [], notes] satisfies Report));
+  /** A packet with no patch. */
+  sendAlone(outcomes: Outcome[], notes?: Notes): void {
+    if (this.greeted) this.sendPacket(finishPacket(this.writer.begin({ outcomes, notes })));
   }
 
-  /** Sends a patch with what belongs to it. A stock client gets its outcomes once their results are there. */
-  sendPatch(patch: Uint8Array): void {
-    if (this.#link === undefined) return;
-    const outcomes = this.#outcomes;
-    if (outcomes.length > 0) this.#outcomes = [];
-    const report = this.greeted ? this.#report(outcomes) : undefined;
-    if (report) this.send(packetFrame(report), patch);
-    else if (this.sdk || outcomes.length === 0) this.send(patch);
-    else this.send(patch, ...outcomes.map((outcome) => messageFrame("outcome", outcome)));
+  /** A stock client gets its outcomes once their results are there. */
+  sendStock(patch: Uint8Array): void {
+    this.send(patch, ...this.#outcomes.splice(0).map((outcome) => messageFrame("outcome", outcome)));
+  }
+
+  sendPacket(packet: Uint8Array): void {
+    this.line?.sendPacket(packet);
   }
 
   /** For a room that has failed: the outcomes that no patch will follow. */
@@ -131,46 +139,28 @@ export class Outbox {
   }
 
   send(...frames: Uint8Array[]): void {
-    const link = this.#link;
-    if (link === undefined) return;
-    const { limits, traffic } = this.#authority;
-    // A patch that is left out would leave the client's state wrong for good, so the client goes instead.
-    if (link.queuedBytes() > limits.queuedBytes) {
-      this.#link = undefined;
-      return this.#session.close(
-        CLOSE.tooSlow,
-        `more than ${limits.queuedBytes} bytes were waiting for the client`,
-      );
-    }
-    for (const frame of frames) traffic.bytesOut += frame.length;
-    link.send(frames);
+    this.line?.send(frames);
   }
 
-  #report(outcomes: Outcome[]): Report | undefined {
+  takeReport(): Report {
     const { commands, input } = this.#session;
-    const { effects } = this;
-    const notes = this.#notes();
-    const stamp = this.#stamp;
-    const news = notes !== undefined || outcomes.length > 0 || effects.length > 0;
-    if (!news && stamp === undefined && input.ack === this.#inputAck) return undefined;
-    const age = Math.round((this.#authority.world.tick - this.#stampAt) * AGE_PARTS);
-    const report: Report = [
-      commands.ack,
-      (this.#inputAck = input.ack),
-      stamp === undefined ? null : [stamp, age],
-    ];
-    if (news) report.push(outcomes.map(packOutcome), effects);
-    if (notes) report.push(notes);
+    const { tick } = this.#authority.world;
+    const [outcomes, effects, stamp, whole] = [this.#outcomes, this.effects, this.#stamp, this.#welcomeDue];
+    if (outcomes.length > 0) this.#outcomes = [];
     if (effects.length > 0) this.effects = [];
     this.#stamp = undefined;
-    return report;
+    // An echo that waits behind a large packet would measure the wait, and not the network.
+    const timely = stamp !== undefined && !this.line?.behind;
+    const echo = timely ? ([stamp, Math.round((tick - this.#stampAt) * AGE_PARTS)] as const) : undefined;
+    const patch = { whole, tick, ack: commands.ack, inputAck: input.ack, echo, effects };
+    return { patch, outcomes, notes: this.#notes() };
   }
 
   #notes(): Notes | undefined {
     const { world, game, replicator, simulation, paused } = this.#authority;
-    const { entity, commands, join, viewer } = this.#session;
+    const { entity, commands, viewer } = this.#session;
     let notes: Notes | undefined;
-    if (this.#welcomeDue && join === undefined) {
+    if (this.#welcomeDue) {
       this.#welcomeDue = false;
       const { messageBytes, messageDepth } = this.#authority.limits;
       const limits = { messageBytes, messageDepth };

@@ -4,15 +4,24 @@ import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import { fingerprintOf } from "../../shared/game/description.ts";
 import { changeInput } from "../../shared/game/input.ts";
-import { unpackRecord } from "../../shared/protocol/field-codec.ts";
-import { CLOSE, FRAME, packetStart, unpackBody } from "../../shared/protocol/frames.ts";
-import { BEAT, COMMAND, HELLO, INPUT, PROTOCOL_VERSION, STAMP_WRAP } from "../../shared/protocol/packets.ts";
+import { CLOSE, FRAME, packetFrame, packetStart, unpackBody } from "../../shared/protocol/frames.ts";
+import { type InputPacket, readInput } from "../../shared/protocol/packed/input-packet.ts";
+import { MAX_KNOWN } from "../../shared/protocol/packed/known-values.ts";
+import {
+  BEAT,
+  COMMAND,
+  type DifferentPacket,
+  HELLO,
+  PROTOCOL_VERSION,
+  STAMP_WRAP,
+} from "../../shared/protocol/packets.ts";
 import { scanMessage } from "../../shared/protocol/scan-message.ts";
 import { show } from "../../shared/text/suggest.ts";
 import type { Replicator } from "../replication/replicator.ts";
 import { Allowance } from "./allowance.ts";
 import { DifferentGame } from "./different-game.ts";
-import { type Link, Outbox, type OutboxHost } from "./outbox.ts";
+import type { Link } from "./line.ts";
+import { Outbox, type OutboxHost } from "./outbox.ts";
 import { payloadStart } from "./payload-start.ts";
 import { Seat, type SeatHost } from "./seat.ts";
 import type { Unchecked } from "./sender.ts";
@@ -29,7 +38,7 @@ export type SessionHost = SeatHost &
   OutboxHost & {
     readonly clock: { readonly lastUpdate: number; now(): number };
     readonly traffic: { bytesIn: number };
-    readonly replicator: Pick<Replicator, "addViewer" | "fullState">;
+    readonly replicator: Pick<Replicator, "addViewer" | "fullState" | "startPacked">;
   };
 
 /** One client's seat. It checks all that the client sends, and lasts through a reconnect. */
@@ -50,10 +59,12 @@ export class Session extends Seat<SessionHost> {
     return this.outbox.sdk && this.authority.clock.lastUpdate - this.#heardAt > SILENCE_MS;
   }
 
-  /** Starts a connection, and gives the frame of its first state. */
-  attach(link: Link): Uint8Array {
-    this.outbox.attach(link);
-    return this.authority.replicator.fullState(this.viewer);
+  /** Starts a connection, and gives the frame of its first Colyseus state. For the `sdk`, that is empty. */
+  attach(link: Link, sdk = false): Uint8Array {
+    this.outbox.attach(link, sdk);
+    const state = sdk ? Uint8Array.of(FRAME.state) : this.authority.replicator.fullState(this.viewer);
+    this.outbox.line?.allow(state.length);
+    return state;
   }
 
   /** The connection is lost. The entity stays, and stops. */
@@ -74,6 +85,8 @@ export class Session extends Seat<SessionHost> {
     const { limits, clock, traffic } = this.authority;
     const now = (this.#heardAt = clock.now());
     traffic.bytesIn += frame.length;
+    // The server sets the pace of these, so they are not held against the client.
+    if (frame.length === 1 && frame[0] === FRAME.piece && this.outbox.line?.pieceTaken()) return false;
     if (!this.#messages.take(now)) {
       this.close(CLOSE.tooManyMessages, `more than ${limits.messagesPerSecond} messages a second`);
       return false;
@@ -82,12 +95,14 @@ export class Session extends Seat<SessionHost> {
     const start = packet || payloadStart(frame);
     let problem: string | undefined;
     if (frame.length > limits.messageBytes) problem = `a message of more than ${limits.messageBytes} bytes`;
+    else if (frame[0] === FRAME.packed) problem = this.#packedInput(frame, now);
+    else if (frame[0] === FRAME.piece) problem = "an answer to a piece that was not sent";
     else if (start < 0) problem = "the message has no type";
     else if (start < frame.length) problem = scanMessage(frame, start, limits.messageDepth);
     if (problem === undefined && packet > 0 && !this.#packet(frame.subarray(start), now))
       problem = "a broken packet";
     if (problem !== undefined) this.close(CLOSE.badMessage, problem);
-    return problem === undefined && packet === 0;
+    return problem === undefined && packet === 0 && frame[0] !== FRAME.packed;
   }
 
   /** A stock client's message. */
@@ -105,6 +120,20 @@ export class Session extends Seat<SessionHost> {
     this.outbox.addOutcome(outcome, atOnce);
   };
 
+  /** Gives what is wrong with it, if anything. */
+  #packedInput(frame: Uint8Array, now: number): string | undefined {
+    const { game, limits } = this.authority;
+    let input: InputPacket;
+    try {
+      input = readInput(game.input.fields, frame, limits.messageDepth);
+    } catch (error) {
+      return `a broken input: ${messageOf(error)}`;
+    }
+    this.#input(input.values, this.#due(input.tick), input.sequence);
+    this.outbox.echo(input.stamp, now);
+    return undefined;
+  }
+
   #packet(body: Uint8Array, now: number): boolean {
     let packet: unknown;
     try {
@@ -113,17 +142,15 @@ export class Session extends Seat<SessionHost> {
       return false;
     }
     if (!Array.isArray(packet) || !Number.isInteger(packet[1])) return false;
-    const [kind, stamp, a, b, c, d, seen, causes] = packet as unknown[];
-    if (kind === HELLO) {
-      this.#hello(a, b, c === true, Array.isArray(d) ? d : []);
-    } else if (kind === INPUT && Number.isSafeInteger(a) && Array.isArray(c)) {
-      this.#input(unpackRecord(this.authority.game.input.fields, c), this.#due(b), a as number);
+    const [kind, stamp, a, b, c, d, e, causes] = packet as unknown[];
+    if (kind === HELLO && !this.outbox.greeted) {
+      this.#hello(a, b, c === true, Array.isArray(d) ? d : [], Array.isArray(e) ? e : []);
     } else if (kind === COMMAND) {
       const named =
         Array.isArray(causes) &&
         causes.length <= MAX_CAUSES &&
         causes.every((each) => typeof each === "string");
-      const extras = { ...(Number.isFinite(seen) && { seen: seen as number }), ...(named && { causes }) };
+      const extras = { ...(Number.isFinite(e) && { seen: e as number }), ...(named && { causes }) };
       this.#command({ id: a, name: c, payload: d, due: this.#due(b), ...extras });
     } else if (kind === BEAT) {
       if (typeof a === "number" && a >= 0 && a < STAMP_WRAP) this.roundTrip = a;
@@ -134,14 +161,24 @@ export class Session extends Seat<SessionHost> {
     return true;
   }
 
-  #hello(version: unknown, fingerprint: unknown, verify: boolean, unsettled: unknown[]): void {
-    const { game } = this.authority;
+  #hello(
+    version: unknown,
+    fingerprint: unknown,
+    verify: boolean,
+    unsettled: unknown[],
+    digests: unknown[],
+  ): void {
+    const { game, replicator } = this.authority;
     if (version === PROTOCOL_VERSION && fingerprint === fingerprintOf(game)) {
       const known = [...new Set(unsettled)].flatMap((id) => this.commands.outcomeOf(id as number) ?? []);
+      replicator.startPacked(
+        this.viewer,
+        digests.slice(0, MAX_KNOWN).map((each) => (typeof each === "number" ? each : -2)),
+      );
       return this.outbox.greet(verify, known);
     }
     const { different, code, message } = new DifferentGame(game);
-    this.outbox.sendAlone([], { different });
+    this.outbox.send(packetFrame([null, 0, null, [], [], { different }] satisfies DifferentPacket));
     this.close(code, message);
   }
 

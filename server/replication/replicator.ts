@@ -1,149 +1,152 @@
-import { Encoder, OPERATION, Reflection, StateView } from "@colyseus/schema";
-import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import { type Entity, SLOT_MASK } from "../../shared/ecs/storage/entities.ts";
+import { hasMargin } from "../../shared/game/interest.ts";
 import type { Simulation } from "../../shared/game/simulation.ts";
-import { trace, type Traced } from "../../shared/game/visibility.ts";
-import { FRAME } from "../../shared/protocol/frames.ts";
-import { isFiltered, type SchemaObject, stateSchemaOf } from "../../shared/protocol/state-schema.ts";
+import type { ReportWriter } from "../../shared/protocol/packed/report.ts";
+import type { Report } from "../../shared/protocol/packets.ts";
+import { type SchemaObject, stateSchemaOf } from "../../shared/protocol/state-schema.ts";
 import { hashSynced } from "../../shared/protocol/synced-checksum.ts";
-import { Mirror, type Mirrored } from "./mirror.ts";
+import { Packer } from "./packer.ts";
+import { RoomTables } from "./room-tables.ts";
+import { WHOLE } from "./section-writer.ts";
+import { Selection } from "./selection.ts";
+import { handshakeOf, StockState } from "./stock-state.ts";
+import { Viewer } from "./viewer.ts";
 
-/** What one client may see of the filtered maps. It lasts through a reconnect. */
-export class Viewer {
-  entity: Entity = 0;
-  /** A player whose entity does not exist yet sees nothing. It must not pass for a spectator. */
-  joining = false;
-  readonly view = new StateView();
-  readonly shown = new Set<Mirrored>();
+/** Where one client's patches go. */
+export interface Destination {
+  /** Undefined while it can take none. */
+  readonly wants: "stock" | "packed" | undefined;
+  readonly writer: ReportWriter;
+  sendStock(patch: Uint8Array): void;
+  /** What belongs to the patch that is being made. */
+  takeReport(): Report;
+  sendPacket(packet: Uint8Array): void;
 }
 
-/**
- * Rooms encode one at a time and copy out what they send, so they share one buffer. It starts large, since
- * the encoder warns whenever it has to grow one, and it stays as large as the encoder made it.
- */
-let scratch: Uint8Array = new Uint8Array(4 * 1024 * 1024);
-
-/** In a Colyseus frame: what follows is about the root, whose fields are the tick and then the synced types. */
-const TO_ROOT = [255, 0];
-
-/** Turns a world into Colyseus state, patches and first states. The state changes only in `update`. */
+/** Turns a world into patches: packed for the SDK, and Colyseus's while anything uses its state. */
 export class Replicator {
-  readonly state: SchemaObject;
+  readonly tables: RoomTables;
+  readonly packer: Packer;
   readonly #simulation: Simulation;
-  readonly #encoder: Encoder;
-  readonly #mirrors: Mirror[];
-  readonly #filtered: Mirror[];
+  readonly #warn: (message: string) => void;
   readonly #viewers = new Set<Viewer>();
-  #sharedHash: number | undefined;
-  #handshake: Uint8Array | undefined;
+  readonly #byEntity = new Map<Entity, Viewer>();
+  /** Undefined if the game hides nothing. */
+  readonly #selection: Selection | undefined;
+  #stock: StockState | undefined;
+  /** Whether server code has read the state, and may still hold it. */
+  #stateRead = false;
+  #commonHash: number | undefined;
 
-  constructor(simulation: Simulation) {
-    const { game, world } = simulation;
-    const { Root, entries } = stateSchemaOf(game);
+  constructor(simulation: Simulation, warn: (message: string) => void) {
+    const { game, world, sight } = simulation;
     this.#simulation = simulation;
-    this.state = new Root();
-    this.#encoder = new Encoder(this.state);
-    this.#mirrors = game.synced.map((rule, i) => new Mirror(world, rule, this.state, entries[i]));
-    this.#filtered = this.#mirrors.filter(({ rule }) => isFiltered(game, rule));
-    for (const mirror of this.#filtered) {
-      mirror.onDelete = (row) => this.#viewers.forEach((viewer) => viewer.shown.delete(row));
-    }
-    this.patch([], () => {});
+    this.#warn = warn;
+    this.tables = new RoomTables(game, world);
+    this.packer = new Packer(this.tables);
+    const [seen, owned] = this.tables.sections;
+    if (seen.trackers.length + owned.trackers.length > 0)
+      this.#selection = new Selection(simulation, seen, owned);
+    if (game.definition.budget || hasMargin(game.definition.visible))
+      sight.sends = (viewer, top) => this.#sends(viewer, top);
+    this.patch([]);
   }
 
-  /** Undefined if the game hides nothing. */
-  addViewer(): Viewer | undefined {
-    if (this.#filtered.length === 0) return undefined;
+  /** The Colyseus state, which is kept up to date from the first read on. */
+  get state(): SchemaObject {
+    this.#stateRead = true;
+    return this.#stockState().root;
+  }
+
+  /** Whether the room is paying for a Colyseus state. */
+  get hasState(): boolean {
+    return this.#stock !== undefined;
+  }
+
+  addViewer(): Viewer {
     const viewer = new Viewer();
     this.#viewers.add(viewer);
     return viewer;
   }
 
-  removeViewer(viewer: Viewer | undefined): void {
-    if (viewer && this.#viewers.delete(viewer)) viewer.view.dispose();
+  removeViewer(viewer: Viewer): void {
+    this.#viewers.delete(viewer);
+    this.#leaveStock(viewer);
   }
 
-  /** The classes, as a client's decoder needs them. */
+  /** The classes, as a stock client's decoder needs them. */
   handshake(): Uint8Array {
-    return (this.#handshake ??= Uint8Array.from(Reflection.encode(this.#encoder)));
+    return handshakeOf(this.#simulation.game);
   }
 
-  /** The frame that gives a client the state of the last patch. */
+  /** The frame that gives a stock client the state of the last patch. It gets Colyseus's patches from then on. */
   fullState(viewer: Viewer | undefined): Uint8Array {
-    const at = this.#begin(FRAME.state);
-    const shared = this.#encoder.encodeAll(at);
-    const frame = viewer ? this.#encoder.encodeAllView(viewer.view, at.offset, at) : shared;
-    scratch = this.#encoder.sharedBuffer;
-    // On a reconnect, Colyseus drops the entries of maps that the state does not mention, but not its fields.
-    const gone = this.#mirrors.flatMap(({ rule, rows }, i) =>
-      rule.type.kind === "resource" && !rows[0] ? [OPERATION.DELETE | (i + 1)] : [],
-    );
-    return Buffer.concat([frame, Uint8Array.from(gone.length > 0 ? [...TO_ROOT, ...gone] : [])]);
+    if (viewer) viewer.started = true;
+    return this.#stockState().fullState(viewer);
   }
 
-  /** Brings the state up to the world, and gives each receiver its patch. With no views, all get one frame. */
-  patch<R extends { readonly viewer: Viewer | undefined }>(
-    receivers: Iterable<R>,
-    send: (receiver: R, frame: Uint8Array) => void,
-  ): void {
-    this.state.tick = this.#simulation.world.tick;
-    this.#sharedHash = undefined;
-    for (let i = 0; i < this.#mirrors.length; i++) this.#mirrors[i].update();
-    if (this.#viewers.size > 0) this.#updateViews();
+  /** The viewer's next patch is packed and whole. `known` are the digests of the large values that it has. */
+  startPacked(viewer: Viewer, known: readonly number[]): void {
+    this.#leaveStock(viewer);
+    Object.assign(viewer, { stage: WHOLE, known, started: false });
+  }
 
-    const at = this.#begin(FRAME.patch);
-    const shared = Buffer.from(this.#encoder.encode(at));
-    for (const receiver of receivers) {
-      const { viewer } = receiver;
-      send(
-        receiver,
-        viewer ? this.#encoder.encodeView(viewer.view, shared.length, { offset: shared.length }) : shared,
-      );
+  /** Catches up with the world, and gives each receiver its patch. */
+  patch(receivers: Iterable<{ readonly viewer: Viewer; readonly outbox: Destination }>): void {
+    this.#commonHash = undefined;
+    this.tables.update();
+    this.#selection?.update(this.#viewers, this.tables.reborn);
+    if (this.#simulation.sight.sends) this.#listViewers();
+
+    const stock = this.#stock;
+    const packed: Viewer[] = [];
+    for (const { viewer, outbox } of receivers) if (outbox.wants === "packed") packed.push(viewer);
+    this.packer.expect(packed);
+    stock?.beginPatch();
+    for (const { viewer, outbox } of receivers) {
+      if (outbox.wants === "stock" && stock) outbox.sendStock(stock.patchFor(viewer));
+      if (outbox.wants !== "packed") continue;
+      viewer.started = true;
+      outbox.sendPacket(this.packer.packet(viewer, outbox.writer, outbox.takeReport()));
     }
-    // A client that is away gets a whole state when it is back.
-    for (const { view } of this.#viewers) view.changes.clear();
-    this.#encoder.discardChanges();
-    scratch = this.#encoder.sharedBuffer;
+    stock?.endPatch();
+    if (stock?.viewers.size === 0 && !this.#stateRead) this.#stock = undefined;
   }
 
   /** What a client's confirmed world must add up to. It is read from the world, not from what was sent. */
-  checksum(viewer: Viewer | undefined): number {
-    const { world } = this.#simulation;
-    this.#sharedHash ??= this.#mirrors
-      .filter((mirror) => !this.#filtered.includes(mirror))
-      .reduce((sum, { rule }) => (sum + hashSynced(world, rule)) | 0, 0);
-    let sum = this.#sharedHash;
-    for (const { rule, rows } of this.#filtered) {
-      sum = (sum + hashSynced(world, rule, (slot) => viewer?.shown.has(rows[slot] as Mirrored) ?? false)) | 0;
-    }
+  checksum({ seen, owned }: Viewer): number {
+    const { world, game } = this.#simulation;
+    const { places } = this.tables;
+    let sum = (this.#commonHash ??= game.synced.reduce(
+      (all, rule, i) => (places[i] === 2 ? (all + hashSynced(world, rule)) | 0 : all),
+      0,
+    ));
+    game.synced.forEach((rule, i) => {
+      const held = [seen, owned][places[i]];
+      if (held) sum = (sum + hashSynced(world, rule, held.slots.subarray(0, held.count))) | 0;
+    });
     return sum;
   }
 
-  #begin(code: number): { offset: number } {
-    this.#encoder.sharedBuffer = scratch;
-    scratch[0] = code;
-    return { offset: 1 };
+  #stockState(): StockState {
+    if (this.#stock !== undefined) return this.#stock;
+    const { game } = this.#simulation;
+    const { omissions } = stateSchemaOf(game, true);
+    if (omissions.length > 0) this.#warn(`stock clients and room.state do not get ${omissions.join(", ")}`);
+    return (this.#stock = new StockState(game, this.tables));
   }
 
-  #updateViews(): void {
-    const { world, game, sight } = this.#simulation;
-    const viewers = [...this.#viewers].filter(({ joining }) => !joining);
-    const known = new Map<Entity, Traced & { seen?: boolean[] }>();
-    for (const { rule, rows } of this.#filtered) {
-      for (const row of rows) {
-        if (row === undefined) continue;
-        let traced = known.get(row.entity);
-        if (traced === undefined) known.set(row.entity, (traced = trace(world, row.entity, game.followers)));
-        const { owner } = traced;
-        if (rule.to === "visible") traced.seen ??= viewers.map(({ entity }) => sight.shows(entity, traced));
-        for (let i = 0; i < viewers.length; i++) {
-          const { entity, view, shown } = viewers[i];
-          const wanted = rule.to === "owner" ? entity === owner && entity !== 0 : traced.seen?.[i];
-          if (wanted === shown.has(row)) continue;
-          if (wanted) view.add(row.entry);
-          else view.remove(row.entry);
-          shown[wanted ? "add" : "delete"](row);
-        }
-      }
-    }
+  #leaveStock(viewer: Viewer): void {
+    this.#stock?.remove(viewer);
+  }
+
+  #listViewers(): void {
+    this.#byEntity.clear();
+    for (const viewer of this.#viewers) if (!viewer.joining) this.#byEntity.set(viewer.entity, viewer);
+  }
+
+  #sends(entity: Entity, top: Entity): boolean | undefined {
+    const viewer = this.#byEntity.get(entity);
+    return viewer && this.#selection?.admits(viewer, top, this.tables.ids[top & SLOT_MASK] === top);
   }
 }

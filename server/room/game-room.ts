@@ -13,6 +13,7 @@ import { guardJoins, type StaticAuth } from "./auth.ts";
 import { census } from "./census.ts";
 import { hookWaits } from "./hook-waits.ts";
 import { editFromMonitor, type StatePath } from "./monitor-edit.ts";
+import { lazyState } from "./lazy-state.ts";
 import { type Door, Place } from "./place.ts";
 import { afterLatency, handleFrame } from "./simulated-latency.ts";
 import { linkTo } from "./socket-link.ts";
@@ -282,7 +283,7 @@ export abstract class GameRoom extends Room {
 
   /** Makes the authority's state the room's, and gives it the room's messages. */
   #serve({ replicator, game }: Authority): void {
-    const { state } = replicator;
+    const state = lazyState(() => replicator.state);
     // Assigning it would make a second encoder, which would take the state's changes from ours.
     Object.defineProperty(this, "state", { value: state, enumerable: true, writable: false });
     const serializer = {
@@ -294,7 +295,7 @@ export abstract class GameRoom extends Room {
       applyPatches: () => false,
       getFullState: (client?: Client) => {
         const place = client && this.#placeOf(client);
-        return place ? place.session.attach(linkTo(client)) : replicator.fullState(undefined);
+        return place ? place.session.attach(linkTo(client), place.sdk) : replicator.fullState(undefined);
       },
     };
     this.setSerializer(serializer);

@@ -1,5 +1,5 @@
 import { type Client, ClientState, Protocol, ServerError } from "@colyseus/core";
-import { CLOSE } from "../../shared/protocol/frames.ts";
+import { CLOSE, SDK_MARK } from "../../shared/protocol/frames.ts";
 import type { Session } from "../authority/session.ts";
 import type { Limits } from "../limits.ts";
 
@@ -26,6 +26,8 @@ export interface Door {
 export class Place {
   readonly session: Session;
   client: Client;
+  /** Whether the connection is the SDK's, as its answer to the join says. */
+  sdk = false;
   readonly #limits: Limits;
   readonly #door: Door;
   /** Frames that came before the handshake's end. Their answers would have no link to take. */
@@ -91,6 +93,7 @@ export class Place {
     const joining = client.state === ClientState.JOINING;
     if (joining && frame[0] !== Protocol.JOIN_ROOM && frame[0] !== Protocol.LEAVE_ROOM)
       return this.#hold(frame);
+    if (joining) this.sdk = frame[1] === SDK_MARK;
     if (session.receive(frame)) this.#door.dispatch(client, frame);
     if (!joining || client.state !== ClientState.JOINED) return;
     clearTimeout(this.#deadline);

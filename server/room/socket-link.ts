@@ -1,5 +1,5 @@
 import type { Client } from "@colyseus/core";
-import type { Link } from "../authority/outbox.ts";
+import type { Link } from "../authority/line.ts";
 
 /** What Colyseus's two transports keep in `client.ref`. */
 interface SocketRef {
@@ -10,7 +10,7 @@ interface SocketRef {
   _socket?: { cork(): void; uncork(): void };
 }
 
-/** A Colyseus client as a link. A report and its patch leave in one write, which halves the system calls. */
+/** A Colyseus client as a link. Frames that are sent together leave in one write. */
 export function linkTo(client: Client): Link {
   const ref = client.ref as SocketRef;
   const write = (frames: readonly Uint8Array[]): void => {

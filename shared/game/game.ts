@@ -8,14 +8,13 @@ import type { Plugin, World } from "../ecs/world.ts";
 import { Cause } from "./cause.ts";
 import type { Command } from "./command.ts";
 import type { EffectType } from "./effect.ts";
+import { type Budget, checkBudget } from "./interest.ts";
 import type { Bot, MatchHooks } from "./match.ts";
 import { sync, type SyncRule } from "./sync.ts";
 import { type Interest, Owner } from "./visibility.ts";
 
 const DEFAULT_PATCH_RATE = 20;
 const DEFAULT_MAX_PLAYERS = 16;
-/** A Colyseus schema holds 63 fields. At the top, one of them is the tick. */
-const MAX_SCHEMA_FIELDS = 63;
 
 const NoInput = component("NoInput");
 
@@ -62,6 +61,8 @@ export interface GameDefinition<Input extends Fields, Options extends Fields> ex
   readonly predict?: "own" | "all";
   /** Hides entities from clients. It is asked about top entities only, and never about a viewer's own. */
   readonly visible?: Interest;
+  /** Limits how many of the entities that a client may see are sent to it. */
+  readonly budget?: Budget;
   /** The join options that reach `onJoin`, checked as a command's payload is. No others do. */
   readonly joinOptions?: Options;
   /** Gives a joining player its components. It runs on the server only, inside a tick. */
@@ -130,18 +131,6 @@ function syncRules(plugins: GamePlugin[], input: StoredType, predict: "own" | "a
     if (side) given.push({ ...side, type: relation.link }, { ...side, type: relation.list });
   }
   const rules = byName("synced types", given, ({ type }) => type);
-  if (rules.length >= MAX_SCHEMA_FIELDS) {
-    throw new Error(
-      `${rules.length} types are synced, and a room's state holds ${MAX_SCHEMA_FIELDS - 1}; merge some`,
-    );
-  }
-  for (const { type } of rules) {
-    if (Object.keys(type.fields).length > MAX_SCHEMA_FIELDS) {
-      throw new Error(
-        `${type.name} has more than the ${MAX_SCHEMA_FIELDS} fields that can be synced; split it`,
-      );
-    }
-  }
   return rules.map((rule) => ({ ...rule, predict: rule.predict ?? predict }));
 }
 
@@ -159,6 +148,7 @@ export function defineGame<
   }
   if (typeof definition.onJoin !== "function")
     throw new Error(`${name} needs onJoin, to give each player its components`);
+  if (definition.budget !== undefined) checkBudget(definition.budget, definition.visible);
   const plugins = flatten(definition);
   const synced = syncRules(plugins, input, definition.predict ?? "own");
   const all = <T extends { name: string }>(

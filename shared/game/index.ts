@@ -12,5 +12,7 @@ export * as pluginTools from "./plugin-tools.ts";
 export { onServer } from "./side.ts";
 export { sync } from "./sync.ts";
 export type { SyncOptions, SyncRule } from "./sync.ts";
-export { interest, Owner, ownerOf } from "./visibility.ts";
+export { interest } from "./interest.ts";
+export type { Budget, RadiusOptions } from "./interest.ts";
+export { Owner, ownerOf } from "./visibility.ts";
 export type { Interest } from "./visibility.ts";

@@ -33,6 +33,8 @@ function isOwner(viewer: Entity, { owner, topOwner }: Traced): boolean {
 export class Sight {
   /** The entities of the connected players, and 0 if there is a spectator. */
   viewers: () => Iterable<Entity> = () => [];
+  /** For a game with a margin or a budget: whether a living top is sent, where that is known. */
+  sends: ((viewer: Entity, top: Entity) => boolean | undefined) | undefined;
   readonly #world: World;
   readonly #game: Game;
   readonly #visible: Interest | undefined;
@@ -58,14 +60,14 @@ export class Sight {
     if (!this.#world.isAlive(entity)) return false;
     if (!this.hides) return true;
     const traced = this.#trace(entity);
-    return isOwner(viewer, traced) || (this.#world.isAlive(traced.top) && this.shows(viewer, traced));
+    return isOwner(viewer, traced) || (this.#world.isAlive(traced.top) && this.#passes(viewer, traced.top));
   }
 
   /** Whether `viewer` is sent the entity that was traced. A top that has despawned is judged as it was last. */
   shows(viewer: Entity, traced: Traced, depth = 0): boolean {
-    const visible = this.#visible;
-    if (visible === undefined || isOwner(viewer, traced)) return true;
-    if (this.#world.isAlive(traced.top)) return visible(this.#world, viewer, traced.top) === true;
+    if (!this.hides || isOwner(viewer, traced)) return true;
+    if (this.#world.isAlive(traced.top))
+      return this.sends?.(viewer, traced.top) ?? this.#passes(viewer, traced.top);
     return this.#saw(viewer, traced.top, depth);
   }
 
@@ -90,6 +92,10 @@ export class Sight {
   ownerOf(entity: Entity): Entity {
     const traced = this.#world.isAlive(entity) ? this.#trace(entity) : this.#departure(entity)?.traced;
     return traced?.owner ?? entity;
+  }
+
+  #passes(viewer: Entity, top: Entity): boolean {
+    return this.#visible?.(this.#world, viewer, top) === true;
   }
 
   #trace(entity: Entity): Traced {

@@ -1,6 +1,6 @@
 import { component, type ComponentType, hiddenComponent } from "../ecs/storage/component.ts";
 import type { Entity } from "../ecs/storage/entities.ts";
-import { type Field, field, type Fields } from "../ecs/fields/field.ts";
+import { field } from "../ecs/fields/field.ts";
 import { ChildOf } from "../ecs/lifecycle/hierarchy.ts";
 import type { World } from "../ecs/world.ts";
 import { Cause } from "./cause.ts";
@@ -87,28 +87,3 @@ export function trace(
 export function ownerOf(world: World, entity: Entity): Entity {
   return trace(world, entity, []).owner;
 }
-
-type Placed = ComponentType<{ x: Field<number>; y: Field<number> }>;
-
-/** Common rules for a game's `visible`. */
-export const interest = {
-  /** Entities near the viewer, and those that have no position. */
-  radius(position: Placed, radius: number): Interest {
-    return (world, viewer, entity) => {
-      const there = world.get(entity, position);
-      if (there === undefined) return true;
-      const here = world.get(viewer, position);
-      if (here === undefined) return false;
-      const [x, y] = [there.x - here.x, there.y - here.y];
-      return x * x + y * y <= radius * radius;
-    };
-  },
-
-  /** Entities whose `key` is the viewer's. One with no team has its owner's, or else everyone sees it. */
-  team<F extends Fields>(team: ComponentType<F>, key: keyof F): Interest {
-    return (world, viewer, entity) => {
-      const theirs = world.get(entity, team) ?? world.get(ownerOf(world, entity), team);
-      return theirs === undefined || theirs[key] === world.get(viewer, team)?.[key];
-    };
-  },
-};

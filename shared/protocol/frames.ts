@@ -1,7 +1,20 @@
 import { packPlain, unpackPlain } from "./plain-pack.ts";
 
-/** The first byte of a Colyseus frame. */
-export const FRAME = { error: 11, data: 13, state: 14, patch: 15, bytes: 17, request: 21 } as const;
+/** The first byte of a frame. The last two are Rollcast's own, and the others Colyseus's. */
+export const FRAME = {
+  join: 10,
+  error: 11,
+  data: 13,
+  state: 14,
+  patch: 15,
+  bytes: 17,
+  request: 21,
+  piece: 30,
+  packed: 31,
+} as const;
+
+/** The SDK adds this byte to Colyseus's answer to a join, so that the room sends it no Colyseus state. */
+export const SDK_MARK = 1;
 
 /** Why a room closed a connection. A client does not reconnect after these. */
 export const CLOSE = {
@@ -16,7 +29,7 @@ export const CLOSE = {
   failed: 4106,
 } as const;
 
-/** The message type of the SDK's packets and the server's reports. Stock clients ignore types with "__". */
+/** The message type of the SDK's MessagePack packets. Stock clients ignore types with "__". */
 export const PACKET_TYPE = "__r";
 const PACKET_HEAD = [FRAME.bytes, 0xa3, 0x5f, 0x5f, 0x72];
 
@@ -25,12 +38,16 @@ const SLAB_BYTES = 16 * 1024;
 let slab = new Uint8Array(0);
 let used = 0;
 
+export function newFrame(length: number): Uint8Array {
+  if (length > SLAB_BYTES / 4) return new Uint8Array(length);
+  if (used + length > slab.length) [slab, used] = [new Uint8Array(SLAB_BYTES), 0];
+  return slab.subarray(used, (used += length));
+}
+
 /** A copy, because a transport may hold a frame for longer than the packer leaves its buffer alone. */
 function frameOf(head: readonly number[], value: unknown): Uint8Array {
   const body = packPlain(value);
-  const length = head.length + body.length;
-  if (used + length > slab.length) [slab, used] = [new Uint8Array(Math.max(SLAB_BYTES, length)), 0];
-  const frame = slab.subarray(used, (used += length));
+  const frame = newFrame(head.length + body.length);
   frame.set(head);
   frame.set(body, head.length);
   return frame;

@@ -2,9 +2,11 @@ import type { Entity } from "../ecs/storage/entities.ts";
 import { hashOf } from "../ecs/fields/hash.ts";
 import type { Outcome } from "../game/command.ts";
 import type { Description } from "../game/description.ts";
+import type { EffectType } from "../game/effect.ts";
+import type { Bits } from "./packed/bits.ts";
 
 /** Rises when a client and a server of different releases would misread each other's packets. */
-export const PROTOCOL_VERSION = 1;
+export const PROTOCOL_VERSION = 2;
 /** The join option in which the SDK names its build of the game, so that a wrong one gets no entity. */
 export const FINGERPRINT_OPTION = "rollcast";
 /** The join option that makes a new room private. */
@@ -20,10 +22,12 @@ export const AGE_PARTS = 16;
 
 export const HELLO = 0;
 export const BEAT = 1;
-export const INPUT = 2;
 export const COMMAND = 3;
 
-/** From the SDK to the server. Each has a stamp, which the next report echoes to steer the client's clock. */
+/**
+ * From the SDK to the server, as MessagePack. Inputs are packed instead. Each has a stamp, which the next report
+ * echoes to steer the client's clock.
+ */
 export type Packet =
   | [
       kind: typeof HELLO,
@@ -32,9 +36,9 @@ export type Packet =
       fingerprint: number,
       verify: boolean,
       unsettled: number[],
+      known: readonly number[],
     ]
   | [kind: typeof BEAT, stamp: number, roundTripMs?: number]
-  | [kind: typeof INPUT, stamp: number, sequence: number, tick: number, values: unknown[]]
   | [
       kind: typeof COMMAND,
       stamp: number,
@@ -75,37 +79,38 @@ export interface Notes {
   checksum?: number;
   /** The room's clock has stopped, or has started again from another time. */
   paused?: boolean;
-  /** The server's game is another. The connection closes next. */
-  different?: Different;
 }
 
-export type SentOutcome = [id: number, tick: number] | [id: number, reason: string, message: string];
-export type SentEffect = [type: number, key: number, ticksAgo: number, entity: Entity, ...values: unknown[]];
+/** The answer to the hello of another game or version, as MessagePack. Every release reads this layout. */
+export type DifferentPacket = [null, 0, null, [], [], { different: Different }];
 
-/**
- * From the server to the SDK, just before the patch that it belongs to, and only if there is news. With a
- * null `ack` it stands alone. Trailing parts that are empty are left off.
- */
-export type Report = [
-  /** Every command up to this id is settled, and its results are in the patch. */
-  ack: number | null,
-  /** The sequence number of the last input that was applied. */
-  inputAck?: number,
-  /** The last stamp, and how long before the patch's tick it arrived. */
-  echo?: [stamp: number, age: number] | null,
-  outcomes?: SentOutcome[],
-  effects?: SentEffect[],
-  notes?: Notes,
-];
-
-export function packOutcome(outcome: Outcome): SentOutcome {
-  return outcome.ok ? [outcome.id, outcome.tick] : [outcome.id, outcome.reason, outcome.message];
+export interface SentEffect {
+  readonly type: EffectType;
+  readonly key: number;
+  readonly tick: number;
+  readonly entity: Entity;
+  readonly data: Readonly<Record<string, unknown>>;
+  /** On the server: as it was written for the first client that got it. */
+  bits?: Bits;
 }
 
-export function unpackOutcome(sent: SentOutcome): Outcome {
-  return sent.length === 2
-    ? { id: sent[0], ok: true, tick: sent[1] }
-    : { id: sent[0], ok: false, reason: sent[1], message: sent[2] };
+/** What a packet from the server holds, beside a patch's rows. */
+export interface Report {
+  /** Undefined if the report stands alone. */
+  readonly patch?: {
+    /** Whether it replaces all that the client holds. A connection's first does, and has the welcome. */
+    readonly whole: boolean;
+    readonly tick: number;
+    /** Every command up to this id is settled, and its results are in the patch. */
+    readonly ack: number;
+    /** The sequence number of the last input that was applied. */
+    readonly inputAck: number;
+    /** The last stamp, and how long before the patch's tick it arrived. */
+    readonly echo: readonly [stamp: number, age: number] | undefined;
+    readonly effects: readonly SentEffect[];
+  };
+  readonly outcomes: readonly Outcome[];
+  readonly notes?: Notes;
 }
 
 /** What effects are matched by. A hash is short, and does not name a hidden player as its cause would. */

@@ -1,6 +1,6 @@
 import arena from "../../../arena/index.ts";
+import { spendingOf } from "../../../server/replication/spending.ts";
 import { TestMatch } from "../../harness/test-match.ts";
-import { Breakdown } from "./breakdown.ts";
 import type { Figures } from "./list.ts";
 
 const WARM_UP_SECONDS = 5;
@@ -14,7 +14,7 @@ function measure(players: number, bot: boolean, effort: number): Figures {
   match.advance(WARM_UP_SECONDS * 1000);
 
   const { authority } = match;
-  const breakdown = new Breakdown(authority, [...authority.sessions][0]);
+  const spentBefore = spendingOf(authority.replicator);
   const applied = (): number => clients.reduce((sum, { stats }) => sum + stats.commands.applied, 0);
   const before = { ...authority.traffic, applied: applied() };
   let busiestSecond = 0;
@@ -24,14 +24,18 @@ function measure(players: number, bot: boolean, effort: number): Figures {
     busiestSecond = Math.max(busiestSecond, ...clients.map(({ stats }, i) => stats.bytesIn - received[i]));
   }
   const each = (total: number): number => total / players / seconds;
-  const parts = [...breakdown.bytes].sort((a, b) => b[1] - a[1]);
+  const spent = new Map<string, number>();
+  spendingOf(authority.replicator).forEach(({ part, bytes }, i) =>
+    spent.set(part, (spent.get(part) ?? 0) + bytes - spentBefore[i].bytes),
+  );
+  const parts = [...spent].filter(([, bytes]) => bytes > 0).sort((a, b) => b[1] - a[1]);
   return {
     bytesPerSecond: each(authority.traffic.bytesOut - before.bytesOut),
     bytesPerTick: each(authority.traffic.bytesOut - before.bytesOut) / arena.tickRate,
     busiestSecond,
     bytesFromClient: each(authority.traffic.bytesIn - before.bytesIn),
     commandsPerSecond: each(applied() - before.applied),
-    ...Object.fromEntries(parts.map(([part, bytes]) => [part, bytes / seconds])),
+    ...Object.fromEntries(parts.map(([part, bytes]) => [part, each(bytes)])),
   };
 }
 

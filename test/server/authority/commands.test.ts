@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { pack, Packr } from "msgpackr";
 import assert from "node:assert/strict";
 import { scanMessage } from "../../../shared/protocol/scan-message.ts";
-import { COMMAND, INPUT } from "../../../shared/protocol/packets.ts";
+import { inputFrame } from "../../../shared/protocol/packed/input-packet.ts";
+import { COMMAND } from "../../../shared/protocol/packets.ts";
 import { COOLDOWN, Gun, Hat, Health, Input, Position, skirmish, SPEED, Wallet } from "../../skirmish.ts";
 import { authorityOf } from "./stock-client.ts";
 
@@ -171,7 +172,15 @@ describe("a dishonest client", () => {
     const { join, run, world } = authorityOf();
     const client = join();
     for (let i = 1; i <= 60; i++) {
-      for (let k = 0; k < 4; k++) client.packet(INPUT, 0, i * 4 + k, world.tick + k, [1000, 0]);
+      for (let k = 0; k < 4; k++)
+        client.session.receive(
+          inputFrame(Input.fields, {
+            stamp: 0,
+            sequence: i * 4 + k,
+            tick: world.tick + k,
+            values: { x: 1000, y: 0 },
+          }),
+        );
       run(1);
     }
     assert.ok(Math.abs(world.get(client.session.entity, Position)!.x - SPEED) < 0.05);

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import arena, { Health, Player, Position } from "../../../arena/index.ts";
 import { connect } from "../../../client-sdk/index.ts";
 import { component, field, interest, saveScene, World } from "../../../shared/index.ts";
+import { ValueWriter } from "../../../shared/protocol/packed/value-writer.ts";
 import { onEachTransport, served } from "../../in-process.ts";
 import { cleanUp, later, until } from "../../running.ts";
 import * as small from "../../skirmish.ts";
@@ -141,13 +142,20 @@ describe("a served game", () => {
         await until(() => client.stats.reconnects === 1);
         await client.send(pay, { coin: 2 });
       }
-      const secretsIn = ({ sessionId }) => [
-        ...new Set(
-          Buffer.concat(received.get(sessionId)!)
-            .toString("latin1")
-            .match(/(first|second)-secret/g),
-        ),
-      ];
+      // A packed text may start at any bit.
+      const bitsOf = (bytes) =>
+        [...bytes].map((byte) => [...byte.toString(2).padStart(8, "0")].reverse().join("")).join("");
+      const packed = (text) => {
+        const writer = new ValueWriter();
+        writer.text(text);
+        return bitsOf(writer.finish()).slice(8, -8);
+      };
+      const secretsIn = ({ sessionId }) => {
+        const bytes = Buffer.concat(received.get(sessionId)!);
+        return ["first-secret", "second-secret"].filter(
+          (text) => bytes.includes(text) || bitsOf(bytes).includes(packed(text)),
+        );
+      };
       assert.deepEqual(clients.map(secretsIn), [["first-secret"], ["second-secret"]]);
     });
 

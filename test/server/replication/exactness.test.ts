@@ -1,132 +1,179 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
 import { TestMatch } from "../../../loadtest/index.ts";
-import { component, defineGame, field, resource, sync } from "../../../shared/index.ts";
+import { component, defineGame, field, query, resource, sync, system, write } from "../../../shared/index.ts";
 import { stateFor, syncedState } from "../../client-sdk/watching.ts";
-
-const integer = (min, max) => fc.integer({ min, max });
-const f32 = fc.float({ noNaN: true, noDefaultInfinity: true });
-const f64 = fc.double({ noNaN: true, noDefaultInfinity: true });
-const text = fc.oneof(
-  fc.string({ unit: "binary" }),
-  fc.constantFrom("\ud800", "a\udc00", "\ufeffx", "\u0000", "é".repeat(300)),
-);
-const between = (min, max) => fc.double({ min, max, noNaN: true });
-
-const KINDS = {
-  f32: [field.f32, f32],
-  f64: [field.f64, f64],
-  i8: [field.i8, integer(-128, 127)],
-  u8: [field.u8, integer(0, 255)],
-  i16: [field.i16, integer(-32768, 32767)],
-  u16: [field.u16, integer(0, 65535)],
-  i32: [field.i32, integer(-(2 ** 31), 2 ** 31 - 1)],
-  u32: [field.u32, integer(0, 2 ** 32 - 1)],
-  int: [field.int, fc.maxSafeInteger()],
-  entity: [field.entity, fc.maxSafeNat().map((id) => id % 2 ** 52)],
-  bool: [field.bool, fc.boolean()],
-  text: [field.string, text],
-  choice: [field.enum("a", "b", "c"), fc.constantFrom("a", "b", "c")],
-  fixed8: [field.fixed({ min: -1, max: 1, step: 1 / 127 }), between(-1, 1)],
-  fixed16: [field.fixed({ min: -300, max: 300, step: 0.01 }), between(-300, 300)],
-  even16: [field.fixed({ min: -32767.5, max: 32767.5, step: 1 }), between(-32767, 32767)],
-  fixed32: [field.fixed({ min: -2e6, max: 2e6, step: 0.001 }), between(-2e6, 2e6)],
-  list: [
-    field.list(field.struct({ n: field.f32, s: field.string })),
-    fc.array(fc.record({ n: f32, s: text }), { maxLength: 3 }),
-  ],
-  maybe: [field.optional(field.f64), fc.option(f64)],
-  data: [field.data(null), fc.jsonValue({ maxDepth: 2 })],
-};
-const fields = Object.fromEntries(Object.entries(KINDS).map(([key, [type]]) => [key, type]));
-const values = fc.record(Object.fromEntries(Object.entries(KINDS).map(([key, [, any]]) => [key, any])), {
-  requiredKeys: [],
-});
+import { fields, values } from "./kinds.ts";
+import { joinStock, readState } from "./stock.ts";
 
 const Open = component("Open", fields);
 const Fogged = component("Fogged", fields);
+const Mine = component("Mine", fields);
 const Tag = component("Tag");
 const Hidden = component("Hidden");
 const Setting = resource("Setting", fields);
+const motion = {
+  x: field.fixed({ min: -4000, max: 4000, step: 0.01 }),
+  y: field.f32,
+  z: field.f64,
+  n: field.int,
+  v: field.i8,
+};
+const Drifting = component("Drifting", motion);
+const Sailing = component("Sailing", motion);
+
+/** Steady change is what the guesses are for. */
+const drift = (type) =>
+  system(`move${type.name}`, { rows: query({ it: write(type) }) }, ({ rows }) => {
+    for (const { it } of rows as any) {
+      it.x += it.v / 100;
+      it.y += it.v / 7;
+      it.z -= it.v / 3;
+      it.n += it.v * 2 ** 27;
+    }
+  });
 
 const game = defineGame({
   name: "kinds",
-  sync: [sync(Open, { to: "everyone" }), Fogged, Tag, Setting],
+  sync: [
+    sync(Open, { to: "everyone" }),
+    sync(Sailing, { to: "everyone" }),
+    sync(Mine, { to: "owner" }),
+    Fogged,
+    Drifting,
+    Tag,
+    Setting,
+  ],
   visible: (world, viewer, entity) => world.has(entity, Hidden) === (viewer % 2 === 0),
+  build: (world) => world.addSystems("update", [drift(Drifting), drift(Sailing)]),
   onJoin() {},
 });
 
 const operation = fc.record({
   what: fc.constantFrom(
-    "spawn",
-    "despawn",
-    "insert",
-    "insert",
-    "set",
-    "set",
-    "remove",
-    "resource",
-    "patch",
-    "patch",
-    "join",
-    "drop",
+    ..."spawn despawn replace insert insert set set remove resource own patch patch patch join drop".split(
+      " ",
+    ),
   ),
   pick: fc.nat(),
-  type: fc.constantFrom(Open, Fogged, Fogged, Tag, Hidden),
+  type: fc.constantFrom(Open, Fogged, Fogged, Drifting, Drifting, Sailing, Tag, Hidden, Hidden),
   values,
 });
 
 describe("replication", () => {
-  it("keeps every client equal to the server to the bit, for every field type, through views, joins and drops", () => {
+  it("keeps SDK and stock clients equal to the server at every patch, for every field type, through views, joins and drops", () => {
+    let compared = 0;
     const property = fc.property(fc.array(operation, { minLength: 40, maxLength: 120 }), (operations) => {
       const match = new TestMatch(game);
       const { world } = match;
-      const clients = [match.join({ predict: false }), match.join({ predict: false })];
-      const things = [world.spawn(Fogged)];
-      const check = () => {
-        match.advance(50);
-        for (const client of clients.filter(({ confirmed }) => confirmed.tick > world.tick - 3)) {
-          if (client.status === "connected")
-            assert.deepEqual(syncedState(game, client.confirmed), stateFor(match, client));
-        }
+      const clients: any[] = [];
+      const stocks: any[] = [];
+      const expected = new Map();
+      match.authority.on("patch", () => {
+        for (const client of clients) expected.set(client, stateFor(match, client));
+        for (const stock of stocks.filter(({ session }) => session.outbox.connected))
+          assert.deepEqual(readState(game, stock.state), stateFor(match, stock));
+      });
+      const join = () => {
+        const client = match.join({ predict: false });
+        clients.push(client);
+        client.on(
+          "patch",
+          () => (compared++, assert.deepEqual(syncedState(game, client.confirmed), expected.get(client))),
+        );
       };
+      join();
+      join();
+      const things = [world.spawn(Fogged), world.spawn(Drifting({ v: 3 }))];
+      for (let v = -6; v < 6; v++) world.spawn(Drifting({ v }), Sailing({ v }));
       for (const { what, pick, type, values } of operations) {
         const entity = things[pick % things.length];
-        const given = type === Open || type === Fogged ? values : {};
+        const moves = type === Drifting || type === Sailing;
+        const given = type === Open || type === Fogged ? values : moves ? { v: (pick % 9) - 4 } : {};
+        const stock = stocks[pick % stocks.length];
         if (what === "spawn") things.push(world.spawn(type(given)));
-        else if (what === "patch") check();
-        else if (what === "join" && clients.length < 4) clients.push(match.join({ predict: false }));
-        else if (what === "drop") clients[pick % clients.length].drop(pick % 200);
+        else if (what === "patch") match.advance(pick % 4 === 0 ? 150 : 50);
+        else if (what === "join" && pick % 2 === 0 && clients.length < 4) join();
+        else if (what === "join" && stocks.length < 2)
+          stocks.push(joinStock(match, (ms) => match.advance(ms)));
+        else if (what === "drop" && (pick % 3 > 0 || !stock)) clients[pick % clients.length].drop(pick % 200);
+        else if (what === "drop" && stock.session.outbox.connected) stock.session.drop();
+        else if (what === "drop") stock.connect();
+        else if (what === "own")
+          world.insert([...clients, ...stocks][pick % (clients.length + stocks.length)].me, Mine(values));
         else if (what === "resource" && pick % 3 === 0) world.removeResource(Setting);
         else if (what === "resource") world.insertResource(Setting(values));
         else if (!world.isAlive(entity)) continue;
-        else if (what === "despawn") world.despawn(entity);
+        else if (what === "despawn" || what === "replace") world.despawn(entity);
         else if (what === "remove") world.remove(entity, type);
         else if (what === "set" && world.has(entity, type)) world.set(entity, type, given);
         else world.insert(entity, type(given));
+        if (what === "replace") things.push(world.spawn(type(given)));
       }
-      match.advance(1200);
-      check();
+      match.advance(400);
       assert.ok(
         clients.every(
           ({ stats, status }) => status === "connected" && stats.checks > 0 && stats.desyncs === 0,
         ),
       );
     });
-    fc.assert(property, { seed: 7, endOnFailure: true, numRuns: Number(process.env.RUNS ?? 40) });
+    fc.assert(property, { seed: 7, endOnFailure: true, numRuns: Number(process.env.RUNS ?? 30) });
+    assert.ok(compared > 1000);
   });
 
-  it("says at the start what a Colyseus state cannot hold", () => {
-    const start = (...sync) => new TestMatch(defineGame({ name: "odd", sync, onJoin() {} }));
-    const tags = (count) => Array.from({ length: count }, (_, i) => component(`Tag${i}`));
-    assert.throws(() => start(...tags(70)), /74 types are synced, and a room's state holds 62/);
-    assert.throws(() => start(component("Job", { assign: field.u8 })), /"assign" in Job cannot be synced/);
-    assert.throws(() => start(component("tick")), /cannot be named "tick"/);
-    const most = tags(58);
-    const match = start(...most);
+  it("keeps the order of a data value's keys, which a system may walk", () => {
+    const Box = resource("Box", { data: field.data<any>({ inner: { a: 1, b: 2 } }) });
+    const match = new TestMatch(
+      defineGame({ name: "keys", sync: [Box], build: (world) => world.insertResource(Box), onJoin() {} }),
+    );
     const client = match.join();
-    const entity = match.world.spawn(most);
+    match.world.setResource(Box, { data: { inner: { b: 2, a: 1 }, more: 1 } });
     match.advance(100);
-    assert.equal(client.confirmed.componentsOf(entity).length, 58);
+    assert.deepEqual(Object.keys(client.confirmed.getResource(Box)!.data.inner), ["b", "a"]);
+  });
+
+  it("sends the SDK what a Colyseus state cannot hold, and warns once a stock client goes without", () => {
+    const tags = Array.from({ length: 70 }, (_, i) => component(`Tag${String(i).padStart(2, "0")}`));
+    const wide = component(
+      "Wide",
+      Object.fromEntries(Array.from({ length: 64 }, (_, i) => [`f${i}`, field.u8])),
+    );
+    const types = [...tags, component("Job", { assign: field.u8 }), component("tick"), wide];
+    const match = new TestMatch(defineGame({ name: "odd", sync: types, onJoin() {} }));
+    const warnings: string[] = [];
+    match.authority.log.warn = (_, message) => warnings.push(message);
+    const client = match.join();
+    const entity = match.world.spawn(types);
+    match.advance(100);
+    assert.deepEqual([client.confirmed.componentsOf(entity).length, warnings], [73, []]);
+
+    const { state } = joinStock(match, (ms) => match.advance(ms));
+    assert.deepEqual(
+      tags.filter(({ name }) => state[name]?.has(String(entity))),
+      tags.slice(0, 58),
+    );
+    assert.match(
+      warnings.join(),
+      /Job \(the state uses the name "assign" itself\).*Tag58 \(the state holds 62 types\).*Wide \(it has more than 63/,
+    );
+  });
+
+  it("has a Colyseus state only while a stock client is there, or from when server code reads it", () => {
+    const match = new TestMatch(game);
+    const { replicator } = match.authority;
+    const entity = match.world.spawn(Open({ u8: 1 }));
+    match.join();
+    const had = [replicator.hasState];
+    const { session } = joinStock(match, (ms) => match.advance(ms));
+    had.push(replicator.hasState);
+    session.close(4000, "");
+    match.advance(100);
+    assert.deepEqual([...had, replicator.hasState], [false, true, false]);
+
+    const state: any = replicator.state;
+    match.world.set(entity, Open, { u8: 2 });
+    assert.equal(state.Open.get(String(entity)).u8, 1);
+    match.advance(100);
+    assert.equal(state.Open.get(String(entity)).u8, 2);
   });
 });

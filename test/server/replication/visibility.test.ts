@@ -29,19 +29,23 @@ function tap(client) {
 
 describe("visibility", () => {
   it("sends an owner-only component and effect to the owner alone, also after a reconnect", () => {
-    const match = new TestMatch(skirmish());
-    const [owner, other] = [match.join(), match.join()];
-    const [ownerBytes, otherBytes] = [tap(owner), tap(other)];
-    match.world.set(owner.me, Wallet, { pin: "open sesame" });
-    void owner.send(pay, { coin: 987654 });
-    const events = hear(other, Paid);
-    match.advance(300);
-    other.drop();
-    match.advance(500);
-    for (const secret of ["open sesame", "987654"]) {
-      assert.deepEqual([ownerBytes().includes(secret), otherBytes().includes(secret)], [true, false]);
-    }
-    assert.deepEqual([other.confirmed.query(Wallet), events], [[other.me], []]);
+    const [first, second] = [
+      ["open sesame", 987654],
+      ["other words", 12],
+    ].map(([pin, coin]: any) => {
+      const match = new TestMatch(skirmish());
+      const [owner, other] = [match.join(), match.join()];
+      const bytes = [tap(owner), tap(other)];
+      match.world.set(owner.me, Wallet, { pin });
+      void owner.send(pay, { coin });
+      const events = hear(other, Paid);
+      match.advance(300);
+      other.drop();
+      match.advance(500);
+      assert.deepEqual([other.confirmed.query(Wallet), events], [[other.me], []]);
+      return bytes.map((each) => each());
+    });
+    assert.deepEqual([first[0].equals(second[0]), first[1].equals(second[1])], [false, true]);
   });
 
   it("keeps a component that is not synced on the server", () => {
@@ -154,21 +158,5 @@ describe("visibility", () => {
       assert.deepEqual(syncedState(match.authority.game, client.confirmed), stateFor(match, client));
       assert.equal(client.stats.desyncs, 0);
     }
-  });
-
-  it("makes no views, and one frame for all, in a game that hides nothing", () => {
-    const { match, clients } = settled({ latency: 0 }, 2, skirmish({ sync: [Position] }));
-    const patches = clients.map((client) => {
-      const frames: Uint8Array[] = [];
-      client.link.onFrame = (frame) => frame[0] === 15 && frames.push(frame);
-      return frames;
-    });
-    match.advance(200);
-    assert.ok([...match.authority.sessions].every(({ viewer }) => viewer === undefined));
-    assert.ok(patches[0].length > 2 && patches[0].every((frame, i) => frame === patches[1][i]));
-    assert.ok(
-      patches[0].every(({ length }) => length <= 5),
-      "a patch in which nothing changed is its tick",
-    );
   });
 });

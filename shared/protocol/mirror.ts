@@ -1,10 +1,9 @@
 import type { MapSchema } from "@colyseus/schema";
-import type { Entity } from "../../shared/ecs/storage/entities.ts";
-import type { Store } from "../../shared/ecs/storage/component-store.ts";
-import type { World } from "../../shared/ecs/world.ts";
-import type { SyncRule } from "../../shared/game/sync.ts";
-import { codecOf, type FieldCodec } from "../../shared/protocol/field-codec.ts";
-import type { SchemaClass, SchemaObject } from "../../shared/protocol/state-schema.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import type { SyncRule } from "../game/sync.ts";
+import { codecOf, type FieldCodec } from "./field-codec.ts";
+import type { SyncedTables, Table } from "./packed/table.ts";
+import type { SchemaClass, SchemaObject, StateSchema } from "./state-schema.ts";
 
 /** One row as the schema state has it. */
 export interface Mirrored {
@@ -13,32 +12,30 @@ export interface Mirrored {
   readonly cells: unknown[];
 }
 
-/** Keeps one synced type's part of the schema state equal to the world, and writes only what differs. */
+/** Keeps one synced type's part of the schema state equal to its table, and writes only what differs. */
 export class Mirror {
   readonly rule: SyncRule;
   /** By slot. */
   readonly rows: (Mirrored | undefined)[] = [];
   /** Told before a row leaves the state. */
   onDelete: ((row: Mirrored) => void) | undefined;
-  readonly #world: World;
-  readonly #store: Store;
+  readonly #table: Table;
   readonly #root: SchemaObject;
   readonly #Entry: SchemaClass;
   readonly #codecs: FieldCodec[];
   #bits: Int32Array = new Int32Array(0);
   #version = -1;
 
-  constructor(world: World, rule: SyncRule, root: SchemaObject, Entry: SchemaClass) {
+  constructor(table: Table, rule: SyncRule, root: SchemaObject, Entry: SchemaClass) {
     this.rule = rule;
-    this.#world = world;
-    this.#store = world.storage.store(rule.type);
+    this.#table = table;
     this.#root = root;
     this.#Entry = Entry;
     this.#codecs = rule.type.layout.types.map(codecOf);
   }
 
-  update(): void {
-    const { version, bits } = this.#store;
+  update(ids: Float64Array): void {
+    const { version, bits } = this.#table;
     if (version === this.#version) return;
     this.#version = version;
     if (bits.length > this.#bits.length) {
@@ -47,7 +44,6 @@ export class Mirror {
       this.#bits = grown;
       while (this.rows.length < bits.length * 32) this.rows.push(undefined);
     }
-    const { ids } = this.#world.storage.entities;
     for (let word = 0; word < this.#bits.length; word++) {
       const now = word < bits.length ? bits[word] : 0;
       for (let rest = now | this.#bits[word]; rest !== 0; rest &= rest - 1) {
@@ -66,7 +62,7 @@ export class Mirror {
   }
 
   #copyChanges({ entry, cells }: Mirrored, slot: number): void {
-    const { columns, layout } = this.#store;
+    const { columns, layout } = this.#table;
     for (let k = 0; k < columns.length; k++) {
       const cell = columns[k][slot];
       if (cell === cells[k]) continue;
@@ -92,5 +88,25 @@ export class Mirror {
 
   get #map(): MapSchema<SchemaObject> {
     return this.#root[this.rule.type.name] as MapSchema<SchemaObject>;
+  }
+}
+
+/** A Colyseus state that follows what was synced. */
+export class MirroredState {
+  readonly root: SchemaObject;
+  readonly mirrors: readonly Mirror[];
+  readonly #source: SyncedTables;
+
+  constructor({ Root, types }: StateSchema, source: SyncedTables) {
+    this.root = new Root();
+    this.mirrors = types.map(
+      ({ index, rule, Entry }) => new Mirror(source.tables[index], rule, this.root, Entry),
+    );
+    this.#source = source;
+  }
+
+  update(): void {
+    this.root.tick = this.#source.tick;
+    for (const mirror of this.mirrors) mirror.update(this.#source.ids);
   }
 }
