@@ -7,14 +7,15 @@ import { mapEntities } from "../../shared/ecs/fields/entity-references.ts";
 import { SystemError } from "../../shared/ecs/fields/errors.ts";
 import { sameData } from "../../shared/ecs/fields/plain-data.ts";
 import { ChildOf, Children } from "../../shared/ecs/lifecycle/hierarchy.ts";
-import { eachSlot, type Store } from "../../shared/ecs/storage/component-store.ts";
+import type { Store } from "../../shared/ecs/storage/component-store.ts";
 import type { ComponentType, ComponentValue, StoredType } from "../../shared/ecs/storage/component.ts";
 import { type Entity, isProvisional, SLOT_MASK } from "../../shared/ecs/storage/entities.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { SyncRule } from "../../shared/game/sync.ts";
+import { tableOf } from "../replication/tables.ts";
 
 /** Whether an overlay has hooks to run for `type`. Those of a link do nothing, since both sides are synced. */
-function hasHooks(type: StoredType): boolean {
+export function hasHooks(type: StoredType): boolean {
   if (type === ChildOf || type === Children) return false;
   return Object.values((type as ComponentType).hooks).some((hook) => hook !== undefined);
 }
@@ -48,16 +49,24 @@ class Overlay {
   readonly #resources: Store[];
   /** Of synced and other types. What requires another comes before it. */
   readonly #hooked: Store[];
+  /** The slots to look at in each store, if not all in which the worlds differ. */
+  readonly #only: Map<Store, readonly number[]> | undefined;
   #pass: Pass = "arrive";
   #ranHooks = false;
 
-  constructor(world: World, confirmed: World, rules: readonly SyncRule[]) {
+  constructor(
+    world: World,
+    confirmed: World,
+    rules: readonly SyncRule[],
+    only: readonly (readonly number[])[] | undefined,
+  ) {
     const stores = rules.map(({ type }) => world.storage.store(type));
     const needs = ({ type }: Store): number => (type as ComponentType).requires.length;
     this.#world = world;
     this.#confirmed = confirmed;
+    this.#only = only && new Map(stores.map((store, i) => [store, only[i]]));
     this.#components = stores.filter(({ type }) => type.kind === "component");
-    this.#resources = stores.filter(({ type }) => type.kind === "resource");
+    this.#resources = only ? [] : stores.filter(({ type }) => type.kind === "resource");
     this.#hooked = world.storage.reactive
       .filter(({ type }) => hasHooks(type))
       .sort((a, b) => needs(b) - needs(a));
@@ -77,6 +86,21 @@ class Overlay {
     }
     this.#insertAll(this.#copyRows());
     return this.#ranHooks;
+  }
+
+  #slotsOf(to: Store): readonly number[] {
+    const from = this.#confirmed.storage.store(to.type);
+    return this.#only?.get(to) ?? tableOf(this.#world, to).changed(tableOf(this.#confirmed, from));
+  }
+
+  /** The slots that hold different entities in the two worlds. */
+  #strangeSlots(): readonly number[] {
+    const [ours, theirs] = [this.#world, this.#confirmed];
+    if (this.#only === undefined)
+      return tableOf(ours, ours.storage.entities).changed(tableOf(theirs, theirs.storage.entities));
+    const differs = (slot: number): boolean =>
+      ours.storage.entities.ids[slot] !== theirs.storage.entities.ids[slot];
+    return [...new Set([...this.#only.values()].flatMap((slots) => slots.filter(differs)))];
   }
 
   /** Makes a change through its hooks. If one throws, that is reported, and the change is made without them. */
@@ -100,16 +124,16 @@ class Overlay {
     for (const to of stores) {
       const from = this.#confirmed.storage.store(to.type);
       const hooked = this.#hooked.includes(to);
-      eachSlot(to, (slot) => {
+      for (const slot of this.#slotsOf(to)) {
         const entity = storage.entities.ids[slot];
-        if (from.has(slot) || !theirs.isAlive(entity)) return;
+        if (from.has(slot) || !to.has(slot) || !theirs.isAlive(entity)) continue;
         if (hooked)
           this.#change(
             () => structure.remove(entity, to),
             () => to.delete(slot),
           );
         else structure.remove(entity, to);
-      });
+      }
     }
   }
 
@@ -132,21 +156,24 @@ class Overlay {
   #matchEntities(): void {
     const ours = this.#world.storage.entities;
     const theirs = this.#confirmed.storage.entities;
-    const gone = ours.living().filter((entity) => {
-      const slot = entity & SLOT_MASK;
-      if (theirs.ids[slot] === entity) return false;
-      return (
-        !isProvisional(entity) || theirs.ids[slot] > 0 || this.#components.some((store) => store.has(slot))
-      );
-    });
+    const slots = this.#strangeSlots();
+    const gone = slots
+      .map((slot) => ours.ids[slot])
+      .filter((entity) => {
+        const slot = entity & SLOT_MASK;
+        if (!(entity > 0)) return false;
+        return (
+          !isProvisional(entity) || theirs.ids[slot] > 0 || this.#components.some((store) => store.has(slot))
+        );
+      });
     // As on the server, children go before their parents.
     const hooked = gone.filter((entity) => this.#hasHooks(entity));
     const depths = new Map(hooked.map((entity) => [entity, this.#world.hierarchy.ancestors(entity).length]));
     for (const [entity] of [...depths].sort((a, b) => b[1] - a[1])) this.#despawn(entity);
     for (const entity of gone) this.#despawn(entity);
-    for (const entity of theirs.living()) {
-      const slot = entity & SLOT_MASK;
-      if (ours.ids[slot] === entity) continue;
+    for (const slot of hooked.length > 0 ? this.#strangeSlots() : slots) {
+      const entity = theirs.ids[slot];
+      if (!(entity > 0)) continue;
       // A hook of what was just despawned may have spawned into this slot.
       this.#despawn(ours.ids[slot]);
       ours.claim(entity);
@@ -169,12 +196,12 @@ class Overlay {
       const from = this.#confirmed.storage.store(component);
       const hooked = this.#pass !== "force" && this.#hooked.includes(to);
       const rewrites = this.#pass === "arrive" || component.immutable;
-      eachSlot(from, (slot) => {
-        if (sameRow(to, from, slot)) return;
+      for (const slot of this.#slotsOf(to)) {
+        if (!from.has(slot) || sameRow(to, from, slot)) continue;
         if (component.requires.length > 0 && !to.has(slot)) arrivals.push([slot, component]);
         if (hooked && (rewrites || !to.has(slot))) hold(slot, { component, cells: from.cells(slot) });
         else to.put(slot, from.cells(slot));
-      });
+      }
     }
     // What a component requires and the server does not send starts from its default. If that is a synced type,
     // which this client may not see, it is there only for the hooks, and the next pass removes it.
@@ -221,23 +248,28 @@ class Overlay {
   }
 }
 
-/** Makes all that is synced in `world` equal to `confirmed`. The rest stays. */
-export function overlay(world: World, confirmed: World, rules: readonly SyncRule[]): void {
-  const work = new Overlay(world, confirmed, rules);
-  world.time.advance(confirmed.tick);
+function copying<T>(world: World, work: () => T): T {
   world.structure.copying = true;
   try {
-    if (work.run("arrive") && work.run("undo")) work.run("force");
+    return work();
   } finally {
     world.structure.copying = false;
   }
 }
 
-/** Writes the server's values of types that are not predicted into the present, where both have them. */
-export function overlayValues(world: World, confirmed: World, rules: readonly SyncRule[]): void {
-  const [ours, theirs] = [world.storage.entities, confirmed.storage.entities];
-  for (const { type } of rules) {
-    const [to, from] = [world.storage.store(type), confirmed.storage.store(type)];
-    eachSlot(from, (slot) => to.has(slot) && ours.ids[slot] === theirs.ids[slot] && copyRow(to, from, slot));
-  }
+/** Makes all that is synced in `world` equal to `confirmed`. The rest stays. */
+export function overlay(world: World, confirmed: World, rules: readonly SyncRule[]): void {
+  const work = new Overlay(world, confirmed, rules, undefined);
+  world.time.advance(confirmed.tick);
+  copying(world, () => work.run("arrive") && work.run("undo") && work.run("force"));
+}
+
+/** Likewise for some slots of each rule, and their entities. Tells whether a hook may have run. */
+export function overlayRows(
+  world: World,
+  confirmed: World,
+  rules: readonly SyncRule[],
+  slots: readonly (readonly number[])[],
+): boolean {
+  return copying(world, () => new Overlay(world, confirmed, rules, slots).run("arrive"));
 }

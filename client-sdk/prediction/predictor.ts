@@ -11,16 +11,24 @@ import { collectEffects, type RaisedEffect } from "../../shared/game/effect.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { type PastFrame, setPastFrames, withFrame } from "../../shared/game/past.ts";
 import { Simulation } from "../../shared/game/simulation.ts";
-import type { SyncRule } from "../../shared/game/sync.ts";
 import { guessPlayers } from "../../shared/game/visibility.ts";
-import { SnapshotReader } from "../replication/snapshot-reader.ts";
-import { compare, type Difference } from "./compare.ts";
+import { SyncedState } from "../replication/synced-state.ts";
+import { checkpoint } from "../replication/tables.ts";
+import { Comparison } from "./compare.ts";
 import { seemsPlayer } from "./own.ts";
-import { overlay, overlayValues, skipsRollback } from "./overlay.ts";
+import { overlay } from "./overlay.ts";
+import { Verdict } from "./verdict.ts";
 import type { Unsettled } from "../connection/unsettled.ts";
 
 /** For how many predicted spawns the cause is kept after a rollback has replaced them. */
 const REMEMBERED_SPAWNS = 1024;
+/** How many patches are kept of a burst that arrives between two looks. */
+const MAX_PATCHES = 64;
+
+interface Kept {
+  readonly state: SyncedState;
+  readonly restore: () => void;
+}
 
 export class Predictor {
   readonly simulation: Simulation;
@@ -30,11 +38,16 @@ export class Predictor {
   me: Entity = 0;
   /** Called before the last tick of each run, for the view, which blends from there. */
   beforeLastTick: (() => void) | undefined;
+  /** The confirmed state that the present last took in, and then those of the patches since. */
+  patches: SyncedState[];
   readonly #confirmed: World;
   readonly #unsettled: Unsettled;
-  readonly #unpredicted: SyncRule[];
   /** Oldest first. Only patch ticks are kept, since only they are compared or restored. */
-  #history: SnapshotReader[];
+  #history: Kept[];
+  /** The verdict on the last patch, if that was accepted. */
+  #accepted: Verdict | undefined;
+  /** The tick of the last effect that the prediction raised. */
+  #raisedAt = -Infinity;
   #past: readonly PastFrame[] = [];
   readonly #spawns = new Map<Entity, string>();
 
@@ -43,8 +56,8 @@ export class Predictor {
     this.world = this.simulation.world;
     this.#confirmed = confirmed;
     this.#unsettled = unsettled;
-    this.#unpredicted = game.synced.filter(skipsRollback);
-    this.#history = [new SnapshotReader(this.world)];
+    this.#history = [this.#keep()];
+    this.patches = [new SyncedState(confirmed, game.synced)];
     for (const world of [this.world, confirmed])
       guessPlayers(world, (_, entity) => seemsPlayer(game, this.me, world, entity));
     collectEffects(this.world, {
@@ -53,23 +66,49 @@ export class Predictor {
     });
   }
 
-  /** Keeps what a patch says of rewound components, since that is what the player aims at. */
+  /** Keeps a patch for the next look, and its rewound components for longer, since the player aims at those. */
   notePatch(): void {
-    const { rewound, maxRewind } = this.simulation;
+    const { game, rewound, maxRewind } = this.simulation;
+    if (this.patches.length > MAX_PATCHES) this.patches.splice(1, 1);
+    this.patches.push(new SyncedState(this.#confirmed, game.synced));
     if (rewound.length === 0 || this.#past.at(-1)?.tick === this.#confirmed.tick) return;
     this.#past = withFrame(this.#past, this.#confirmed, rewound, maxRewind);
   }
 
-  /** Undefined if the client has no prediction for the confirmed tick. */
-  differences(): Difference[] | undefined {
-    const predicted = this.#history.findLast(({ tick }) => tick === this.#confirmed.tick);
-    return predicted && compare(predicted, this.#confirmed, this.simulation.game.synced);
+  present(): SyncedState {
+    return new SyncedState(this.world, this.simulation.game.synced);
   }
 
-  /** The prediction was right, so it goes on as it is. */
-  accept(): void {
-    this.#history = this.#history.filter(({ tick }) => tick >= this.#confirmed.tick);
-    if (this.#unpredicted.length > 0) overlayValues(this.world, this.#confirmed, this.#unpredicted);
+  /** The predicted patch ticks, from the confirmed one on. */
+  kept(): SyncedState[] {
+    return this.#history.map(({ state }) => state);
+  }
+
+  /** Undefined if the client has no prediction for the confirmed tick. */
+  judge(): Verdict | undefined {
+    const { me, world, patches } = this;
+    const [base, confirmed] = [patches[0], patches[patches.length - 1]];
+    const predicted = this.#history.findLast(({ state }) => state.tick === confirmed.tick)?.state;
+    if (predicted === undefined) return undefined;
+    const { game } = this.simulation;
+    const raised = this.#raisedAt > base.tick;
+    return new Verdict(new Comparison(predicted, confirmed), {
+      game,
+      me,
+      world,
+      base,
+      last: this.#accepted,
+      raised,
+    });
+  }
+
+  /** The prediction had no fault, so it goes on, with the patch's news. Gives false if it must roll back after all. */
+  accept(verdict: Verdict): boolean {
+    if (!verdict.takeNews(this.world, this.#confirmed)) return false;
+    this.#history = this.#history.filter(({ state }) => state.tick >= this.#confirmed.tick);
+    this.patches = this.patches.slice(-1);
+    this.#accepted = verdict;
+    return true;
   }
 
   /** Goes back to the confirmed tick. What is not synced comes from the nearest snapshot before it. */
@@ -77,11 +116,11 @@ export class Predictor {
     const { world } = this;
     const confirmed = this.#confirmed;
     this.#rememberSpawns();
-    world.restore(
-      (this.#history.findLast(({ tick }) => tick <= confirmed.tick) ?? this.#history[0]).snapshot,
-    );
+    (this.#history.findLast(({ state }) => state.tick <= confirmed.tick) ?? this.#history[0]).restore();
     overlay(world, confirmed, this.simulation.game.synced);
-    this.#history = [new SnapshotReader(world)];
+    this.#history = [this.#keep()];
+    this.patches = this.patches.slice(-1);
+    this.#accepted = undefined;
     this.#unsettled.rewind();
     this.effects.length = 0;
   }
@@ -95,7 +134,8 @@ export class Predictor {
       if (commands.length > 0 && this.#past.length > 0) setPastFrames(world, this.#past);
       const { outcomes } = simulation.step(frame);
       commands.forEach((command, i) => (command.predictedAt = outcomes[i] && tick));
-      if (tick % simulation.game.patchTicks === 0) this.#history.push(new SnapshotReader(world));
+      if (tick % simulation.game.patchTicks === 0) this.#history.push(this.#keep());
+      this.#raisedAt = this.effects.at(-1)?.tick ?? this.#raisedAt;
     }
   }
 
@@ -103,6 +143,10 @@ export class Predictor {
   causeToName(entity: Entity): string | undefined {
     if (isProvisional(entity)) return this.world.get(entity, Cause)?.path ?? this.#spawns.get(entity) ?? "";
     return this.world.isAlive(entity) ? undefined : this.#confirmed.get(entity, Cause)?.path;
+  }
+
+  #keep(): Kept {
+    return { state: this.present(), restore: checkpoint(this.world) };
   }
 
   /** The client simulates other players too, and must not announce what the server will tell only them. */

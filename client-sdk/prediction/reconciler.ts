@@ -1,7 +1,7 @@
 import type { World } from "../../shared/ecs/world.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { EffectLedger } from "./effects.ts";
-import { isOwn } from "./own.ts";
+import type { SyncedState } from "../replication/synced-state.ts";
 import type { Difference } from "./compare.ts";
 import { Predictor } from "./predictor.ts";
 import type { Unsettled } from "../connection/unsettled.ts";
@@ -28,8 +28,11 @@ export class Reconciler {
   stale = false;
   /** The next look starts afresh, and counts as no rollback. */
   lost = true;
-  /** Wraps each rollback that returns to the same tick, for the view, which smooths what it changes. */
-  aroundRollback: ((roll: () => void) => void) | undefined;
+  /**
+   * For the view, which smooths what a rollback changes. It gets the present as it was, and the way to the new
+   * one: the patches since the last look, and then the predicted ticks that were kept.
+   */
+  afterRollback: ((before: SyncedState, path: readonly SyncedState[]) => void) | undefined;
   readonly #confirmed: World;
   readonly #unsettled: Unsettled;
   readonly #effects: EffectLedger;
@@ -83,24 +86,28 @@ export class Reconciler {
       this.#stats.resyncs++;
       return void this.#startOver();
     }
-    const differences = predictor.differences();
-    if (differences?.length === 0 && !stale) return void predictor.accept();
+    const { patches } = predictor;
+    const verdict = predictor.judge();
+    const right = verdict?.faults.every(({ length }) => length === 0);
+    if (verdict && right && !stale && predictor.accept(verdict)) return undefined;
 
-    const own =
-      differences?.some(({ entity }) =>
-        [this.#confirmed, predictor.world].some((world) =>
-          isOwn(predictor.simulation.game, predictor.me, world, entity),
-        ),
-      ) ?? false;
-    const roll = (): void => {
-      this.#startOver();
-      predictor.runTo(present);
-    };
-    if (this.aroundRollback) this.aroundRollback(roll);
-    else roll();
+    const before = verdict?.present ?? predictor.present();
+    this.#startOver();
+    predictor.runTo(present);
+    this.afterRollback?.(before, [...patches, ...predictor.kept(), predictor.present()]);
+    const own = verdict?.own ?? false;
     this.#stats.rollbacks++;
     this.#stats.corrections += own ? 1 : 0;
     this.#stats.resimulatedTicks += present - tick;
-    return { tick, depth: present - tick, own, differences: differences ?? [] };
+    let differences: Difference[] | undefined;
+    return {
+      tick,
+      depth: present - tick,
+      own,
+      // A thousand bodies may differ, and few programs ask how.
+      get differences(): Difference[] {
+        return (differences ??= verdict?.comparison.describe(verdict.faults) ?? []);
+      },
+    };
   }
 }

@@ -1,32 +1,51 @@
-import { isTeleport, type SyncRule, turn } from "../../shared/game/sync.ts";
-import type { Value } from "../replication/snapshot-reader.ts";
-import type { ViewEntity } from "./view-entity.ts";
+import { inverse, multiply, NO_ROTATION, type Quaternion, slerp } from "../../shared/game/quaternion.ts";
+import { rotationOf, setRotation, type SyncRule, turn } from "../../shared/game/sync.ts";
+import type { Value } from "../replication/synced-state.ts";
 
 /** Below this, what is left of a correction is dropped. */
 const NEGLIGIBLE = 1e-4;
 
-/** Keeps the entity where it was drawn, by an error that then fades. A teleport is shown as one. */
-export function noteCorrection(entity: ViewEntity, rule: SyncRule, before: Value, after: Value): void {
-  if (isTeleport(rule, before, after)) return void entity.errors.delete(rule.type);
-  const error = entity.errors.get(rule.type) ?? {};
-  for (const key of rule.interpolate)
-    error[key] = (error[key] ?? 0) + (before[key] as number) - (after[key] as number);
-  for (const key of rule.angles)
-    error[key] = (error[key] ?? 0) + turn(after[key] as number, before[key] as number);
-  entity.errors.set(rule.type, error);
-}
+/** How far a drawn value is from the true one. It fades, so that a correction takes many frames. */
+export class Offset {
+  readonly #rule: SyncRule;
+  readonly #byField: Record<string, number> = {};
+  #rotation: Quaternion = NO_ROTATION;
 
-/** `value` with the entity's error added, after that has shrunk to the share `keep`. */
-export function smoothed(entity: ViewEntity, rule: SyncRule, value: Value, keep: number): Value {
-  const error = entity.errors.get(rule.type);
-  if (error === undefined) return value;
-  const shown = { ...value } as Record<string, number>;
-  let left = 0;
-  for (const key in error) {
-    shown[key] += error[key] *= keep;
-    left += Math.abs(error[key]);
+  constructor(rule: SyncRule) {
+    this.#rule = rule;
+    for (const key of [...rule.interpolate, ...rule.angles]) this.#byField[key] = 0;
   }
-  if (left > NEGLIGIBLE) return shown;
-  entity.errors.delete(rule.type);
-  return value;
+
+  /** Adds a share of the move from `from` to `to`, in the interpolated fields. */
+  addMove(from: Value, to: Value, share: number): void {
+    for (const key of this.#rule.interpolate)
+      this.#byField[key] += ((to[key] as number) - (from[key] as number)) * share;
+  }
+
+  /** Likewise for the angles and the quaternion. */
+  addTurn(from: Value, to: Value, share: number): void {
+    const { angles, quaternion } = this.#rule;
+    for (const key of angles) this.#byField[key] += turn(from[key] as number, to[key] as number) * share;
+    if (quaternion === undefined) return;
+    const change = multiply(rotationOf(quaternion, to), inverse(rotationOf(quaternion, from)));
+    this.#rotation = multiply(this.#rotation, slerp(NO_ROTATION, change, share));
+  }
+
+  /** Shrinks to the share `keep`. Tells whether anything is left. */
+  fade(keep: number): boolean {
+    let left = 0;
+    for (const key in this.#byField) left += Math.abs((this.#byField[key] *= keep));
+    if (this.#rule.quaternion !== undefined) {
+      this.#rotation = slerp(NO_ROTATION, this.#rotation, keep);
+      for (let part = 0; part < 3; part++) left += Math.abs(this.#rotation[part]);
+    }
+    return left > NEGLIGIBLE;
+  }
+
+  applyTo(value: Record<string, number>): void {
+    const { quaternion } = this.#rule;
+    for (const key in this.#byField) value[key] += this.#byField[key];
+    if (quaternion !== undefined)
+      setRotation(quaternion, value, multiply(this.#rotation, rotationOf(quaternion, value)));
+  }
 }

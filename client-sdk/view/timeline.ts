@@ -1,31 +1,31 @@
-import type { World } from "../../shared/ecs/world.ts";
-import { SnapshotReader } from "../replication/snapshot-reader.ts";
+import type { SyncedState } from "../replication/synced-state.ts";
+import type { Span } from "./span.ts";
 
 /** Enough for any delay that the clock chooses, and a bound for a view that nobody updates. */
-const MAX_FRAMES = 64;
+const MAX_STATES = 64;
 
 /** The confirmed world at the last patches. */
 export class Timeline {
-  readonly #confirmed: World;
-  readonly #frames: SnapshotReader[] = [];
+  readonly #states: SyncedState[];
 
-  constructor(confirmed: World) {
-    this.#confirmed = confirmed;
-    this.add();
+  constructor(first: SyncedState) {
+    this.#states = [first];
   }
 
-  add(): void {
-    const frames = this.#frames;
-    if (frames.at(-1)?.tick === this.#confirmed.tick) frames.pop();
-    if (frames.length === MAX_FRAMES) frames.shift();
-    frames.push(new SnapshotReader(this.#confirmed));
+  add(state: SyncedState): void {
+    const states = this.#states;
+    if (states.at(-1)?.tick === state.tick) states.pop();
+    if (states.length === MAX_STATES) states.shift();
+    states.push(state);
   }
 
-  /** The patches on either side of `tick`, and the share of the way between them. Earlier ones are let go. */
-  around(tick: number): { from: SnapshotReader; to: SnapshotReader; share: number } {
-    const frames = this.#frames;
-    while (frames.length > 1 && frames[1].tick <= tick) frames.shift();
-    const [from, to = from] = frames;
-    return { from, to, share: from === to ? 0 : Math.max(0, (tick - from.tick) / (to.tick - from.tick)) };
+  /** The patches on either side of `tick`. Earlier ones are let go. */
+  around(tick: number): Span {
+    const states = this.#states;
+    while (states.length > 1 && states[1].tick <= tick) states.shift();
+    const from = states[0];
+    const to = states.length > 1 ? states[1] : from;
+    const share = from === to ? 0 : Math.max(0, (tick - from.tick) / (to.tick - from.tick));
+    return { from, to, share, shown: from };
   }
 }

@@ -1,7 +1,9 @@
-import type { ComponentType, StoredType } from "../../shared/ecs/storage/component.ts";
-import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { Fields, Values } from "../../shared/ecs/fields/field.ts";
-import type { Value } from "../replication/snapshot-reader.ts";
+import type { ComponentType } from "../../shared/ecs/storage/component.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import type { Value } from "../replication/synced-state.ts";
+import type { Sampler } from "./sampler.ts";
+import type { Offset } from "./smoothing.ts";
 
 /** An entity as it is drawn. The object stays the same for as long as the entity is in the view. */
 export class ViewEntity {
@@ -12,22 +14,48 @@ export class ViewEntity {
   /** Whether the player owns it or caused it. */
   own = false;
   /** The fractional tick that it is shown at, for what is computed from ticks, such as a projectile's place. */
-  tick = 0;
+  declare tick: number;
+  /** @internal Its id in the predicted present, or 0 if it is not there. */
+  presentId: Entity = 0;
+  /** @internal Its id in the interpolated past, or 0. */
+  pastId: Entity = 0;
+  /** @internal Whether it should be drawn in the present. */
+  predicted = false;
+  /** @internal Where it is drawn, from 0 for the past to 1 for the present. */
+  weight = 0;
+  /** @internal Counts up as entities appear in the view. 0 while it is not in the view. */
+  order = 0;
+  /** @internal By the index of the rule: the last value that was read, and the update that it was read in. */
+  readonly values: (Value | undefined)[] = [];
   /** @internal */
-  values = new Map<StoredType, Value>();
-  /** @internal By field: what is left to smooth of the last corrections. */
-  readonly errors = new Map<StoredType, Record<string, number>>();
+  readonly readIn: number[] = [];
+  /** @internal By the index of the rule: what is left to smooth of the last corrections. */
+  errors: Map<number, Offset> | undefined;
+  readonly #sampler: Sampler;
 
   /** @internal */
-  constructor(key: string) {
+  constructor(key: string, sampler: Sampler) {
     this.key = key;
+    this.#sampler = sampler;
   }
 
+  /** The value as of the last `view.update`. It is the same object for as long as the value stays the same. */
   get<F extends Fields>(type: ComponentType<F>): Readonly<Values<F>> | undefined {
-    return this.values.get(type) as Values<F> | undefined;
+    const i = this.#sampler.indexOf(type);
+    return i < 0 ? undefined : (this.#sampler.read(this, i) as Values<F> | undefined);
   }
 
   has(type: ComponentType): boolean {
-    return this.values.has(type);
+    const i = this.#sampler.indexOf(type);
+    return i >= 0 && this.#sampler.has(this, i);
+  }
+
+  static {
+    // Worked out when it is read, so that an update need not visit each entity.
+    Object.defineProperty(this.prototype, "tick", {
+      get(this: ViewEntity): number {
+        return this.#sampler.tickOf(this);
+      },
+    });
   }
 }

@@ -1,6 +1,5 @@
 import { compare } from "../../client-sdk/prediction/compare.ts";
 import { overlay } from "../../client-sdk/prediction/overlay.ts";
-import { SnapshotReader } from "../../client-sdk/replication/snapshot-reader.ts";
 import { isProvisional } from "../../shared/ecs/storage/entities.ts";
 import type { Part } from "../../shared/ecs/storage/part.ts";
 import type { Snapshot } from "../../shared/ecs/storage/world-storage.ts";
@@ -100,7 +99,7 @@ export class RebuildCheck {
   }
 
   #mismatch(knowing: World, joiner: World): Mismatch | undefined {
-    const [found] = compare(new SnapshotReader(joiner), knowing, this.#game.synced);
+    const [found] = compare(joiner, knowing, this.#game.synced);
     if (found === undefined) return undefined;
     const { entity, component, field, predicted, confirmed } = found;
     return { entity, field: field ? `${component}.${field}` : component, values: [confirmed, predicted] };

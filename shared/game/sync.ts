@@ -1,5 +1,6 @@
-import type { StoredType } from "../ecs/storage/component.ts";
+import type { ComponentType, StoredType } from "../ecs/storage/component.ts";
 import type { Fields } from "../ecs/fields/field.ts";
+import { normalized, type Quaternion, slerp } from "./quaternion.ts";
 
 /** Who gets it: clients that see the entity, only the one that owns it, or all whatever they see. */
 export type Audience = "visible" | "owner" | "everyone";
@@ -17,6 +18,13 @@ export interface SyncOptions<F extends Fields = Fields> {
   readonly interpolate?: boolean | readonly (keyof F & string)[];
   /** Fields in radians, which blend the short way round. */
   readonly angles?: readonly (keyof F & string)[];
+  /** The four fields of a rotation in 3D, as `[x, y, z, w]`. They blend together, the short way round. */
+  readonly quaternion?: readonly [keyof F & string, keyof F & string, keyof F & string, keyof F & string];
+  /**
+   * For a position: a synced component, and its entity field that names what the entity stands on. The view
+   * draws a rider on its spot of that carrier, even when only one of the two is predicted.
+   */
+  readonly carriedBy?: readonly [component: ComponentType, field: string];
   /** A move longer than this between two ticks or patches is a teleport, and is not blended. */
   readonly teleport?: number;
   /** Keep its recent past, for `rewind`. */
@@ -31,6 +39,8 @@ export interface SyncRule {
   readonly predict: Prediction | undefined;
   readonly interpolate: readonly string[];
   readonly angles: readonly string[];
+  readonly quaternion?: readonly string[];
+  readonly carriedBy?: readonly [ComponentType, string];
   readonly teleport: number;
   readonly rewind: boolean;
   readonly follows: string | undefined;
@@ -44,15 +54,30 @@ const FRACTIONAL = ["f32", "f64", "fixed"];
 export function sync<F extends Fields>(type: StoredType<F>, options: NoInfer<SyncOptions<F>> = {}): SyncRule {
   if (type?.layout === undefined) throw new Error("only a component, a resource or a state can be synced");
   const { to = "visible", predict, angles = [], teleport = Infinity, rewind = false, follows } = options;
+  const { quaternion, carriedBy } = options;
+  const turning: readonly string[] = [...angles, ...(quaternion ?? [])];
   const keys = Object.keys(type.fields);
   const asked =
     options.interpolate === true
       ? keys.filter((key) => FRACTIONAL.includes(type.fields[key].type.kind))
       : options.interpolate || [];
-  for (const key of [...asked, ...angles]) {
+  for (const key of [...asked, ...turning]) {
     if (!keys.includes(key) || !("min" in type.fields[key].type)) {
       throw new Error(`${type.name}.${key} is not a number field, so it cannot be interpolated`);
     }
+  }
+  if (quaternion && (quaternion.length !== 4 || new Set(turning).size < new Set(angles).size + 4)) {
+    throw new Error(
+      `the quaternion of ${type.name} needs four fields of its own, as in ["x", "y", "z", "w"]`,
+    );
+  }
+  if (
+    carriedBy &&
+    (carriedBy[0]?.kind !== "component" || carriedBy[0].fields[carriedBy[1]]?.type.kind !== "entity")
+  ) {
+    throw new Error(
+      `carriedBy of ${type.name} takes a component and one of its entity fields, as in [Standing, "on"]`,
+    );
   }
   if (follows !== undefined && type.fields[follows]?.type.kind !== "entity") {
     throw new Error(`${type.name} cannot follow "${follows}", which is not one of its entity fields`);
@@ -60,8 +85,10 @@ export function sync<F extends Fields>(type: StoredType<F>, options: NoInfer<Syn
   if (type.kind === "resource" && (to === "owner" || rewind || follows)) {
     throw new Error(`${type.name} is a resource: it has no owner and no past, and follows nothing`);
   }
-  const interpolate = asked.filter((key) => !angles.includes(key));
-  return { type, to, predict, interpolate, angles, teleport, rewind, follows };
+  const interpolate = asked.filter((key) => !turning.includes(key));
+  if (carriedBy && interpolate.length === 0)
+    throw new Error(`${type.name} has carriedBy, so it needs interpolate for the fields that are carried`);
+  return { type, to, predict, interpolate, angles, quaternion, carriedBy, teleport, rewind, follows };
 }
 
 /** For state that has no position of its own to be judged by, and would tell where its leader was. */
@@ -74,6 +101,14 @@ type Value = Readonly<Record<string, unknown>>;
 /** `to - from`, the short way round. */
 export function turn(from: number, to: number): number {
   return to - from - 2 * Math.PI * Math.round((to - from) / (2 * Math.PI));
+}
+
+export function rotationOf(fields: readonly string[], value: Value): Quaternion {
+  return normalized(fields.map((key) => value[key] as number));
+}
+
+export function setRotation(fields: readonly string[], value: Record<string, number>, to: Quaternion): void {
+  fields.forEach((key, part) => (value[key] = to[part]));
 }
 
 export function isTeleport({ interpolate, teleport }: SyncRule, from: Value, to: Value): boolean {
@@ -92,5 +127,8 @@ export function blend(rule: SyncRule, from: Value, to: Value, share: number): Va
   const value = { ...from } as Record<string, number>;
   for (const key of rule.interpolate) value[key] += ((to[key] as number) - value[key]) * share;
   for (const key of rule.angles) value[key] += turn(value[key], to[key] as number) * share;
+  const { quaternion } = rule;
+  if (quaternion?.some((key) => from[key] !== to[key]))
+    setRotation(quaternion, value, slerp(rotationOf(quaternion, from), rotationOf(quaternion, to), share));
   return value;
 }

@@ -1,0 +1,136 @@
+import { sameData } from "../../shared/ecs/fields/plain-data.ts";
+import type { StoredType } from "../../shared/ecs/storage/component.ts";
+import { type Entity, SLOT_MASK } from "../../shared/ecs/storage/entities.ts";
+import type { Game } from "../../shared/game/game.ts";
+import { blend } from "../../shared/game/sync.ts";
+import type { Value } from "../replication/synced-state.ts";
+import { parentOf, type Span, SpanReader } from "./span.ts";
+import type { ViewEntity } from "./view-entity.ts";
+
+/** The two times on one screen, as of one update. Nothing in it changes. */
+export interface Moment {
+  readonly past: Span;
+  readonly pastTick: number;
+  /** Undefined while nothing is predicted. */
+  readonly present: Span | undefined;
+  readonly presentTick: number;
+}
+
+function sameValue(keys: readonly string[], a: Value, b: Value): boolean {
+  for (let k = 0; k < keys.length; k++) if (!sameData(a[keys[k]], b[keys[k]])) return false;
+  return true;
+}
+
+/** Works out what an entity looks like at the view's moment, when somebody asks. `i` is the index of a rule. */
+export class Sampler {
+  readonly readers: readonly SpanReader[];
+  /** By the ids that each entity has in the two times. */
+  readonly byId = new Map<Entity, ViewEntity>();
+  moment: Moment;
+  readonly #game: Game;
+  readonly #indices = new Map<StoredType, number>();
+  readonly #predictsAll: boolean;
+  #updates = 1;
+
+  constructor(game: Game, moment: Moment) {
+    this.#game = game;
+    this.#predictsAll = game.definition.predict === "all";
+    this.moment = moment;
+    this.readers = game.synced.map((_, i) => new SpanReader(game.synced, i));
+    game.synced.forEach(({ type }, i) => type.kind === "component" && this.#indices.set(type, i));
+  }
+
+  /** Makes all values that have been read out of date. */
+  moveTo(moment: Moment): void {
+    this.moment = moment;
+    this.#updates++;
+  }
+
+  /** -1 for anything but a synced component. */
+  indexOf(type: StoredType): number {
+    return this.#indices.get(type) ?? -1;
+  }
+
+  tickOf({ weight }: ViewEntity): number {
+    const { pastTick, presentTick } = this.moment;
+    return weight === 1 || this.#predictsAll ? presentTick : pastTick + (presentTick - pastTick) * weight;
+  }
+
+  /** How much of a component's value comes from the present. */
+  weightOf(entity: ViewEntity, i: number): number {
+    const { predict } = this.readers[i].rule;
+    return this.moment.present === undefined || predict === "none"
+      ? 0
+      : predict === "all"
+        ? 1
+        : entity.weight;
+  }
+
+  has(entity: ViewEntity, i: number): boolean {
+    const { past, present } = this.moment;
+    // What the prediction has ended is over, though older patches still have it.
+    if (present !== undefined && entity.presentId === 0 && (entity.weight > 0 || this.#predictsAll))
+      return false;
+    const early = this.weightOf(entity, i) > 0;
+    const id = early ? entity.presentId : entity.pastId;
+    return id !== 0 && (early ? (present as Span) : past).shown.tables[i].find(id & SLOT_MASK) >= 0;
+  }
+
+  read(entity: ViewEntity, i: number): Value | undefined {
+    const { values, readIn } = entity;
+    while (readIn.length <= i) values[readIn.push(0) - 1] = undefined;
+    const last = values[i];
+    if (readIn[i] === this.#updates) return last;
+    // Marked first, so that entities which carry each other in a ring come to an end.
+    readIn[i] = this.#updates;
+    const value = this.has(entity, i) ? this.#shown(entity, i) : undefined;
+    if (value && last && sameValue(this.readers[i].rule.type.layout.keys, value, last)) return last;
+    return (values[i] = value);
+  }
+
+  /** A component as it is `weight` of the way from the past to the present, with nothing smoothed. */
+  sample(entity: ViewEntity, i: number, weight: number): Value | undefined {
+    const { past, present, pastTick, presentTick } = this.moment;
+    const reader = this.readers[i];
+    if (weight === 0 || present === undefined) return reader.read(past, entity.pastId);
+    const early = reader.read(present, entity.presentId);
+    if (weight === 1 || early === undefined || !reader.blended || !this.canCross(entity)) return early;
+    const late = reader.read(past, entity.pastId);
+    // The two times are many patches apart, and a body may go a long way in each.
+    const teleport = reader.rule.teleport * Math.max(1, (presentTick - pastTick) / this.#game.patchTicks);
+    return late ? blend({ ...reader.rule, teleport }, early, late, 1 - weight) : early;
+  }
+
+  /** Whether there is anything between the entity's past and its present. */
+  canCross({ pastId, presentId }: ViewEntity): boolean {
+    const { past, present } = this.moment;
+    if (present === undefined || pastId === 0 || presentId === 0) return false;
+    const [before, now] = [parentOf(past.shown, pastId), parentOf(present.shown, presentId)];
+    return before === now || (this.byId.get(before) ?? before) === this.byId.get(now);
+  }
+
+  /** The entity that carries this one, if the rule has `carriedBy`. */
+  carrierOf(entity: ViewEntity, i: number): ViewEntity | undefined {
+    const link = this.readers[i].rule.carriedBy;
+    const carrier = link && this.byId.get(this.read(entity, this.indexOf(link[0]))?.[link[1]] as Entity);
+    return carrier === entity ? undefined : carrier;
+  }
+
+  /** Where a carrier is at its rider's time, and where it is drawn. The rider is moved by the difference. */
+  carry(rider: ViewEntity, carrier: ViewEntity | undefined, i: number): [Value, Value] | undefined {
+    const drawn = carrier && this.read(carrier, i);
+    const under = drawn && this.sample(carrier, i, this.weightOf(rider, i));
+    return under && [under, drawn];
+  }
+
+  #shown(entity: ViewEntity, i: number): Value | undefined {
+    const value = this.sample(entity, i, this.weightOf(entity, i)) as Record<string, number> | undefined;
+    if (value === undefined) return undefined;
+    const { carriedBy, interpolate } = this.readers[i].rule;
+    const carry = carriedBy && this.carry(entity, this.carrierOf(entity, i), i);
+    if (carry)
+      for (const key of interpolate) value[key] += (carry[1][key] as number) - (carry[0][key] as number);
+    entity.errors?.get(i)?.applyTo(value);
+    return value;
+  }
+}
