@@ -1,3 +1,6 @@
+export type { Curve, EaseName } from "./curve-makers.ts";
+export * as curves from "./curves.ts";
+export * as ease from "./ease.ts";
 export * as geometry from "./geometry.ts";
 export * as geometry3 from "./geometry3.ts";
 export * as math from "./math.ts";

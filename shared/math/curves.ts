@@ -1,0 +1,2 @@
+export { bezier, bSpline, catmullRom, hermite, keyframes } from "./curve-makers.ts";
+export { length, pingPong, repeat, sample, timeAt, velocity } from "./curve-sampling.ts";
