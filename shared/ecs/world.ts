@@ -16,7 +16,8 @@ import type { Fields, Values } from "./fields/field.ts";
 import { Hierarchy } from "./lifecycle/hierarchy.ts";
 import { MatcherCache } from "./query/matcher.ts";
 import { logOf, type MessageType } from "./schedule/message.ts";
-import { type EventType, Observed, type Observer, Observers } from "./lifecycle/observer.ts";
+import type { EventType, Observer } from "./lifecycle/observer.ts";
+import { Observers } from "./lifecycle/observer-registry.ts";
 import { Access, type Binding, type SystemContext } from "./query/binding.ts";
 import { Query, type QueryType } from "./query/query.ts";
 import { Random, SecretSeed, Seed } from "./schedule/random.ts";
@@ -62,6 +63,10 @@ export class World {
   onError: (error: SystemError) => void = (error) => {
     throw error;
   };
+  /** Hears of likely mistakes that stop nothing, such as systems that can never run. By default it logs them. */
+  onWarning: (message: string) => void = (message) =>
+    // eslint-disable-next-line no-restricted-globals -- Output only, and a bare JavaScript shell may have no console.
+    (globalThis as { console?: { warn?(text: string): void } }).console?.warn?.(message);
   readonly #matchers: MatcherCache;
   readonly #holders: MatcherCache;
   readonly #plugins = new Set<string>();
@@ -283,11 +288,20 @@ export class World {
     return this;
   }
 
+  /** Stops global observers until `addObservers` has them again. That is state, so a rollback undoes it. */
+  removeObservers(...observers: Observer[]): this {
+    this.attempt(() => observers.forEach((observer) => this.observers.removeGlobal(observer)));
+    return this;
+  }
+
   /** Adds an observer to one entity, with which it ends. */
   observe(entity: Entity, observer: Observer): void {
-    const names = this.get(this.#living(entity, "observe"), Observed)?.names ?? [];
-    this.observers.register(observer);
-    if (!names.includes(observer.name)) this.insert(entity, Observed({ names: [...names, observer.name] }));
+    this.observers.observe(this.#living(entity, "observe"), observer);
+  }
+
+  /** Takes an observer off one entity, if it has it. */
+  unobserve(entity: Entity, observer: Observer): void {
+    this.observers.unobserve(this.#living(entity, "take an observer off"), observer);
   }
 
   /** Runs the event's observers now. */
@@ -338,6 +352,17 @@ export class World {
   configurePhase(phase: Phase, { autoSync }: { autoSync: boolean }): this {
     this.schedules.get(phase).autoSync = autoSync;
     return this;
+  }
+
+  /** Makes a schedule part of every tick, directly before or after a phase that is. */
+  addPhase(schedule: Phase, place: { readonly before: Phase } | { readonly after: Phase }): this {
+    this.schedules.addPhase(schedule, place);
+    return this;
+  }
+
+  /** Runs a schedule now, and applies its commands. Like a tick, it stops where a system throws. */
+  runSchedule(schedule: Phase): void {
+    this.schedules.get(schedule).run();
   }
 
   /** Runs a system now, and applies its commands. It keeps its locals and cursors from call to call. */

@@ -52,7 +52,7 @@ export class Simulation {
   readonly world: World;
   readonly sight: Sight;
   readonly rewound: readonly SyncRule[];
-  /** What loading the opening scene had to change. */
+  /** What loading the opening scene had to change, and what the world warned of as it started. */
   readonly warnings: readonly string[];
   /** In ticks. */
   maxRewind: number;
@@ -77,6 +77,9 @@ export class Simulation {
     this.rewound = game.synced.filter((rule) => rule.rewind);
     this.maxRewind = world.time.ticks(opening.maxRewind ?? DEFAULT_MAX_REWIND_SECONDS);
     if (onError) world.onError = onError;
+    const warnings: string[] = [];
+    const { onWarning } = world;
+    world.onWarning = (message) => void warnings.push(message);
     if (predicting) world.insertResource(Predicting);
     if (predicting) guessPlayers(world, (_, entity) => looksLikePlayer(game.input, world, entity));
     this.sight = new Sight(world, game, predicting);
@@ -88,8 +91,10 @@ export class Simulation {
     world.register(...game.synced.map(({ type }) => type)).addPlugins(game.plugin);
     keepPast(world, this.rewound);
     opening.commands?.forEach((each, i) => this.#open(each.name, each.payload, i));
-    this.warnings = opening.scene ? loadScene(world, opening.scene).warnings : [];
+    if (opening.scene) warnings.push(...loadScene(world, opening.scene).warnings);
     world.start();
+    this.warnings = warnings;
+    world.onWarning = onWarning;
   }
 
   /** Runs one tick. */

@@ -14,7 +14,7 @@ export function perAxis<V extends CurveValue>(like: V, formula: (pick: (value: V
   if (typeof like === "number") return formula((value) => value as number) as V;
   const x = formula((value) => (value as Vec2).x);
   const y = formula((value) => (value as Vec2).y);
-  return ("z" in like ? { x, y, z: formula((value) => (value as Vec3).z) } : { x, y }) as V;
+  return ("z" in (like as Vec2) ? { x, y, z: formula((value) => (value as Vec3).z) } : { x, y }) as V;
 }
 
 export function sizeOf(value: CurveValue): number {
@@ -35,6 +35,6 @@ export function copies<V extends CurveValue>(values: readonly V[]): Plain<V>[] {
       kind,
       JSON.stringify(value),
     );
-    return Object.freeze(perAxis(value, (pick) => finite(name, pick(value)))) as CurveValue as Plain<V>;
+    return Object.freeze(perAxis(value, (pick) => finite(name, pick(value)))) as unknown as Plain<V>;
   });
 }

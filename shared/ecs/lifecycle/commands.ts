@@ -6,6 +6,7 @@ import type { Fields, Values } from "../fields/field.ts";
 import type { EventType, Observer } from "./observer.ts";
 import type { Binding, SystemContext } from "../query/binding.ts";
 import type { RecordValue } from "../storage/record-type.ts";
+import type { Phase } from "../schedule/phases.ts";
 import type { State } from "../schedule/state.ts";
 import type { System } from "../schedule/system.ts";
 import type { World } from "../world.ts";
@@ -102,6 +103,14 @@ export class Commands {
 
   observe(entity: Entity, observer: Observer): void {
     this.queue((world) => world.observe(entity, observer));
+  }
+
+  unobserve(entity: Entity, observer: Observer): void {
+    this.queue((world) => world.unobserve(entity, observer));
+  }
+
+  runSchedule(schedule: Phase): void {
+    this.queue((world) => world.runSchedule(schedule));
   }
 
   runSystem<In>(system: System<In, unknown>, ...input: In extends void ? [] : [In]): void {

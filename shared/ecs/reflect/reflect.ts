@@ -13,6 +13,7 @@ import { differences, parsePath, valueAt, withValueAt } from "../fields/path.ts"
 import type { Fields } from "../fields/field.ts";
 import { Disabled } from "../storage/disabled.ts";
 import { ChildOf, Children } from "../lifecycle/hierarchy.ts";
+import { RemovedObservers } from "../lifecycle/observer-registry.ts";
 import { isRecord } from "../fields/plain-data.ts";
 import type { World } from "../world.ts";
 
@@ -77,7 +78,7 @@ export class Reflection {
   type(name: string, kind: "resource"): ResourceType;
   type(name: string, kind?: Kind): StoredType;
   type(name: string, kind?: Kind): StoredType {
-    if (name === Disabled.name) this.#world.register(Disabled);
+    for (const own of [Disabled, RemovedObservers]) if (name === own.name) this.#world.register(own);
     const type = this.#world.storage.named(name)?.type;
     if (type === undefined || type.hidden) {
       const guess = suggest(typeof name === "string" ? name : "", this.names(kind));

@@ -5,7 +5,7 @@ import { checkKeys, messageOf, within } from "../fields/errors.ts";
 import { conform } from "../fields/conform.ts";
 import { mapRecordEntities } from "../fields/entity-references.ts";
 import { field, type FieldType, type Timer } from "../fields/field.ts";
-import { Observed } from "../lifecycle/observer.ts";
+import { Observed } from "../lifecycle/observer-registry.ts";
 import { Seed } from "../schedule/random.ts";
 import { reflect, valueOfType } from "./reflect.ts";
 import {

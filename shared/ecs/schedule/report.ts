@@ -1,6 +1,7 @@
 import type { Access } from "../query/binding.ts";
 import { listOf, type Schedule, type Scheduled } from "./schedule.ts";
 import type { Phase } from "./phases.ts";
+import { syncPoint } from "./system.ts";
 import type { World } from "../world.ts";
 
 /** Two systems that nothing orders, though one writes what the other uses. */
@@ -33,6 +34,7 @@ function conflicts(a: Access, b: Access): string[] {
 
 /** What a system's conditions read counts as its own. */
 function conflictsOf(a: Scheduled, b: Scheduled): string[] {
+  if (a.system === syncPoint || b.system === syncPoint) return [];
   const accesses = (own: Scheduled, other: Scheduled): Access[] =>
     [own, ...own.gates.filter((gate) => !other.gates.includes(gate))].map(({ runner }) => runner.access);
   const names = accesses(a, b).flatMap((x) => accesses(b, a).flatMap((y) => conflicts(x, y)));
@@ -63,7 +65,7 @@ function ambiguitiesOf(schedule: Schedule): Ambiguity[] {
       const [first, second] = [schedule.systems[a], schedule.systems[b]];
       const found = later[a].has(b) || excused.has(`${a} ${b}`) ? [] : conflictsOf(first, second);
       if (found.length === 0) return [];
-      return [{ phase: schedule.label, systems: [first.system.name, second.system.name], conflicts: found }];
+      return [{ phase: schedule.label, systems: [first.name, second.name], conflicts: found }];
     }),
   );
 }
@@ -93,7 +95,7 @@ export function scheduleGraph(world: World, phase: Phase): string {
     if (step) {
       const i = schedule.systems.indexOf(step);
       const label = quoted(
-        `${order.indexOf(i) + 1}. ${step.system.name}`,
+        `${order.indexOf(i) + 1}. ${step.name}`,
         ...step.gates.map(({ name }) => `if ${name}`),
       );
       lines.push(`system${i} [label=${label}];`);

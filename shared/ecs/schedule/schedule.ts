@@ -1,8 +1,8 @@
 import type { CommandQueue } from "../query/binding.ts";
 import { wrongKind } from "../storage/component.ts";
 import { checkKeys } from "../fields/errors.ts";
-import { type Edge, orderSystems } from "./system-order.ts";
-import type { Condition, Runner, System } from "./system.ts";
+import { cycleAmong, type Edge, orderSystems } from "./system-order.ts";
+import { type Condition, isSameSystem, type Runner, syncPoint, type System } from "./system.ts";
 import type { World } from "../world.ts";
 
 export interface SystemSet {
@@ -40,11 +40,24 @@ interface Gate {
   open: boolean | undefined;
 }
 
+/** One use of a system in a schedule. Each has its own locals and cursors. */
 export interface Scheduled {
+  readonly kind: "use";
+  /** The system's, with a number from its second use on. */
+  readonly name: string;
   readonly system: System;
   readonly key: string;
   readonly runner: Runner;
   gates: Gate[];
+}
+
+/** A system stands for all its uses. */
+type Subject = Member | Scheduled;
+
+interface Link {
+  readonly first: Subject;
+  readonly second: Subject;
+  readonly sync: boolean;
 }
 
 /** A system, or else a sync point. */
@@ -76,9 +89,10 @@ function checkOrdering(members: readonly Member[], ordering: Ordering): void {
 export class Schedule {
   readonly label: string;
   readonly systems: Scheduled[] = [];
-  readonly rules: { members: readonly Member[]; ordering: Ordering; gates: Gate[] }[] = [];
+  readonly rules: { members: readonly Subject[]; ordering: Ordering; gates: Gate[] }[] = [];
   edges: Edge[] = [];
   #autoSync = true;
+  #running = false;
   readonly #world: World;
   #steps: Step[] | undefined;
   #gates: Gate[] = [];
@@ -98,22 +112,44 @@ export class Schedule {
 
   add(systems: readonly System[], ordering: Ordering): void {
     checkOrdering([], ordering);
-    const taken = new Set(this.systems.map(({ system }) => system.name));
-    const added = systems.map((system) => {
+    const uses = [...this.systems];
+    const added = systems.map((system): Scheduled => {
       if (system?.kind !== "system")
         throw new Error(`"${this.label}" was given something that is not a system`);
-      if (taken.has(system.name))
+      if (system === syncPoint && ordering.runIf !== undefined && systems.length === 1)
+        throw new Error("a sync point cannot have a condition");
+      if (
+        system !== syncPoint &&
+        uses.some(
+          ({ system: other }) =>
+            other !== syncPoint && other.name === system.name && !isSameSystem(other, system),
+        )
+      )
         throw new Error(`"${this.label}" already has a system named "${system.name}"`);
-      taken.add(system.name);
-      const key = `${this.label}/${system.name}`;
-      return { system, key, runner: system.bind(this.#world, key), gates: [] };
+      let { name } = system;
+      for (let n = 2; uses.some((use) => use.name === name); n++) name = `${system.name}#${n}`;
+      const key = `${this.label}/${name}`;
+      const use: Scheduled = {
+        kind: "use",
+        name,
+        system,
+        key,
+        runner: system.bind(this.#world, key),
+        gates: [],
+      };
+      uses.push(use);
+      return use;
     });
-    this.configure(systems, ordering);
+    this.#addRule(added, ordering);
     this.systems.push(...added);
   }
 
   configure(members: readonly Member[], ordering: Ordering): void {
     checkOrdering(members, ordering);
+    this.#addRule(members, ordering);
+  }
+
+  #addRule(members: readonly Subject[], ordering: Ordering): void {
     const gates = listOf(ordering.runIf).map((condition, i) => {
       const key = `${this.label}/${members[0]?.name}|if${this.rules.length}.${i}`;
       return { name: condition.name, key, runner: condition.bind(this.#world, key), open: undefined };
@@ -123,7 +159,8 @@ export class Schedule {
   }
 
   /** The indices of the systems that a member stands for. One that is not in this schedule stands for none. */
-  expand(member: Member, path: readonly Member[] = []): number[] {
+  expand(member: Subject, path: readonly Member[] = []): number[] {
+    if (member.kind === "use") return [this.systems.indexOf(member)];
     if (member.kind === "system")
       return this.systems.flatMap(({ system }, i) => (system === member ? [i] : []));
     if (path.includes(member)) {
@@ -142,8 +179,18 @@ export class Schedule {
   run(): void {
     const steps = this.steps();
     if (steps.length === 0) return;
-    this.resetGates();
-    for (let i = 0; i < steps.length; i++) this.runStep(steps[i]);
+    if (this.#running)
+      throw new Error(`"${this.label}" is running already, and cannot be run from inside itself`);
+    this.#running = true;
+    try {
+      this.resetGates();
+      for (let i = 0; i < steps.length; i++) this.runStep(steps[i]);
+    } catch (error) {
+      this.dropCommands();
+      throw error;
+    } finally {
+      this.#running = false;
+    }
   }
 
   resetGates(): void {
@@ -180,8 +227,8 @@ export class Schedule {
       for (const i of new Set(members.flatMap((member) => this.expand(member))))
         systems[i].gates.push(...gates);
     }
-    const nodes = systems.map(({ system, runner }) => ({
-      name: system.name,
+    const nodes = systems.map(({ name, runner }) => ({
+      name,
       hasCommands: runner.access.queues.length > 0,
     }));
     const batches = orderSystems(this.label, nodes, this.edges);
@@ -193,7 +240,7 @@ export class Schedule {
   }
 
   #findEdges(): Edge[] {
-    const links: { first: Member; second: Member; sync: boolean }[] = [];
+    const links: Link[] = [];
     for (const { members, ordering } of this.rules) {
       const sync = this.#autoSync && !ordering.ignoreDeferred;
       members.forEach((member, i) => {
@@ -202,8 +249,9 @@ export class Schedule {
         if (ordering.chain && i > 0) links.push({ first: members[i - 1], second: member, sync });
       });
     }
+    this.#warnOfEmptyCycle(links);
     // An order that passes through an empty set still holds.
-    const targets = (member: Member, passed: Member[]): number[] => {
+    const targets = (member: Subject, passed: Subject[]): number[] => {
       const own = this.expand(member);
       if (own.length > 0 || passed.includes(member)) return own;
       return links.flatMap(({ first, second }) =>
@@ -211,7 +259,26 @@ export class Schedule {
       );
     };
     return links.flatMap(({ first, second, sync }) =>
-      this.expand(first).flatMap((from) => targets(second, []).map((to) => ({ from, to, sync }))),
+      this.expand(first).flatMap((from) =>
+        targets(second, []).map((to) => ({ from, to, sync: sync || this.systems[to].system === syncPoint })),
+      ),
     );
+  }
+
+  /** A cycle among members that hold no system orders nothing, until one of them gets a system. */
+  #warnOfEmptyCycle(links: readonly Link[]): void {
+    const isEmpty = (member: Subject): boolean => this.expand(member).length === 0;
+    const among = links.filter(({ first, second }) => isEmpty(first) && isEmpty(second));
+    const members = [...new Set(among.flatMap(({ first, second }) => [first, second]))];
+    const edges = among.map(({ first, second }) => ({
+      from: members.indexOf(first),
+      to: members.indexOf(second),
+      sync: false,
+    }));
+    const cycle = cycleAmong(members.length, edges)?.map((each) => members[each].name);
+    if (cycle)
+      this.#world.schedules.warn(
+        `empty sets of "${this.label}" are ordered in a cycle: ${cycle.join(" -> ")}`,
+      );
   }
 }

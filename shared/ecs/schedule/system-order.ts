@@ -22,6 +22,17 @@ function findCycle(left: Set<number>, incoming: Edge[][]): number[] {
   return [...path.slice(path.indexOf(node)), node].reverse();
 }
 
+/** A cycle among so many nodes, if there is one. */
+export function cycleAmong(count: number, edges: readonly Edge[]): number[] | undefined {
+  const incoming = Array.from({ length: count }, (_, node) => edges.filter(({ to }) => to === node));
+  const left = new Set(incoming.keys());
+  for (let size = -1; size !== left.size;) {
+    size = left.size;
+    for (const node of left) if (incoming[node].every(({ from }) => !left.has(from))) left.delete(node);
+  }
+  return left.size > 0 ? findCycle(left, incoming) : undefined;
+}
+
 /**
  * The nodes in batches, with a sync point between each batch and the next. A node's batch is the number
  * of sync points that its edges ask for, so points at one depth merge. Ties go to the node added first.

@@ -14,6 +14,8 @@ export interface System<In = void, Out = unknown> {
   readonly name: string;
   /** Never set: it carries the types of the input and the output. */
   readonly signature?: (input: In) => Out;
+  /** @internal The systems that it is composed of, if it is. */
+  readonly parts?: readonly System<never, unknown>[];
   /** @internal `key` names this use of it, and so the locals and cursors that it keeps in the world. */
   bind(world: World, key: string, access?: Access): Runner<In, Out>;
 }
@@ -76,6 +78,7 @@ export function compose<In, Out>(
   return {
     kind: "system",
     name,
+    parts,
     bind(world, key, access = new Access()) {
       const runners = parts.map((part, i) => part.bind(world, `${key}|${i}`, access) as Runner<unknown>);
       return { access, run: (input) => combine(runners, input) };
@@ -94,3 +97,18 @@ export function pipe<In, Between, Out>(
     ([a, b], input: In) => b.run(a.run(input)) as Out,
   );
 }
+
+/** Whether they are one system, or are composed of the same ones in the same way. */
+export function isSameSystem(a: System<never, unknown>, b: System<never, unknown>): boolean {
+  if (a === b) return true;
+  const others = b.parts;
+  return (
+    a.name === b.name &&
+    a.parts !== undefined &&
+    a.parts.length === others?.length &&
+    a.parts.every((part, i) => isSameSystem(part, others[i]))
+  );
+}
+
+/** Order it like a system. The commands of the systems before it are applied there, whatever else is configured. */
+export const syncPoint: System = system("syncPoint", {}, () => {});

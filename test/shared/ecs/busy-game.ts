@@ -24,8 +24,10 @@ import {
   relationship,
   removals,
   resource,
+  schedule,
   state,
   subState,
+  syncPoint,
   system,
   systemSet,
   Time,
@@ -34,6 +36,7 @@ import {
   World,
   write,
 } from "../../../shared/ecs/index.ts";
+import { curves, ease } from "../../../shared/math/index.ts";
 import { Health, Position, Score, Tag, Target } from "./fixtures.ts";
 
 const Match = state("Match", ["calm", "war"]);
@@ -70,6 +73,7 @@ const add = (world: World, points: number) =>
 const armour = observer("armour", Hit, (on, world) => {
   add(world, 1);
   if (on.data.amount < 3) on.stop();
+  else on.change({ amount: on.data.amount - 2 });
 });
 const wound = observer("wound", Hit, ({ entity, data }, world) => {
   const health = world.get(entity, Health);
@@ -77,6 +81,10 @@ const wound = observer("wound", Hit, ({ entity, data }, world) => {
 });
 const mourn = observer("mourn", { despawn: Unit }, ({ entity }, world) =>
   world.writeMessage(Died({ entity })),
+);
+
+const notice = observer("notice", { remove: [Tag, Target] }, ({ component }, world) =>
+  add(world, component.name.length),
 );
 
 const audit = system(
@@ -185,6 +193,33 @@ const gather = system(
 const record = system("record", { world: World }, ({ world }, points: number) => add(world, points));
 const bonus = system("bonus", { world: World }, ({ world }) => add(world, 7));
 
+const [Drift, Substep] = ["Drift", "Substep"].map(schedule);
+const track = curves.catmullRom([0, 3, -2, 5], { closed: true });
+const glide = system(
+  "glide",
+  { own: local({ steps: field.int }), units: query({ at: write(Position) }) },
+  ({ own, units }) => {
+    const t = ease.sineInOut(curves.pingPong(own.steps++ / 20));
+    for (const { at } of units) at.y = curves.sample(track, t);
+  },
+);
+const meddle = system(
+  "meddle",
+  { world: World, commands: Commands, own: local({ runs: field.int }) },
+  ({ world, commands, own }) => {
+    const roll = world.random.roll("meddle", world.tick, own.runs++, world.query(Tag).length);
+    const entity = roll.pick(world.query(Unit));
+    add(world, world.query(Tag).length);
+    roll.pick([
+      () => world.removeObservers(notice),
+      () => world.addObservers(notice),
+      () => entity && commands.unobserve(entity, armour),
+      () => entity && commands.insertIfNew(entity, Tag),
+      () => world.runSchedule(Substep),
+    ])!();
+  },
+);
+
 /** A world whose game uses every feature, and feeds what it reads of each into its score. */
 export function busyWorld(seed: number, tick = 0): World {
   const world = new World({ seed, secret: seed + 1, tick });
@@ -193,7 +228,10 @@ export function busyWorld(seed: number, tick = 0): World {
   world.insertResource(Census, Score);
   return world
     .addState(Alarm)
-    .addObservers(wound, mourn)
+    .addObservers(wound, mourn, notice)
+    .addPhase(Drift, { after: "update" })
+    .addSystems(Drift, [meddle, syncPoint, meddle], { chain: true, ignoreDeferred: true })
+    .addSystems(Substep, glide)
     .configureSets("update", rules, { after: direct })
     .addSystems("update", direct)
     .addSystems("update", [move, reap], { inSet: rules, chain: true })
