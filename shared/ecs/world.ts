@@ -159,7 +159,12 @@ export class World {
 
   #removeAll(entity: Entity, types: readonly ComponentType[]): void {
     if (types.length === 1) return this.structure.remove(entity, this.storage.storeOf("component", types[0]));
-    this.attempt(() => types.forEach((type) => this.isAlive(entity) && this.remove(entity, type)));
+    const told: Observer[] = [];
+    this.attempt(() => {
+      for (const type of types)
+        if (this.isAlive(entity))
+          this.structure.remove(entity, this.storage.storeOf("component", type), undefined, told);
+    });
   }
 
   has(entity: Entity, type: ComponentType): boolean {

@@ -12,6 +12,7 @@ import { type Entity, SLOT_MASK } from "../storage/entities.ts";
 import type { RecordValue } from "../storage/record-type.ts";
 import type { World } from "../world.ts";
 import type { Event, EventType, Observer, OnComponent, OnEvent } from "./observer.ts";
+import type { Told } from "./reactions.ts";
 
 /** How deep hooks and observers may set each other off. */
 const MAX_CHAIN = 64;
@@ -87,16 +88,18 @@ export class Observers {
     else this.#world.remove(entity, Observed);
   }
 
-  lifecycle(store: Store, moment: Lifecycle, entity: Entity): void {
-    const observers = store.observers[moment];
-    if (observers)
-      this.#notify(observers, {
-        entity,
-        target: entity,
-        component: store.type as ComponentType,
-        data: Object.freeze(store.read(entity & SLOT_MASK)),
-        stop() {},
-      });
+  lifecycle(store: Store, moment: Lifecycle, entity: Entity, told: Told): void {
+    const observers = store.observers[moment]?.filter((observer) => !told.includes(observer));
+    if (!observers?.length) return;
+    told.push(...observers);
+    const data = Object.freeze(store.read(entity & SLOT_MASK));
+    this.#notify(observers, {
+      entity,
+      target: entity,
+      component: store.type as ComponentType,
+      data,
+      stop() {},
+    });
   }
 
   trigger({ type, data }: RecordValue<EventType>, target: Entity): void {

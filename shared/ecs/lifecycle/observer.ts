@@ -39,7 +39,7 @@ export interface OnEvent<T> extends On<T> {
   change(values: Partial<T>): void;
 }
 
-/** What an observer of several components is told. It runs once for each of them that the moment is about. */
+/** What an observer of several components is told. A call that affects more than one runs it once, for the first. */
 export interface OnComponent extends On<Readonly<Record<string, unknown>>> {
   readonly component: ComponentType;
 }

@@ -5,6 +5,7 @@
 import type { ComponentType, ComponentValue, Lifecycle } from "../storage/component.ts";
 import { type Entity, SLOT_MASK } from "../storage/entities.ts";
 import type { Store } from "../storage/component-store.ts";
+import type { Observer } from "./observer.ts";
 import type { World } from "../world.ts";
 
 interface Stage {
@@ -19,6 +20,9 @@ const stagesOf = (moment: Lifecycle): Record<Stage["by"], Stage> => ({
 const [ADD, INSERT, REPLACE, REMOVE, DESPAWN] = (
   ["add", "insert", "replace", "remove", "despawn"] as const
 ).map(stagesOf);
+
+/** The observers that one call has run. One that watches several of its components runs for the first only. */
+export type Told = Observer[];
 
 /** One stage in the life of one value, or with no store, of the whole entity. */
 interface Call {
@@ -69,9 +73,11 @@ export class Reactions {
         ? values
         : values.filter(({ component }) => !this.isClosed(entity, storage.store(component)));
     if (!open.some(({ component }) => this.#world.has(entity, component))) return open;
+    const told: Told = [];
     this.#depart(entity, () => {
       for (const stage of [REPLACE.observers, REPLACE.hook])
-        for (const { component, cells } of open) this.#once(entity, storage.store(component), stage, cells);
+        for (const { component, cells } of open)
+          this.#once(entity, storage.store(component), stage, told, cells);
     });
     return open;
   }
@@ -93,15 +99,16 @@ export class Reactions {
     } finally {
       if (owed.length > mark) owed.length = mark;
     }
-    for (const store of added) this.#fire(entity, store, ADD.observers);
-    for (const store of stores) this.#fire(entity, store, INSERT.observers);
+    const told: Told = [];
+    for (const store of added) this.#fire(entity, store, ADD.observers, told);
+    for (const store of stores) this.#fire(entity, store, INSERT.observers, told);
   }
 
   /** Tells whether the row is still to be deleted. */
-  beforeRemove(entity: Entity, store: Store, spared?: () => boolean): boolean {
+  beforeRemove(entity: Entity, store: Store, spared?: () => boolean, told: Told = []): boolean {
     return this.#depart(entity, () => {
-      this.#once(entity, store, REPLACE.observers);
-      this.#once(entity, store, REMOVE.observers);
+      this.#once(entity, store, REPLACE.observers, told);
+      this.#once(entity, store, REMOVE.observers, told);
       if (spared?.()) return false;
       this.#once(entity, store, REPLACE.hook);
       this.#once(entity, store, REMOVE.hook);
@@ -112,9 +119,10 @@ export class Reactions {
   /** Tells whether the entity is still to be freed. It is not if an outer call is at work on it. */
   beforeDespawn(entity: Entity): boolean {
     if (this.isDespawning(entity)) return false;
+    const told: Told = [];
     const all = (stage: Stage): void => {
       for (const store of this.#world.storage.reactive)
-        if (store.has(entity & SLOT_MASK)) this.#once(entity, store, stage);
+        if (store.has(entity & SLOT_MASK)) this.#once(entity, store, stage, told);
     };
     return this.#depart(entity, () => {
       this.#begun.push({ entity, store: undefined, stage: DESPAWN.hook });
@@ -153,13 +161,13 @@ export class Reactions {
     return undefined;
   }
 
-  #once(entity: Entity, store: Store, stage: Stage, incoming?: readonly unknown[]): void {
+  #once(entity: Entity, store: Store, stage: Stage, told?: Told, incoming?: readonly unknown[]): void {
     if (this.#find(entity, store, stage)) return;
     this.#begun.push({ entity, store, stage, incoming });
-    this.#fire(entity, store, stage);
+    this.#fire(entity, store, stage, told);
   }
 
-  #fire(entity: Entity, store: Store, { moment, by }: Stage): void {
+  #fire(entity: Entity, store: Store, { moment, by }: Stage, told: Told = []): void {
     const world = this.#world;
     const { name, hooks } = store.type as ComponentType;
     const hook = hooks[moment];
@@ -167,7 +175,7 @@ export class Reactions {
     if (by === "hook") {
       if (hook) world.observers.call("a hook of", name, () => hook(world, entity));
     } else if (!world.structure.copying) {
-      world.observers.lifecycle(store, moment, entity);
+      world.observers.lifecycle(store, moment, entity, told);
     }
   }
 }

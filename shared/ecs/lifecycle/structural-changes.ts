@@ -1,6 +1,6 @@
 import { type Bundle, type ComponentValue, wrongKind } from "../storage/component.ts";
 import { type Entity, SLOT_MASK } from "../storage/entities.ts";
-import { Reactions } from "./reactions.ts";
+import { Reactions, type Told } from "./reactions.ts";
 import type { Storage } from "../storage/world-storage.ts";
 import type { Store } from "../storage/component-store.ts";
 import type { World } from "../world.ts";
@@ -56,9 +56,9 @@ export class Structure {
   }
 
   /** `spared` is asked after the observers have run, and can call the removal off. */
-  remove(entity: Entity, store: Store, spared?: () => boolean): void {
+  remove(entity: Entity, store: Store, spared?: () => boolean, told?: Told): void {
     if (!store.has(entity & SLOT_MASK)) return;
-    if (store.reactive && !this.reactions.beforeRemove(entity, store, spared)) return;
+    if (store.reactive && !this.reactions.beforeRemove(entity, store, spared, told)) return;
     this.#delete(entity, store);
   }
 

@@ -66,6 +66,30 @@ describe("observers that change", () => {
     assert.throws(() => observer("wrong", { add: [Health, Hit as any] }, () => {}), /expected a component/);
   });
 
+  it("run once for a call that affects several of their components", () => {
+    const world = new World();
+    for (const moment of ["add", "insert", "replace", "remove", "despawn"])
+      world.addObservers(observer(moment, { [moment]: [Health, Tag] } as any, () => void log.push(moment)));
+    const moments = (call: () => unknown) => (call(), log.splice(0).join(" "));
+    const entity = world.spawn();
+    assert.equal(
+      moments(() => world.insert(entity, Health, Tag)),
+      "add insert",
+    );
+    assert.equal(
+      moments(() => world.insert(entity, Health, Tag)),
+      "replace insert",
+    );
+    assert.equal(
+      moments(() => world.remove(entity, Health, Tag)),
+      "replace remove",
+    );
+    assert.equal(
+      moments(() => world.despawn(world.spawn(Health, Tag))),
+      "add insert despawn replace remove",
+    );
+  });
+
   it("change an event as it bubbles, with the checks of its fields, and not the sender's copy", () => {
     const armour = observer("armour", Hit, (on) => on.change({ amount: on.data.amount - 4 }));
     const note = observer("note", Hit, ({ data }) => void log.push(`${data.kind} ${data.amount}`));

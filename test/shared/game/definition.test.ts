@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
 import { causeOfCommand, isCausedBy } from "../../../shared/game/cause.ts";
+import { Simulation } from "../../../shared/game/simulation.ts";
 import {
   causes,
   command,
@@ -9,6 +10,7 @@ import {
   field,
   resource,
   sync,
+  system,
   World,
 } from "../../../shared/index.ts";
 import { Input, Position, skirmish } from "../../skirmish.ts";
@@ -72,5 +74,17 @@ describe("causes", () => {
       [isCausedBy(cause, 2 ** 20 + 3), isCausedBy(cause, 3), isCausedBy(cause, 1)],
       [true, false, false],
     );
+  });
+});
+
+describe("a game with systems that can never run", () => {
+  it("has the warning for its room to log", () => {
+    const idle = system("idle", {}, () => {});
+    const game = defineGame({
+      name: "idle",
+      onJoin() {},
+      build: (world) => world.addSystems({ label: "x" }, idle),
+    });
+    assert.match(new Simulation(game).warnings.join(), /^nothing runs the schedule "x"/);
   });
 });
