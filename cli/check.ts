@@ -1,9 +1,9 @@
 import { readdirSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, join } from "node:path";
 import type { Game } from "../shared/game/game.ts";
 import { findSetup } from "../shared/magic/library/setup.ts";
 import { listFiles, ownFolders, readLayers } from "../server/spell-files/read-spells.ts";
-import { hasSpellEnding, idOf } from "../server/spell-files/spell-file.ts";
+import { hasSpellEnding } from "../server/spell-files/spell-file.ts";
 import { spellSchema } from "../server/spell-files/spell-schema.ts";
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
@@ -16,7 +16,8 @@ function fail(message: string): number {
 /** A file that is checked alone may name the spells beside it. */
 function neighbours(path: string): string[] {
   try {
-    return hasSpellEnding(path) ? readdirSync(dirname(path)).filter(hasSpellEnding) : [];
+    const names = hasSpellEnding(path) ? readdirSync(dirname(path)).filter(hasSpellEnding) : [];
+    return names.map((name) => join(dirname(path), name));
   } catch {
     // Reading the file reports the same fault.
     return [];
@@ -32,14 +33,17 @@ export function check(game: Game, paths: string[], options: { json?: boolean; sc
     return 0;
   }
   const checked = paths.length > 0 ? paths : ownFolders(game);
-  const known = [...listFiles(ownFolders(game), []), ...paths.flatMap(neighbours)].map(idOf);
-  const { spells, faults } = readLayers(setup, [checked], known);
+  const known = [...listFiles(ownFolders(game), []), ...new Set(paths.flatMap(neighbours))];
+  const { spells, faults, warnings } = readLayers(setup, [checked], known);
+  const found = warnings();
+  for (const warning of found) console.error(warning);
+  const warned = found.length > 0 ? `, ${counted(found.length, "warning")}` : "";
   if (faults.length > 0) return fail(`${faults.join("\n")}\n${counted(faults.length, "error")}`);
   if (spells.size === 0) return fail(`found no .spell or .json file in ${checked.join(", ") || game.name}`);
   console.log(
     options.json
       ? JSON.stringify([...spells.values()], null, 2)
-      : `${counted(spells.size, "spell")}, no errors`,
+      : `${counted(spells.size, "spell")}, no errors${warned}`,
   );
   return 0;
 }

@@ -7,7 +7,9 @@ import type { Game } from "../../shared/game/game.ts";
 import { spellCommands } from "../../shared/magic/commands.ts";
 import { findSetup, type Setup } from "../../shared/magic/library/setup.ts";
 import type { SpellData } from "../../shared/magic/library/spell-format.ts";
-import { faultOf, hasSpellEnding, idOf, readSpellFile, spellFilesIn } from "./spell-file.ts";
+import { faultOf, hasSpellEnding, idOf, placeIn, readSpellFile, warningOf } from "./spell-file.ts";
+import { spellFilesIn } from "./spell-folder.ts";
+import { tagSlips } from "./tag-slips.ts";
 
 export interface LoadCommand {
   readonly name: string;
@@ -18,6 +20,8 @@ export interface Reading {
   /** By id. One whose file has a fault is undefined. */
   readonly spells: Map<string, SpellData | undefined>;
   readonly faults: string[];
+  /** Finds what loads, or is skipped, but was probably not meant that way. */
+  warnings(): string[];
   /** Whether every path could be listed. */
   readonly listed: boolean;
 }
@@ -27,10 +31,10 @@ export function ownFolders({ definition: { files } }: Game): string[] {
 }
 
 /** The files that `paths` name or hold. */
-export function listFiles(paths: readonly string[], faults: string[]): string[] {
+export function listFiles(paths: readonly string[], faults: string[], warnings: string[] = []): string[] {
   const files = paths.flatMap((path) => {
     try {
-      if (statSync(path).isDirectory()) return spellFilesIn(path);
+      if (statSync(path).isDirectory()) return spellFilesIn(path, warnings);
       if (hasSpellEnding(path)) return [path];
       faults.push(faultOf(path, 'the name of a spell file ends in ".spell" or ".json"; rename it'));
     } catch (error) {
@@ -42,17 +46,22 @@ export function listFiles(paths: readonly string[], faults: string[]): string[] 
   return [...new Map(files.map((file) => [resolve(file), file])).values()];
 }
 
-/** Reads layers of files and folders. A spell replaces the one of its id in an earlier layer. */
+/**
+ * Reads layers of files and folders. A spell replaces the one of its id in an earlier layer. `known` are
+ * other files, whose spells and tags these may name.
+ */
 export function readLayers(
   setup: Setup,
   layers: readonly (readonly string[])[],
   known: readonly string[] = [],
 ): Reading {
   const faults: string[] = [];
-  const lists = layers.map((paths) => listFiles(paths, faults));
+  const skipped: string[] = [];
+  const lists = layers.map((paths) => listFiles(paths, faults, skipped));
   const listed = faults.length === 0;
-  const ids = new Set([...known, ...setup.spells.map(({ id }) => id), ...lists.flat().map(idOf)]);
+  const ids = new Set([...setup.spells.map(({ id }) => id), ...[...known, ...lists.flat()].map(idOf)]);
   const spells: Reading["spells"] = new Map();
+  const sound = new Map<string, SpellData>();
   for (const files of lists) {
     const firsts = new Map<string, string>();
     for (const file of files) {
@@ -62,10 +71,19 @@ export function readLayers(
       if (first) faults.push(faultOf(file, `the id "${id}" is taken by ${first}; rename one of them`));
       else firsts.set(id, file);
       if (Array.isArray(read)) for (const fault of read) faults.push(fault);
+      else sound.set(file, read);
       spells.set(id, first || Array.isArray(read) ? undefined : read);
     }
   }
-  return { spells, faults, listed };
+  const warnings = (): string[] => {
+    const others = known.map((file) => readSpellFile(setup, file, ids));
+    const slipsIn = tagSlips(setup, [...setup.spells, ...others, ...sound.values()]);
+    const slips = [...sound].flatMap(([file, spell]) =>
+      slipsIn(spell).map(({ path, message }) => warningOf(placeIn(file, path), message)),
+    );
+    return [...skipped, ...slips];
+  };
+  return { spells, faults, warnings, listed };
 }
 
 /** The data is sealed here, so that every room shares one copy. */
@@ -77,10 +95,15 @@ export function loadCommand(spells: Iterable<SpellData | undefined>): LoadComman
  * The server's command that loads the game's spell folder and `extraFolders`, or undefined for a game
  * without magic. Throws an error that lists every fault, one `file:line:column: message` to a line.
  */
-export function readSpells(game: Game, extraFolders: readonly string[]): LoadCommand | undefined {
+export function readSpells(
+  game: Game,
+  extraFolders: readonly string[],
+  warn?: (warning: string) => void,
+): LoadCommand | undefined {
   const setup = findSetup(game.definition);
   if (!setup) return undefined;
-  const { spells, faults } = readLayers(setup, [ownFolders(game), extraFolders]);
+  const { spells, faults, warnings } = readLayers(setup, [ownFolders(game), extraFolders]);
+  if (warn) for (const warning of warnings()) warn(warning);
   if (faults.length > 0) throw new Error(faults.join("\n"));
   return loadCommand(spells.values());
 }

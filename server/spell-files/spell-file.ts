@@ -1,8 +1,8 @@
-import { closeSync, openSync, readdirSync, readSync, statSync } from "node:fs";
-import { basename, extname, join } from "node:path";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { basename, extname } from "node:path";
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
-import { checkSpell } from "../../shared/magic/library/check-spell.ts";
+import { checkSpell, type Path } from "../../shared/magic/library/check-spell.ts";
 import type { Setup } from "../../shared/magic/library/setup.ts";
 import type { SpellData } from "../../shared/magic/library/spell-format.ts";
 import type { Problem } from "../../shared/text/data-node.ts";
@@ -13,9 +13,6 @@ import { parseRon } from "../../shared/text/ron.ts";
 import { placeOf, plainValue } from "./plain-value.ts";
 
 const ENDINGS = [".spell", ".json"];
-/** Editors' locks and backups, and the published schema, are not spells. */
-const NOT_A_SPELL = /^[.#~]|\.schema\.json$/i;
-const MAX_FOLDER_DEPTH = 16;
 
 export const idOf = (file: string): string => basename(file, extname(file));
 
@@ -26,17 +23,7 @@ export function hasSpellEnding(file: string): boolean {
 /** A fault of a file as a whole. */
 export const faultOf = (file: string, message: string): string => `${file}:1:1: ${message}`;
 
-/** The spell files in a folder and those below it, by name. Throws if the folder cannot be read. */
-export function spellFilesIn(folder: string, depth = 0): string[] {
-  return readdirSync(folder, { withFileTypes: true })
-    .filter(({ name }) => !NOT_A_SPELL.test(name))
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .flatMap((entry) => {
-      const path = join(folder, entry.name);
-      if (!entry.isDirectory()) return hasSpellEnding(path) ? [path] : [];
-      return depth < MAX_FOLDER_DEPTH ? spellFilesIn(path, depth + 1) : [];
-    });
-}
+export const warningOf = (place: string, message: string): string => `${place}: warning: ${message}`;
 
 /** No more than shows that a file is too large. */
 function readBytes(file: string): Uint8Array {
@@ -51,14 +38,27 @@ function readBytes(file: string): Uint8Array {
   }
 }
 
+export const readText = (file: string): ReturnType<typeof decodeText> => decodeText(readBytes(file));
+
+const parserFor = (file: string): typeof parseJson =>
+  extname(file).toLowerCase() === ".json" ? parseJson : parseRon;
+
+/** Where a value of a sound spell file is written, as `file:line:column`. */
+export function placeIn(file: string, path: Path): string {
+  const read = readText(file);
+  const root = "text" in read ? parserFor(file)(read.text).root : undefined;
+  const { line, column } = root ? placeOf(root, path) : { line: 1, column: 1 };
+  return `${file}:${line}:${column}`;
+}
+
 function parse(
   setup: Setup,
   file: string,
   ids: ReadonlySet<string>,
 ): { value?: unknown; problems: Problem[] } {
-  const decoded = decodeText(readBytes(file));
+  const decoded = readText(file);
   if ("problem" in decoded) return { problems: [decoded.problem] };
-  const { root, problems } = (extname(file).toLowerCase() === ".json" ? parseJson : parseRon)(decoded.text);
+  const { root, problems } = parserFor(file)(decoded.text);
   if (!root) return { problems };
   const value = plainValue(root, problems);
   if (isRecord(value)) delete value.$schema;

@@ -1,4 +1,3 @@
-import { watch } from "chokidar";
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { sameData } from "../../shared/ecs/fields/plain-data.ts";
 import type { Game } from "../../shared/game/game.ts";
@@ -6,9 +5,7 @@ import { assertSpells } from "../../shared/magic/library/check-spell.ts";
 import { findSetup } from "../../shared/magic/library/setup.ts";
 import type { SpellData } from "../../shared/magic/library/spell-format.ts";
 import { type LoadCommand, loadCommand, ownFolders, readLayers } from "./read-spells.ts";
-
-/** A save is several events, and between them a file may be empty or absent. It also outlasts chokidar's throttle. */
-const QUIET_MS = 100;
+import { watchFolders } from "./watch-folders.ts";
 
 export interface SpellListeners {
   onChange(command: LoadCommand): void;
@@ -47,19 +44,7 @@ export async function watchSpells(
     listeners.onChange(loadCommand(kept));
   };
 
-  let timer: NodeJS.Timeout | undefined;
-  const reloadSoon = (): void => {
-    clearTimeout(timer);
-    timer = setTimeout(reload, QUIET_MS);
-  };
-  const watcher = watch(layers.flat(), { ignoreInitial: true });
-  watcher.on("all", reloadSoon).on("raw", reloadSoon);
-  watcher.on("error", (error) => listeners.onError(`cannot watch the spell files: ${messageOf(error)}`));
-  await new Promise<void>((resolve) => watcher.once("ready", resolve));
-  // A save while the watcher was starting raised no event.
-  reloadSoon();
-  return async () => {
-    await watcher.close();
-    clearTimeout(timer);
-  };
+  return watchFolders(layers.flat(), reload, (error) =>
+    listeners.onError(`cannot watch the spell files: ${messageOf(error)}`),
+  );
 }

@@ -1,6 +1,6 @@
 import { Ajv } from "ajv";
 import assert from "node:assert/strict";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import arena from "../../../arena/index.ts";
 import { readSpells } from "../../../server/spell-files/index.ts";
@@ -124,6 +124,42 @@ describe("rollcast check", () => {
       "b.json:1:1",
       "4 errors",
     ]);
+  });
+
+  it("warns of what it skips and of tags in the wrong case, and passes", async () => {
+    const enchant = (rest) => `(name: "W", runes: [\n(type: "enchant", name: "W", ${rest})])`;
+    const folder = folderOf({
+      "a.ron": EMBER,
+      "b.spell.txt": EMBER,
+      "gives.spell": enchant(`tags: ["curse", "Harmful"]`),
+      "notes.txt": "",
+      "purge.json": JSON.stringify({ name: "P", runes: [{ type: "dispel", tags: ["CURSE", "Harmful"] }] }),
+      "wards.spell": enchant(`immune_to: ["Stun", "Fire", "curse", "unheard_of"]`),
+    });
+    symlinkSync(folderOf({ "c.spell": EMBER }), join(folder, "linked"));
+    const { code, stdout, stderr } = await rollcast(["check", folder]).ended;
+    assert.deepEqual([code, stdout], [0, "3 spells, no errors, 7 warnings\n"]);
+    assert.deepEqual(stderr.replaceAll(`${folder}/`, "").match(/^.*?(?=;|, since case)/gm), [
+      'a.ron: warning: skipped, since its name ends in ".ron"',
+      'b.spell.txt: warning: skipped, since its name ends in ".txt"',
+      "linked: warning: skipped, since it is a link to a folder",
+      'gives.spell:2:46: warning: the tag "Harmful" does not match "harmful"',
+      'purge.json:1:47: warning: the tag "CURSE" does not match "curse"',
+      'wards.spell:2:42: warning: the tag "Stun" does not match "stun"',
+      'wards.spell:2:50: warning: the tag "Fire" does not match "fire"',
+    ]);
+  });
+
+  it("passes over other tools' files, unless one is a spell", () => {
+    const own = spellsIn({}).length;
+    const found = spellsIn({
+      "package.json": '{ "name": "mine", "version": "1.0.0" }',
+      "tsconfig.build.json": "{ // comment\n}",
+      "node_modules/left-pad/package.json": "{}",
+      "node_modules/left-pad/data.json": "[]",
+      "post/package.json": '{ "name": "Parcel", "runes": [] }',
+    });
+    assert.deepEqual(found.slice(own), [{ id: "package", name: "Parcel", runes: [] }]);
   });
 
   it("prints the spells as read", async () => {
