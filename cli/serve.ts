@@ -7,7 +7,9 @@ import { type Limits, limitsOf } from "../server/limits.ts";
 import type { Log, LogOptions } from "../server/log.ts";
 import { messageOf } from "../shared/ecs/fields/errors.ts";
 import { readScene, type Scene } from "../shared/ecs/reflect/scene-format.ts";
+import { decodeText } from "../shared/text/decode-text.ts";
 import { number, onOrOff, repeated, wholeNumber } from "./flags.ts";
+import { watchLauncher } from "./launcher.ts";
 import { gameOption, loadGame } from "./load-game.ts";
 
 /** Within the ten seconds after which Docker kills a process, so that clients are always told. */
@@ -51,18 +53,31 @@ function limitList(text: string, earlier: Partial<Limits> = {}): Partial<Limits>
 
 function sceneIn(file: string): Scene {
   try {
-    return readScene(readFileSync(file, "utf8"));
+    const read = decodeText(readFileSync(file), Infinity);
+    if ("text" in read) return readScene(read.text);
+    const { line, column, message } = read.problem;
+    throw new Error(`scene:${line}:${column}: ${message}`);
   } catch (error) {
     throw new Error(`--scene ${file}: ${messageOf(error)}`, { cause: error });
   }
 }
 
-/** SIGTERM drains. Ctrl-C, a second signal or an exception that nothing caught closes at once. */
-function stopOnSignals(starting: Promise<RunningServer>, drainSeconds: number, log: Log): void {
+/**
+ * SIGTERM drains, and so does the end of the launcher. Ctrl-C, a second signal or an exception that nothing
+ * caught closes at once.
+ */
+function stopOnSignals(
+  starting: Promise<RunningServer>,
+  orphaned: Promise<void>,
+  drainSeconds: number,
+  log: Log,
+): void {
   let stopping = false;
+  let signals = 0;
   let code = 0;
   const stop = (seconds: number): void => {
-    const now = stopping || seconds === 0;
+    const now = seconds === 0;
+    if (stopping && !now) return;
     stopping = true;
     // The game's own code may hold timers or sockets. A start that fails is reported where it is awaited.
     starting
@@ -72,7 +87,11 @@ function stopOnSignals(starting: Promise<RunningServer>, drainSeconds: number, l
         () => {},
       );
   };
-  process.on("SIGTERM", () => stop(drainSeconds));
+  process.on("SIGTERM", () => stop(++signals > 1 ? 0 : drainSeconds));
+  void orphaned.then(() => {
+    if (!stopping) log.info({}, "stopping, since the command that started the server has ended");
+    stop(drainSeconds);
+  });
   process.on("SIGINT", () => stop(0));
   process.on("uncaughtException", (error) => {
     if (code === 0) log.error({ err: error }, `stopping, since nothing caught this: ${messageOf(error)}`);
@@ -91,6 +110,7 @@ async function run({
   drain,
   ...flags
 }: Flags): Promise<void> {
+  const orphaned = new Promise<void>(watchLauncher);
   const { serve } = await import("../server/host/serve.ts");
   const { createLog } = await import("../server/log.ts");
   const { rationed } = await import("../server/room/rationed-log.ts");
@@ -102,9 +122,9 @@ async function run({
     scene: scene === undefined ? undefined : sceneIn(scene),
     admin: admin === undefined ? undefined : { port: admin, host: adminHost, token: adminToken },
   });
-  stopOnSignals(starting, drain, log);
+  stopOnSignals(starting, orphaned, drain, log);
   await starting;
-  // Colyseus awaits few of its commands to Redis. One that fails is no reason to end every match.
+  // One promise that Colyseus or the game does not await is no reason to end every match.
   const rejections = rationed(log);
   process.on("unhandledRejection", (error) =>
     rejections.error({ err: error }, `a promise was rejected: ${messageOf(error)}`),
@@ -153,8 +173,12 @@ export function serveCommand(): Command {
   const command = new Command("serve")
     .description("serve a game's rooms and its page")
     .addOption(gameOption());
-  for (const option of options())
-    command.addOption(option.env(`ROLLCAST_${option.name().toUpperCase().replaceAll("-", "_")}`));
+  for (const option of options()) {
+    const name = `ROLLCAST_${option.name().toUpperCase().replaceAll("-", "_")}`;
+    // Kubernetes sets NAME_PORT=tcp://… in each pod, for each Service of its namespace.
+    const isServiceLink = name.endsWith("_PORT") && /^(tcp|udp|sctp):\/\//.test(process.env[name] ?? "");
+    command.addOption(isServiceLink ? option : option.env(name));
+  }
   return command.action((flags: Flags) => {
     const variable = (name: string): string | undefined =>
       command.getOptionValueSource(name) === "env"

@@ -16,6 +16,14 @@ async function ws(reason: string): Promise<ChosenTransport> {
   return { name: "ws", reason, listen: (await import("./ws-listener.ts")).listenOnWs };
 }
 
+/** On one line. The official loader gives the system's reason, such as a glibc that is too old, in its last. */
+export function loaderReason(error: unknown): string {
+  return messageOf(error)
+    .split("\nRequire stack:")[0]
+    .trim()
+    .replace(/\s*\n\s*/g, " ");
+}
+
 /** `auto` takes uWebSockets.js if its native addon loads, and `ws` if not. */
 export async function chooseTransport(choice: TransportChoice): Promise<ChosenTransport> {
   if (choice === "ws") return ws("it was asked for");
@@ -25,7 +33,7 @@ export async function chooseTransport(choice: TransportChoice): Promise<ChosenTr
     const reason = choice === "uws" ? "it was asked for" : "its native addon loaded";
     return { name: "uws", reason, listen: await loadUws() };
   } catch (error) {
-    const reason = `uWebSockets.js is not available: ${messageOf(error).split("\n")[0]}`;
+    const reason = `uWebSockets.js is not available: ${loaderReason(error)}`;
     if (choice === "uws") throw new Error(reason, { cause: error });
     return ws(reason);
   }

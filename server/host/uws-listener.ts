@@ -119,15 +119,22 @@ async function listen(
   };
 }
 
-/** One republished build warns that it falls back to an imitation in JavaScript, which is never used here. */
-function requireQuietly(require: NodeJS.Require): Addon {
+let fallbackReason: string | undefined;
+
+/** One republished build warns why it falls back to an imitation in JavaScript, which is never used here. */
+function requireNative(require: NodeJS.Require): Addon {
   const { warn } = console;
-  console.warn = () => {};
+  const warnings: string[] = [];
+  console.warn = (text) => void warnings.push(String(text));
   try {
-    return require("uWebSockets.js") as Addon;
+    const addon = require("uWebSockets.js") as Addon;
+    if (String(addon.App).includes("[native code]")) return addon;
   } finally {
     console.warn = warn;
   }
+  // A module runs, and so warns, only once.
+  fallbackReason ??= warnings[0] ?? "its native addon did not load";
+  throw new Error(fallbackReason);
 }
 
 /** Throws unless the native addon loads. */
@@ -136,8 +143,7 @@ export async function loadUws(): Promise<(options: ListenOptions) => Promise<Lis
   const require = createRequire(path);
   // Importing the transport without this package ends the process.
   require.resolve("uwebsockets-express");
-  const addon = requireQuietly(require);
-  if (!String(addon.App).includes("[native code]")) throw new Error("its native addon did not load");
+  const addon = requireNative(require);
   const { uWebSocketsTransport } = await import("@colyseus/uwebsockets-transport");
   return (options) => listen(uWebSocketsTransport, addon, options);
 }

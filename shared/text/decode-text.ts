@@ -19,9 +19,12 @@ const HALF_A_PAIR = /\p{Surrogate}/u;
  * Reads UTF-8 or UTF-16, and drops a byte-order mark. Anything else is refused at its first bad byte:
  * which legacy code page a file is in can only be guessed, and a wrong guess would garble it.
  */
-export function decodeText(bytes: Uint8Array): { text: string } | { problem: Problem } {
-  if (bytes.length > MAX_FILE_BYTES) {
-    return refuse("", `the file is larger than the limit of ${MAX_FILE_BYTES / 1024} KiB; make it smaller`);
+export function decodeText(
+  bytes: Uint8Array,
+  maxBytes = MAX_FILE_BYTES,
+): { text: string } | { problem: Problem } {
+  if (bytes.length > maxBytes) {
+    return refuse("", `the file is larger than the limit of ${maxBytes / 1024} KiB; make it smaller`);
   }
   const { text, fault } = decode(bytes);
   const control = text.search(CONTROL);

@@ -11,12 +11,12 @@ const report = (outcome: Outcome): void => void (status.value = outcome.ok ? "" 
 
 // Open the page with ?latency=200 to feel a slow network.
 const latency = Number(new URLSearchParams(location.search).get("latency"));
-const client = await connect(location.origin.replace("http", "ws"), game, { latency }).catch(
-  (error: Error) => {
-    status.value = error.message;
-    throw error;
-  },
-);
+// The server is where the page is, which may be under a proxy's path.
+const endpoint = new URL(".", location.href).href.replace(/^http/, "ws");
+const client = await connect(endpoint, game, { latency }).catch((error: Error) => {
+  status.value = error.message;
+  throw error;
+});
 status.value = "Connected.";
 client.on("status", (now) => (status.value = client.closed?.reason ?? now));
 // Or the server would keep the seat of a closed tab, for a reconnect.
