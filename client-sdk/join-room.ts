@@ -1,29 +1,20 @@
 import { Client as ColyseusClient, type Room, type SeatReservation } from "@colyseus/sdk";
 import { fingerprintOf } from "../shared/game/description.ts";
 import type { Game } from "../shared/game/game.ts";
-import { CLOSE, FRAME, SDK_MARK } from "../shared/protocol/frames.ts";
-import {
-  type Different,
-  DIFFERENT_TYPE,
-  FINGERPRINT_OPTION,
-  PRIVATE_OPTION,
-} from "../shared/protocol/packets.ts";
+import { FRAME, SDK_MARK } from "../shared/protocol/frames.ts";
+import { FINGERPRINT_OPTION, PRIVATE_OPTION } from "../shared/protocol/packets.ts";
 import { encodeToken, TOKEN_ON_REQUEST, TOKEN_TYPE } from "../shared/protocol/token.ts";
 import type { ConnectOptions } from "./connect.ts";
-import { explainDifference } from "./connection/difference.ts";
 
 function markAsSdk({ connection }: Room): void {
   const send = connection.send.bind(connection);
   connection.send = (frame) => send(frame[0] === FRAME.join ? Uint8Array.of(FRAME.join, SDK_MARK) : frame);
 }
 
-/** Colyseus's client for one join. It keeps the token out of URLs, and hears what a room says before it accepts. */
+/** Colyseus's client for one join. It keeps the token out of URLs. */
 class Applicant extends ColyseusClient {
-  different: Different | undefined;
-
   protected override createRoom<T>(roomName: string): Room<unknown, T> {
     const room = super.createRoom<T>(roomName);
-    room.onMessage(DIFFERENT_TYPE, (different: Different) => (this.different = different));
     room.onMessage(TOKEN_TYPE, () =>
       room.sendBytes(TOKEN_TYPE, new TextEncoder().encode(this.http.authToken)),
     );
@@ -66,16 +57,10 @@ function request(colyseus: ColyseusClient, game: Game, options: ConnectOptions):
 }
 
 /** Goes through matchmaking and the room's checks, and gives the joined room. */
-export async function joinRoom(endpoint: string, game: Game, options: ConnectOptions): Promise<Room> {
+export function joinRoom(endpoint: string, game: Game, options: ConnectOptions): Promise<Room> {
   const colyseus = new Applicant(endpoint);
   // Not through `auth.token`, which a browser would keep for every other client of the site.
   if (options.token !== undefined)
     colyseus.http.authToken = options.token && encodeToken(String(options.token));
-  try {
-    return await request(colyseus, game, options);
-  } catch (cause) {
-    if (colyseus.different === undefined) throw cause;
-    const error = new Error(explainDifference(game, colyseus.different), { cause });
-    throw Object.assign(error, { code: CLOSE.differentGame });
-  }
+  return request(colyseus, game, options);
 }

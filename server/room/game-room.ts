@@ -3,8 +3,8 @@ import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Match } from "../../shared/game/match.ts";
-import { CLOSE, messageFrame } from "../../shared/protocol/frames.ts";
-import { DIFFERENT_TYPE, PRIVATE_OPTION } from "../../shared/protocol/packets.ts";
+import { CLOSE } from "../../shared/protocol/frames.ts";
+import { PRIVATE_OPTION } from "../../shared/protocol/packets.ts";
 import type { Authority } from "../authority/authority.ts";
 import { DifferentGame } from "../authority/different-game.ts";
 import type { Limits } from "../limits.ts";
@@ -18,6 +18,7 @@ import { type Door, Place } from "./place.ts";
 import { afterLatency, handleFrame } from "./simulated-latency.ts";
 import { linkTo } from "./socket-link.ts";
 import { ticker } from "./ticker.ts";
+import { turnAway } from "./turn-away.ts";
 
 /** Patches follow ticks, so Colyseus's own timer is set to the longest time that it can take. */
 const NEVER_MS = 0x7fffffff;
@@ -126,10 +127,8 @@ export abstract class GameRoom extends Room {
       const session = this.#authority.join(client.sessionId, options, auth);
       place = new Place(session, client, this.#setup.limits, this.#door);
     } catch (error) {
-      if (!(error instanceof DifferentGame))
-        throw new ServerError(ErrorCode.APPLICATION_ERROR, messageOf(error));
-      client.raw(messageFrame(DIFFERENT_TYPE, error.different));
-      throw new ServerError(error.code, error.message);
+      if (error instanceof DifferentGame) return turnAway(client, error, this.#door);
+      throw new ServerError(ErrorCode.APPLICATION_ERROR, messageOf(error));
     }
     this.#places.set(client.sessionId, place);
     census.entered(this.#authority);

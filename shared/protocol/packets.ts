@@ -11,8 +11,6 @@ export const PROTOCOL_VERSION = 2;
 export const FINGERPRINT_OPTION = "rollcast";
 /** The join option that makes a new room private. */
 export const PRIVATE_OPTION = "rollcast:private";
-/** The message that holds a `Different`, just before a join is refused for its fingerprint. */
-export const DIFFERENT_TYPE = "__different";
 /** A client keeps at most this many commands unsettled, and the server at least this many outcomes. */
 export const MAX_UNSETTLED = 256;
 /** Stamps are the client's milliseconds, wrapped to this. */

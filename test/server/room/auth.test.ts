@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { roomFor } from "../../../server/index.ts";
 import { TOKEN_ON_REQUEST } from "../../../shared/protocol/token.ts";
 import { clientsOf, onEachTransport, served } from "../../in-process.ts";
-import { cleanUp, later } from "../../running.ts";
+import { cleanUp, later, until } from "../../running.ts";
 import { Player, skirmish } from "../../skirmish.ts";
 import { appOf, quiet } from "./app.ts";
 
@@ -150,6 +150,16 @@ describe("who gets in", () => {
       matchMaker.defineRoomType("ranked", Ranked);
       for (const token of TOKENS)
         assert.deepEqual(authOf(await join({ token, roomName: "ranked" })), { token });
+    });
+
+    it("closes a stock client that names another build, and sends it no state", async () => {
+      const { join, match, server } = await served(game, { transport });
+      const { roomId } = await join();
+      const room: any = await new Client(server.endpoint).joinById(roomId, { rollcast: 1 });
+      assert.equal(match().sessions.size, 1);
+      assert.equal(await new Promise((resolve) => room.onLeave(resolve)), 4102);
+      assert.equal(room.state.tick, undefined);
+      await until(async () => (await matchMaker.getRoomById(roomId)).clients === 1);
     });
 
     it("says that join options are too large", async () => {
