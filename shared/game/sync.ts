@@ -91,7 +91,10 @@ export function sync<F extends Fields>(type: StoredType<F>, options: NoInfer<Syn
   return { type, to, predict, interpolate, angles, quaternion, carriedBy, teleport, rewind, follows };
 }
 
-/** For state that has no position of its own to be judged by, and would tell where its leader was. */
+/**
+ * Like `follows`, for state that has no position of its own to be judged by. When its leader despawns, only
+ * those who saw the leader last still get it.
+ */
 export function syncWithLeader<F extends Fields>(type: StoredType<F>, follows: keyof F & string): SyncRule {
   return { ...sync(type, { follows }), outlives: true };
 }
