@@ -5,12 +5,12 @@
 //
 // The length has a check of its own, so that a damaged one cannot pass for a file that was cut off.
 
-import { Packr } from "msgpackr";
 import { crc32 } from "node:zlib";
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { Description } from "../../shared/game/description.ts";
 import { EMPTY_FRAME, type Frame, type Join, type Order } from "../../shared/game/frame.ts";
 import type { Opening } from "../../shared/game/simulation.ts";
+import { packPlain } from "../../shared/protocol/plain-pack.ts";
 import type { Edit } from "../admin/edit.ts";
 import type { Keyframe } from "./keyframe.ts";
 import type { SumChanges } from "./sums.ts";
@@ -48,13 +48,7 @@ export type Entry =
   | [kind: typeof KEYFRAME, tick: number, state: Keyframe]
   | [kind: typeof END, lastTick: number, reason: string, failedFrame?: PackedFrame];
 
-export const packr = new Packr({
-  useRecords: false,
-  variableMapSize: true,
-  skipValues: [undefined],
-} as object);
-
-export const HEADER: Uint8Array = Buffer.from(packr.pack({ format: FORMAT, version: VERSION }));
+export const HEADER: Uint8Array = Buffer.from(packPlain({ format: FORMAT, version: VERSION }));
 
 /** An envelope's bytes before the mark of its `bin`. */
 export const CHECK_BYTES = 9;
@@ -68,7 +62,7 @@ export const BIN_MARKS = new Map([
 export const lengthCheck = (length: number): number => crc32(String(length)) & 0xffff;
 
 export function seal(entry: Entry): Buffer {
-  const body = packr.pack(entry);
+  const body = packPlain(entry);
   const width = body.length < 0x100 ? 1 : body.length < 0x10000 ? 2 : 4;
   const envelope = Buffer.allocUnsafe(CHECK_BYTES + 1 + width + body.length);
   envelope.writeUInt16BE(0x93cd, 0);

@@ -1,5 +1,6 @@
 import { crc32 } from "node:zlib";
 import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
+import { unpackPlain } from "../../shared/protocol/plain-pack.ts";
 import {
   BIN_MARKS,
   CHECK_BYTES,
@@ -9,7 +10,6 @@ import {
   HEADER,
   KEYFRAME,
   lengthCheck,
-  packr,
   type Start,
   START,
   VERSION,
@@ -49,7 +49,7 @@ export class Recording {
 
   entry(index: number): Entry | undefined {
     const [from, to] = [this.#bounds[2 * index], this.#bounds[2 * index + 1]];
-    return from === undefined ? undefined : (packr.unpack(this.#bytes.subarray(from, to)) as Entry);
+    return from === undefined ? undefined : (unpackPlain(this.#bytes.subarray(from, to)) as Entry);
   }
 
   /** The tick of the first keyframe at or after `tick`, searching from the entry at `index`. */

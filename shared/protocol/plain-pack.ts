@@ -17,11 +17,12 @@ function convertItems(list: readonly unknown[], convert: (item: unknown) => unkn
   return copy ?? list;
 }
 
+/** As in JSON, a key whose value is undefined is left out. */
 function toMaps(value: unknown): unknown {
   if (Array.isArray(value)) return convertItems(value, toMaps);
   if (!isRecord(value)) return value;
   const map = new Map<string, unknown>();
-  for (const key of Object.keys(value)) map.set(key, toMaps(value[key]));
+  for (const key of Object.keys(value)) if (value[key] !== undefined) map.set(key, toMaps(value[key]));
   return map;
 }
 

@@ -41,9 +41,6 @@ function editing(name: string): Method {
     async run(room, params) {
       const { authority } = live(room);
       const edit = { method: name, params };
-      // A recording's encoding renames this key, so the replay would make another edit.
-      if (JSON.stringify(params).includes('"__proto__":'))
-        throw new RpcError(CODE.invalidParams, 'params: no key may be "__proto__"');
       try {
         return await authority.edit(edit, () => applyEdit(authority.world, edit));
       } catch (error) {

@@ -2,12 +2,22 @@ import assert from "node:assert/strict";
 import { Writable } from "node:stream";
 import { TestMatch } from "../../../loadtest/index.ts";
 import { applyEdit } from "../../../server/admin/edit.ts";
+import { KEYFRAME } from "../../../server/recording/format.ts";
 import { keyframeOf } from "../../../server/recording/keyframe.ts";
 import { Playback } from "../../../server/recording/playback.ts";
 import { Recorder } from "../../../server/recording/recorder.ts";
 import { Recording } from "../../../server/recording/recording.ts";
 import { verify } from "../../../server/recording/verify.ts";
-import { ChildOf, component, defineGame, field, resource, system, World } from "../../../shared/index.ts";
+import {
+  ChildOf,
+  command,
+  component,
+  defineGame,
+  field,
+  resource,
+  system,
+  World,
+} from "../../../shared/index.ts";
 
 async function record(game, play: (match) => Promise<unknown>, ms = 25_000) {
   const chunks: Buffer[] = [];
@@ -147,4 +157,32 @@ describe("a recording with an edit", () => {
     const { recording } = await record(game, play, 200);
     assert.deepEqual(verify(game, recording), {});
   });
+});
+
+describe("a recording of data with odd keys", () => {
+  const Box = component("Box", { data: field.data<unknown>(null) });
+  const put = command("put", Box.fields, ({ world, player }, values) => world.insert(player, Box(values)));
+  const game = defineGame({ name: "boxes", commands: [put], sync: [Box], onJoin() {} });
+
+  for (const json of [
+    '{"constructor":1,"toJSON":1}',
+    '{"hasOwnProperty":0,"constructor":{"name":"x"}}',
+    '{"__proto__":{"a":[{"__proto__":null}]}}',
+    '{"\\ud800":"\\udc00"}',
+    `{"${"long ".repeat(40)}\\ud800":["é\\ud800\\ud800 and more text after it"],"\\ufeffa":"\\ufeff${"b".repeat(80)}"}`,
+  ]) {
+    it(`verifies to its end, from a command and from an edit: ${json.slice(0, 50)}`, async () => {
+      const data = JSON.parse(json);
+      const play = async (match) => {
+        const client = match.join();
+        assert.equal((await match.settle(client.send(put, { data }))).ok, true);
+        await edit(match, "world.spawn_entity", { components: { Box: { data } } });
+      };
+      const { recording, keyframes } = await record(game, play, 10_000);
+      assert.deepEqual([recording.lastTick > 600, verify(game, recording)], [true, {}]);
+      let entry;
+      for (let i = 0; entry?.[0] !== KEYFRAME || entry[1] !== 600; i++) entry = recording.entry(i)!;
+      assert.deepEqual(entry[2].Box, keyframes.get(600).Box);
+    });
+  }
 });
