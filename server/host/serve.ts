@@ -75,7 +75,7 @@ async function roomsOf(
   opened: Opened,
 ): Promise<ReturnType<typeof roomFor>> {
   const { spells: folders = [], log } = options;
-  let spells = readSpells(game, folders);
+  let spells = readSpells(game, folders, (warning) => log.warn({}, warning));
   if (options.watch) {
     const stop = await watchSpells(game, folders, {
       onChange(command) {

@@ -54,7 +54,9 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
   const limits = limitsOf(options.limits);
   const fullLog = options.log ?? createLog();
   const log = rationed(fullLog);
-  const firstSpells = currentSpells ? undefined : readSpells(game, options.spells ?? []);
+  const firstSpells = currentSpells
+    ? undefined
+    : readSpells(game, options.spells ?? [], (warning) => log.warn({}, warning));
   const commands = (): { name: string; payload: unknown }[] => {
     const spells = currentSpells?.() ?? firstSpells;
     return spells ? [spells] : [];

@@ -166,7 +166,14 @@ export function defineGame<
     tickRate,
     maxPlayers,
     input: input as ComponentType<Input>,
-    plugin: definition,
+    plugin: {
+      ...definition,
+      build(world) {
+        // A room's world knows them all, so a scene that it saved may name any.
+        world.register(...synced.map(({ type }) => type));
+        definition.build?.(world);
+      },
+    },
     plugins,
     patchTicks: Math.max(1, Math.round(tickRate / patchRate)),
     synced,
