@@ -183,7 +183,7 @@ export default defineConfig(
   part("client-sdk/connection/**", { [`replication|prediction|view|${SDK_TOP}`]: "nothing" }),
   part("client-sdk/replication/**", { [`prediction|view|${SDK_TOP}`]: "nothing" }),
   part("client-sdk/prediction/**", { [`view|${SDK_TOP}`]: "nothing" }),
-  part("client-sdk/view/**", { "client|connect|index|join-room": "nothing", engine: "types" }),
+  part("client-sdk/view/**", { [SDK_TOP]: "nothing" }),
 
   magicPart("**"),
   magicPart("library/**", ["casting", "enchanting", "runes"]),

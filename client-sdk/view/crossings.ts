@@ -1,10 +1,10 @@
 import { isChosen, predictedRules } from "../prediction/chosen.ts";
 import { isOwn } from "../prediction/own.ts";
-import type { Engine } from "../engine.ts";
 import type { Changes } from "./changes.ts";
 import type { Population } from "./population.ts";
 import type { Moment, Sampler } from "./sampler.ts";
 import type { ViewEntity } from "./view-entity.ts";
+import type { ViewSource } from "./view-source.ts";
 
 /** How often the game's `predicted` rules are asked about every entity. */
 const ASKS_PER_SECOND = 20;
@@ -16,14 +16,14 @@ const LINGER = 0.5;
 export class Crossings {
   /** Those that take anything from the present: the predicted ones, and those on their way back. */
   readonly early = new Set<ViewEntity>();
-  readonly #engine: Engine;
+  readonly #engine: ViewSource;
   readonly #sampler: Sampler;
   readonly #population: Population;
   readonly #changes: Changes;
   readonly #crossing = new Set<ViewEntity>();
   #askedAt = -Infinity;
 
-  constructor(engine: Engine, sampler: Sampler, population: Population, changes: Changes) {
+  constructor(engine: ViewSource, sampler: Sampler, population: Population, changes: Changes) {
     this.#engine = engine;
     this.#sampler = sampler;
     this.#population = population;

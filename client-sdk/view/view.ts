@@ -1,9 +1,9 @@
 import type { Fields, Values } from "../../shared/ecs/fields/field.ts";
 import type { ComponentType, ResourceType } from "../../shared/ecs/storage/component.ts";
+import { Disabled } from "../../shared/ecs/storage/disabled.ts";
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { Cause } from "../../shared/game/cause.ts";
-import type { Engine } from "../engine.ts";
 import { Listeners } from "../listeners.ts";
 import { SyncedState } from "../replication/synced-state.ts";
 import { Changes, type ViewEvent } from "./changes.ts";
@@ -13,6 +13,7 @@ import { Population } from "./population.ts";
 import { type Moment, Sampler } from "./sampler.ts";
 import { Timeline } from "./timeline.ts";
 import type { ViewEntity } from "./view-entity.ts";
+import type { ViewSource } from "./view-source.ts";
 
 const DEFAULT_HALF_LIFE_MS = 60;
 
@@ -33,7 +34,7 @@ export class View {
   predictedTick = 0;
   /** @internal */
   updatedAt = -Infinity;
-  readonly #engine: Engine;
+  readonly #engine: ViewSource;
   readonly #timeline: Timeline;
   readonly #sampler: Sampler;
   readonly #changes: Changes;
@@ -44,7 +45,7 @@ export class View {
   #previous: SyncedState | undefined;
 
   /** @internal */
-  constructor(engine: Engine) {
+  constructor(engine: ViewSource) {
     const { game, confirmed, reconciler } = engine;
     this.#engine = engine;
     this.#timeline = new Timeline(this.#stateOf(confirmed.world));
@@ -78,9 +79,14 @@ export class View {
     return found?.order ? found : undefined;
   }
 
-  /** The entities that have all these components, in the order in which they appeared. */
+  /**
+   * The entities that have all these components, in the order in which they appeared.
+   * Disabled ones are left out, unless `Disabled` is among the components.
+   */
   query(...types: ComponentType[]): ViewEntity[] {
-    return this.#population.query(types.map((type) => this.#sampler.indexOf(type))).slice();
+    const found = this.#having(types);
+    const skips = this.#sampler.indexOf(Disabled) >= 0 && !types.includes(Disabled);
+    return skips ? found.filter((entity) => !entity.has(Disabled)) : found;
   }
 
   /** A resource is predicted, unless it is synced with `predict: "none"`. */
@@ -96,7 +102,7 @@ export class View {
     type: ComponentType<F>,
     callback: (entity: ViewEntity, value: Shown<F>) => void,
   ): () => void {
-    for (const entity of this.query(type)) callback(entity, entity.get(type) as Shown<F>);
+    for (const entity of this.#having([type])) callback(entity, entity.get(type) as Shown<F>);
     return this.#listen("add", type, callback);
   }
 
@@ -133,6 +139,10 @@ export class View {
     const appeared = this.#population.settle();
     this.#corrections.followRiders(this.smoothing > 0 ? appeared : 0);
     this.#changes.tell();
+  }
+
+  #having(types: readonly ComponentType[]): ViewEntity[] {
+    return this.#population.query(types.map((type) => this.#sampler.indexOf(type))).slice();
   }
 
   #stateOf(world: World): SyncedState {

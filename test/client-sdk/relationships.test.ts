@@ -61,7 +61,10 @@ describe("a synced relationship, and a synced Disabled", () => {
       assert.deepEqual([shapeOf(each), each.get(stabled, Pet)], [[2, 1, 1], world.get(stabled, Pet)]);
     }
     client.view.update();
-    assert.equal(client.view.query(Pet).length, 1);
+    assert.deepEqual(
+      [client.view.query(Pet).length, client.view.query(Pet, Disabled).map(({ id }) => id)],
+      [1, [stabled]],
+    );
     client.leave();
     match.advance(1000);
     assert.deepEqual([late.confirmed.query(Pet), late.confirmed.query(Disabled)], [[], []]);
