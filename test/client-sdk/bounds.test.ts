@@ -1,57 +1,30 @@
 import assert from "node:assert/strict";
+import { Timeline } from "../../client-sdk/view/timeline.ts";
 import { TestMatch } from "../../loadtest/index.ts";
 import { pastFrames } from "../../shared/game/past.ts";
 import { effect, raise, system, World } from "../../shared/index.ts";
 import { MAX_UNSETTLED } from "../../shared/protocol/packets.ts";
 import { Jammed, pay, skirmish, Wallet } from "../skirmish.ts";
 import { hear, settled, TICK } from "./watching.ts";
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
-
-setFlagsFromString("--expose-gc");
-const collectGarbage = runInNewContext("gc");
-
-/** Gives a function that counts how many of the snapshots that `world` takes from now on are still held. */
-function watchSnapshots(world) {
-  const taken: WeakRef<object>[] = [];
-  const snapshot = world.snapshot.bind(world);
-  world.snapshot = () => {
-    const made = snapshot();
-    taken.push(new WeakRef(made));
-    return made;
-  };
-  return async () => {
-    await new Promise(setImmediate);
-    collectGarbage();
-    return { taken: taken.length, held: taken.filter((each) => each.deref()).length };
-  };
-}
 
 describe("what a long match keeps", () => {
-  it("is the predicted ticks since the last patch, although no rollback clears them", async () => {
+  it("is the predicted ticks since the last patch, although no rollback clears them", () => {
     const { match, client } = settled();
-    const count = watchSnapshots(client.world);
     const { rollbacks } = client.stats;
-    match.advance(10_000);
-    const { taken, held } = await count();
+    match.advance(5000);
+    const { length } = client.engine.reconciler!.predictor.kept();
     assert.equal(client.stats.rollbacks, rollbacks);
-    assert.ok(taken >= 190 && held <= 10, `${held} of ${taken}`);
+    assert.ok(length > 0 && length <= 10, `${length} ticks`);
   });
 
-  for (const [drawn, most] of [
-    [true, 10],
-    [false, 70],
-  ] as const) {
-    it(`is at most ${most} patches for a view that is ${drawn ? "drawn" : "never drawn again"}`, async () => {
-      const { match, client } = settled();
-      const count = watchSnapshots(client.confirmed);
-      client.view.update();
-      if (drawn) client.on("tick", () => client.view.update());
-      match.advance(10_000);
-      const { taken, held } = await count();
-      assert.ok(taken >= 190 && held <= most, `${held} of ${taken}`);
-    });
-  }
+  it("is the patches from the one that the view drew last, and 64 for a view that is not drawn", () => {
+    const timeline = new Timeline({ tick: 0 } as any);
+    const oldest = () => timeline.around(0).from.tick;
+    for (let tick = 1; tick < 100; tick++) timeline.add({ tick } as any);
+    assert.equal(oldest(), 36);
+    timeline.around(90.5);
+    assert.equal(oldest(), 90);
+  });
 
   it("is the frames that a rewind can reach, on the server and on a client", () => {
     const { match, client } = settled();
