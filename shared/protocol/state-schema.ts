@@ -31,7 +31,7 @@ function obstacleOf({ type: { name, layout } }: SyncRule): string | undefined {
 }
 
 /** Only the types that Rollcast added after its first release have a namespace. They give way to a game's. */
-const isNamespaced = ({ type }: SyncRule): number => Number(/\W/.test(type.name));
+const isNamespaced = ({ type }: SyncRule): number => Number(type.name.startsWith("Rollcast_"));
 
 function build(game: Game, views: boolean): StateSchema {
   const fitting = game.synced.filter((rule) => obstacleOf(rule) === undefined);

@@ -110,7 +110,9 @@ describe("who gets in", () => {
     }
     await join({ token: "reserved+", reservation: await matchMaker.joinOrCreate("skirmish", {}) });
     assert.deepEqual([seen, urls.length], [["reserved+"], 2 * TOKENS.length + 1]);
-    const socket = new RegExp(`^/[\\w-]+/[\\w-]+\\?sessionId=[\\w-]{9}&_authToken=${TOKEN_ON_REQUEST}$`);
+    const socket = new RegExp(
+      `^/[\\w-]+/[\\w-]+\\?sessionId=[\\w-]{9}&_authToken=${TOKEN_ON_REQUEST}&skipHandshake=1$`,
+    );
     for (const url of urls) if (url !== "/matchmake/joinOrCreate/skirmish") assert.match(url, socket);
   });
 
