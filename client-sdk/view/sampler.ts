@@ -31,6 +31,9 @@ export class Sampler {
   readonly #indices = new Map<StoredType, number>();
   readonly #predictsAll: boolean;
   #updates = 1;
+  /** A page asks for one type many times in a row. */
+  #lastType: StoredType | undefined;
+  #lastIndex = -1;
 
   constructor(game: Game, moment: Moment) {
     this.#game = game;
@@ -48,7 +51,9 @@ export class Sampler {
 
   /** -1 for anything but a synced component. */
   indexOf(type: StoredType): number {
-    return this.#indices.get(type) ?? -1;
+    if (type !== this.#lastType) this.#lastIndex = this.#indices.get(type) ?? -1;
+    this.#lastType = type;
+    return this.#lastIndex;
   }
 
   tickOf({ weight }: ViewEntity): number {
@@ -68,9 +73,7 @@ export class Sampler {
 
   has(entity: ViewEntity, i: number): boolean {
     const { past, present } = this.moment;
-    // What the prediction has ended is over, though older patches still have it.
-    if (present !== undefined && entity.presentId === 0 && (entity.weight > 0 || this.#predictsAll))
-      return false;
+    if (this.#hasEnded(entity)) return false;
     const early = this.weightOf(entity, i) > 0;
     const id = early ? entity.presentId : entity.pastId;
     return id !== 0 && (early ? (present as Span) : past).shown.tables[i].find(id & SLOT_MASK) >= 0;
@@ -83,7 +86,7 @@ export class Sampler {
     if (readIn[i] === this.#updates) return last;
     // Marked first, so that entities which carry each other in a ring come to an end.
     readIn[i] = this.#updates;
-    const value = this.has(entity, i) ? this.#shown(entity, i) : undefined;
+    const value = this.#hasEnded(entity) ? undefined : this.#shown(entity, i);
     if (value && last && sameValue(this.readers[i].rule.type.layout.keys, value, last)) return last;
     return (values[i] = value);
   }
@@ -121,6 +124,11 @@ export class Sampler {
     const drawn = carrier && this.read(carrier, i);
     const under = drawn && this.sample(carrier, i, this.weightOf(rider, i));
     return under && [under, drawn];
+  }
+
+  /** What the prediction has ended is over, though older patches still have it. */
+  #hasEnded({ presentId, weight }: ViewEntity): boolean {
+    return presentId === 0 && this.moment.present !== undefined && (weight > 0 || this.#predictsAll);
   }
 
   #shown(entity: ViewEntity, i: number): Value | undefined {
