@@ -1,26 +1,13 @@
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { Game } from "../../shared/game/game.ts";
-import type { Interest } from "../../shared/game/visibility.ts";
-
-const rules = new WeakMap<Game, Interest[]>();
-
-export function predictedRules(game: Game): readonly Interest[] {
-  let known = rules.get(game);
-  if (known === undefined) {
-    known = game.plugins.flatMap((plugin) => (plugin as { predicted?: Interest }).predicted ?? []);
-    rules.set(game, known);
-  }
-  return known;
-}
 
 /**
  * Whether one of the game's `predicted` rules chooses `entity` for the player `me`. A child goes with its
  * parent, unless it is a player.
  */
 export function isChosen(game: Game, me: Entity, world: World, entity: Entity): boolean {
-  const { input } = game;
-  const predicted = predictedRules(game);
+  const { input, predicted } = game;
   if (predicted.length === 0 || !world.isAlive(entity)) return false;
   let top = entity;
   // The parents that a client knows may form a ring for a moment, when some are predicted and some are not.

@@ -1,4 +1,4 @@
-import { isChosen, predictedRules } from "../prediction/chosen.ts";
+import { isChosen } from "../prediction/chosen.ts";
 import { isOwn } from "../prediction/own.ts";
 import type { Changes } from "./changes.ts";
 import type { Population } from "./population.ts";
@@ -39,7 +39,7 @@ export class Crossings {
     for (const entity of population.stirred) this.#judge(entity, next, switched);
 
     const due = Math.abs(next.presentTick - this.#askedAt) >= game.tickRate / ASKS_PER_SECOND;
-    if (due && predictedRules(game).length > 0 && next.present) {
+    if (due && game.predicted.length > 0 && next.present) {
       this.#askedAt = next.presentTick;
       for (const entity of population.byKey.values())
         if (!entity.own && entity.presentId !== 0) this.#send(entity, this.#isChosen(entity), false);

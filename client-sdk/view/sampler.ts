@@ -61,6 +61,15 @@ export class Sampler {
     return weight === 1 || this.#predictsAll ? presentTick : pastTick + (presentTick - pastTick) * weight;
   }
 
+  /** Like `tickOf`, but a blended component that says `predict` for itself decides, since it places the entity. */
+  placeTickOf(entity: ViewEntity): number {
+    const { pastTick, presentTick } = this.moment;
+    const i = this.readers.findIndex(({ blended }, i) => blended && this.has(entity, i));
+    if (i < 0) return this.tickOf(entity);
+    const weight = this.weightOf(entity, i);
+    return weight === 1 ? presentTick : pastTick + (presentTick - pastTick) * weight;
+  }
+
   /** How much of a component's value comes from the present. */
   weightOf(entity: ViewEntity, i: number): number {
     const { predict } = this.readers[i].rule;

@@ -42,7 +42,10 @@ export class SpanReader {
     const { keys } = rule.type.layout;
     if (rule.angles.length === 0 && rule.quaternion === undefined)
       this.#linear = keys.map((key) => rule.interpolate.includes(key));
-    this.#row = new Table(keys.map((_, k) => (this.#linear?.[k] ? new Float64Array(1) : [undefined])), [0]);
+    this.#row = new Table(
+      keys.map((_, k) => (this.#linear?.[k] ? new Float64Array(1) : [undefined])),
+      [0],
+    );
   }
 
   /** `entity` is alive in the span's shown state, or is 0. */

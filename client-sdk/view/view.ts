@@ -5,6 +5,7 @@ import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { Cause } from "../../shared/game/cause.ts";
 import { Listeners } from "../listeners.ts";
+import { isOwn } from "../prediction/own.ts";
 import { SyncedState } from "../replication/synced-state.ts";
 import { Changes, type ViewEvent } from "./changes.ts";
 import { Corrections } from "./corrections.ts";
@@ -77,6 +78,20 @@ export class View {
       found = cause && this.#population.byKey.get(`#${cause.path}`);
     }
     return found?.order ? found : undefined;
+  }
+
+  /**
+   * @internal The fractional tick at which an entity is drawn, as of the last update. One that is not in the
+   * view, because it has yet to appear or is gone, counts as predicted if the player owns or caused it.
+   */
+  drawnTick(id: Entity): number {
+    const { game, me, confirmed, reconciler } = this.#engine;
+    const entity = this.get(id) ?? this.#sampler.byId.get(id);
+    if (entity) return this.#sampler.placeTickOf(entity);
+    const early =
+      game.definition.predict === "all" ||
+      isOwn(game, me, reconciler?.predictor.world ?? confirmed.world, id);
+    return early ? this.predictedTick : this.tick;
   }
 
   /**

@@ -25,6 +25,11 @@ export interface GamePlugin extends Plugin {
   readonly sync?: readonly (StoredType | SyncRule)[];
   readonly commands?: readonly Command[];
   readonly effects?: readonly EffectType[];
+  /**
+   * Chooses entities that a player sees predicted, beside its own: a ball, a coin nearby, the platform under it.
+   * It runs on the client, and may change its answer at any time. Children go with their parent.
+   */
+  readonly predicted?: Interest;
   /** Prepares a client's confirmed world, which is never built, for the plugin's functions that only read. */
   attach?(world: World): void;
 }
@@ -91,6 +96,8 @@ export interface Game<Input extends Fields = Fields> {
   readonly synced: readonly SyncRule[];
   /** @internal The rules of `synced` that say `follows`. */
   readonly followers: readonly SyncRule[];
+  /** @internal The `predicted` rules of the game and its plugins. An entity needs to pass only one. */
+  readonly predicted: readonly Interest[];
   /** @internal */
   readonly commands: readonly Command[];
   /** @internal */
@@ -149,6 +156,8 @@ export function defineGame<
   if (typeof definition.onJoin !== "function")
     throw new Error(`${name} needs onJoin, to give each player its components`);
   if (definition.budget !== undefined) checkBudget(definition.budget, definition.visible);
+  if (definition.predicted !== undefined && typeof definition.predicted !== "function")
+    throw new Error(`"predicted" of ${name} must be a function, such as interest.radius(Position, 5)`);
   const plugins = flatten(definition);
   const synced = syncRules(plugins, input, definition.predict ?? "own");
   const all = <T extends { name: string }>(
@@ -178,6 +187,7 @@ export function defineGame<
     patchTicks: Math.max(1, Math.round(tickRate / patchRate)),
     synced,
     followers: synced.filter((rule) => rule.follows !== undefined),
+    predicted: plugins.flatMap(({ predicted }) => (typeof predicted === "function" ? [predicted] : [])),
     commands: all("commands", (plugin) => plugin.commands),
     effects: all("effects", (plugin) => plugin.effects),
     definition: definition as unknown as GameDefinition<Fields, Fields>,
