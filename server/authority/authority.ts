@@ -1,29 +1,24 @@
 import { EventEmitter } from "node:events";
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
-import { messageOf, SystemError, within } from "../../shared/ecs/fields/errors.ts";
-import { acceptRecord } from "../../shared/ecs/fields/accept.ts";
-import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
+import { messageOf, SystemError } from "../../shared/ecs/fields/errors.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { Command, Outcome } from "../../shared/game/command.ts";
-import { fingerprintOf } from "../../shared/game/description.ts";
 import { collectEffects } from "../../shared/game/effect.ts";
 import { EMPTY_FRAME, type Frame, type FrameResult } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Match, MatchHooks, MatchPlayer, SettledCommand } from "../../shared/game/match.ts";
 import { type Opening, Simulation } from "../../shared/game/simulation.ts";
 import { CLOSE } from "../../shared/protocol/frames.ts";
-import { FINGERPRINT_OPTION } from "../../shared/protocol/packets.ts";
 import { DEFAULT_LIMITS, type Limits } from "../limits.ts";
 import type { Log } from "../log.ts";
 import { Replicator } from "../replication/replicator.ts";
-import { BotSeat } from "./bot-seat.ts";
-import { DifferentGame } from "./different-game.ts";
+import { Edits } from "./edits.ts";
 import { EffectRouter } from "./effect-router.ts";
 import { HookRunner } from "./hook-runner.ts";
-import { type Gathered, Roster } from "./roster.ts";
+import type { Gathered } from "./roster.ts";
 import type { Seat } from "./seat.ts";
-import { Sender } from "./sender.ts";
-import { Session } from "./session.ts";
+import { Seating } from "./seating.ts";
+import type { Session } from "./session.ts";
 import { TickClock } from "./tick-clock.ts";
 
 /** While catching up, sockets get a turn after this many ticks, or their commands would all come late. */
@@ -70,23 +65,19 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   readonly world: World;
   readonly replicator: Replicator;
   readonly clock: TickClock;
-  readonly sessions = new Set<Session>();
+  readonly seating: Seating = new Seating(this);
+  readonly sessions = this.seating.sessions;
   readonly traffic = { bytesIn: 0, bytesOut: 0 };
   readonly hooks: HookRunner;
   ended = false;
   locked = false;
   /** Whether a debugger holds the room. */
   paused = false;
-  readonly #server = new Sender(this);
-  readonly #roster = new Roster(this.#server);
-  /** Spectators, and players once they have their entity. Until then, one would pass for viewer 0. */
-  readonly #audience = new Set<Session>();
   readonly #effects: EffectRouter;
   #running: { gathered: Gathered; result: FrameResult } | undefined;
   #settled: SettledCommand[] = [];
-  readonly #edits: (() => void)[] = [];
+  readonly #edits: Edits = new Edits(this);
   #patchWanted = false;
-  #bots = 0;
 
   constructor(game: Game, { roomId, now, log, startAt = now(), opening, limits, hooks }: AuthorityOptions) {
     super();
@@ -95,16 +86,16 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     this.log = log;
     this.limits = { ...DEFAULT_LIMITS, ...limits };
     this.opening = { maxRewind: this.limits.rewindSeconds, maxEntities: this.limits.entities, ...opening };
-    this.simulation = new Simulation(game, this.opening, { onError: (error) => this.#report(error) });
+    this.simulation = new Simulation(game, this.opening, { onError: (error) => this.report(error) });
     this.world = this.simulation.world;
     for (const warning of this.simulation.warnings) log.warn({ room: roomId }, warning);
     this.replicator = new Replicator(this.simulation, (message) => log.warn({ room: roomId }, message));
     this.clock = new TickClock(now, game.tickRate, this.world.tick, startAt);
-    this.#effects = new EffectRouter(this.simulation, this.#audience);
+    this.#effects = new EffectRouter(this.simulation, this.seating.audience);
     collectEffects(this.world, this.#effects);
     const given = [game.definition.hooks, hooks].filter((each) => each !== undefined);
     this.hooks = new HookRunner(this, given, ({ hook, player }, error) =>
-      this.#report(new SystemError("hook", hook, this.world.tick, error), player),
+      this.report(new SystemError("hook", hook, this.world.tick, error), player),
     );
     this.hooks.started();
   }
@@ -114,7 +105,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   }
 
   get players(): readonly MatchPlayer[] {
-    return this.#roster.seats.filter(({ entity }) => entity !== 0);
+    return this.seating.players;
   }
 
   /** What reached the tick that is running, or else the last that began. */
@@ -124,51 +115,25 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
 
   /** Seats a client, or throws why not. Only the join options that the game declares are read. */
   join(sessionId: string, joinOptions: unknown, auth?: unknown): Session {
-    if (this.ended) throw new Error("the match has ended");
-    const given = isRecord(joinOptions) ? joinOptions : {};
-    const { name, spectators } = this.game.definition;
-    if (given.spectator === true && !spectators) throw new Error(`${name} takes no spectators`);
-    if ((given[FINGERPRINT_OPTION] ?? fingerprintOf(this.game)) !== fingerprintOf(this.game))
-      throw new DifferentGame(this.game);
-    const join = { sessionId, options: this.#options(given), bot: false };
-    const session = new Session(this, join, given.spectator === true, auth);
-    this.sessions.add(session);
-    if (session.spectator) this.#audience.add(session);
-    else session.viewer.joining = true;
-    this.#roster.add(session);
-    return session;
+    return this.seating.join(sessionId, joinOptions, auth);
   }
 
   leave(seat: Seat): void {
-    if (seat.gone) return;
-    seat.gone = true;
-    seat.refuseAll("closed", "You have left the match.");
-    this.#roster.remove(seat);
-    this.hooks.noteLeave(seat);
-    if (!(seat instanceof Session)) return;
-    seat.outbox.flushOutcomes();
-    seat.drop();
-    this.sessions.delete(seat);
-    this.#audience.delete(seat);
-    this.replicator.removeViewer(seat.viewer);
+    this.seating.leave(seat);
   }
 
   issue(command: Pick<Command, "name">, payload: unknown, player: Entity = 0): Promise<Outcome> {
-    const sender = player === 0 ? this.#server : this.#roster.seats.find(({ entity }) => entity === player);
+    const sender = this.seating.senders.find(({ entity }) => entity === player);
     if (sender) return sender.issue(command?.name, payload, true);
     return Promise.resolve({ id: 0, ok: false, reason: "dead", message: `Entity ${player} is no player.` });
   }
 
   addBot(joinOptions: Readonly<Record<string, unknown>> = {}): string {
-    if (this.game.definition.bot === undefined) throw new Error(`${this.game.name} has no bot`);
-    const join = { sessionId: `bot-${this.#bots + 1}`, options: this.#options(joinOptions), bot: true };
-    this.#bots++;
-    this.#roster.add(new BotSeat(this, join, false, undefined));
-    return join.sessionId;
+    return this.seating.addBot(joinOptions);
   }
 
   kick(sessionId: string, reason = "removed from the match"): void {
-    this.#roster.seats.find((seat) => seat.sessionId === sessionId)?.close(CLOSE.kicked, reason);
+    this.seating.roster.seats.find((seat) => seat.sessionId === sessionId)?.close(CLOSE.kicked, reason);
   }
 
   lock(): void {
@@ -182,7 +147,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   /** For a room that has no client left. One more tick runs first, in which the last reach the game's `onLeave`. */
   endDeserted(): void {
     try {
-      if (!this.ended && this.#roster.hasLeaves) this.#tick();
+      if (!this.ended && this.seating.roster.hasLeaves) this.#tick();
     } catch (error) {
       this.#fail(error);
     }
@@ -197,29 +162,19 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   close(code: number, reason: string): void {
     if (this.ended) return;
     this.ended = true;
-    this.#applyEdits();
-    for (const sender of [this.#server, ...this.#roster.seats])
-      sender.refuseAll("closed", `The room closed: ${reason}`);
+    this.#edits.apply();
+    for (const sender of this.seating.senders) sender.refuseAll("closed", `The room closed: ${reason}`);
     if (code !== CLOSE.failed && !this.world.schedules.midTick) this.#patch();
     this.hooks.ended(reason);
-    for (const seat of this.#roster.seats) seat.close(code, reason);
+    for (const seat of this.seating.roster.seats) seat.close(code, reason);
     this.emit("end", code, reason);
   }
 
   /** Makes a debugger's change between ticks, whole or not at all. `edit` is the plain data to record it by. */
   edit<T>(edit: unknown, apply: () => T): Promise<T> {
-    return new Promise((resolve, reject) => {
-      this.#edits.push(() => {
-        try {
-          if (this.ended) throw new Error("the match has ended");
-          resolve(this.world.attempt(apply));
-        } catch (error) {
-          return reject(error);
-        }
-        this.emit("edit", edit);
-        this.patchSoon();
-      });
-      this.#applyEdits();
+    return this.#edits.add(apply, () => {
+      this.emit("edit", edit);
+      this.patchSoon();
     });
   }
 
@@ -255,7 +210,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   }
 
   #fail(error: unknown): void {
-    this.#report(error);
+    this.report(error);
     const name = error instanceof SystemError ? `"${error.system}"` : "the room";
     this.close(CLOSE.failed, `${name} failed at tick ${this.world.tick}`);
   }
@@ -264,11 +219,6 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     if (this.locked === locked) return;
     this.locked = locked;
     this.emit("lock");
-  }
-
-  #applyEdits(): void {
-    if (this.#edits.length === 0 || (this.world.schedules.midTick && !this.ended)) return;
-    for (const apply of this.#edits.splice(0)) apply();
   }
 
   #boundCatchUp(now: number): void {
@@ -298,7 +248,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   }
 
   readonly #beginTick = (): void => {
-    const gathered = this.#roster.gather(this.world.tick);
+    const gathered = this.seating.roster.gather(this.world.tick);
     this.#running =
       gathered.frame === EMPTY_FRAME
         ? undefined
@@ -311,34 +261,15 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     if (this.ended || !this.simulation.advance(this.#beginTick)) return false;
     const running = this.#running;
     this.emit("tick", this.frame);
-    if (running) this.#roster.finish(running.gathered, running.result);
+    if (running) this.seating.roster.finish(running.gathered, running.result);
     const results = { commands: this.#settled, effects: this.#effects.takeNew() };
     this.#settled = [];
-    for (const seat of running?.gathered.joining ?? []) this.#seated(seat);
-    this.#applyEdits();
+    for (const seat of running?.gathered.joining ?? []) this.seating.seated(seat);
+    this.#edits.apply();
     if (this.paused || this.world.tick % this.game.patchTicks === 0) this.#patch();
     this.hooks.ticked(results);
-    if (this.#bots > 0) for (const seat of this.#roster.seats) if (seat instanceof BotSeat) this.#think(seat);
+    this.seating.runBots();
     return true;
-  }
-
-  #seated(seat: Seat): void {
-    if (seat.entity === 0) return seat.close(CLOSE.failed, "the game could not seat the player");
-    if (seat.gone) return;
-    if (seat instanceof Session) {
-      this.#audience.add(seat);
-      Object.assign(seat.viewer, { entity: seat.entity, joining: false });
-    }
-    this.hooks.joined(seat);
-  }
-
-  #think(bot: BotSeat): void {
-    try {
-      if (!bot.gone) bot.think();
-    } catch (error) {
-      this.#report(new SystemError("bot", bot.sessionId, this.world.tick, error));
-      bot.close();
-    }
   }
 
   #patch(): void {
@@ -349,20 +280,8 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     this.emit("patch");
   }
 
-  #options(given: Readonly<Record<string, unknown>>): Record<string, unknown> {
-    const fields = this.game.definition.joinOptions ?? {};
-    try {
-      return acceptRecord(
-        fields,
-        Object.fromEntries(Object.keys(fields).map((key) => [key, given[key]])),
-        true,
-      );
-    } catch (error) {
-      throw within(error, "join options");
-    }
-  }
-
-  #report(error: unknown, player?: string): void {
+  /** Logs a fault of the game's code. */
+  report(error: unknown, player?: string): void {
     const about =
       error instanceof SystemError ? { tick: error.tick, system: error.system } : { tick: this.world.tick };
     this.log.error({ room: this.roomId, ...about, ...(player && { player }), err: error }, messageOf(error));

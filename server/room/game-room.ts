@@ -13,10 +13,10 @@ import { guardJoins, type StaticAuth } from "./auth.ts";
 import { census } from "./census.ts";
 import { hookWaits } from "./hook-waits.ts";
 import { editFromMonitor, type StatePath } from "./monitor-edit.ts";
-import { lazyState } from "./lazy-state.ts";
+import { listMatch } from "./listing.ts";
 import { type Door, Place } from "./place.ts";
 import { afterLatency, handleFrame } from "./simulated-latency.ts";
-import { linkTo } from "./socket-link.ts";
+import { serveMatch } from "./serve-match.ts";
 import { ticker } from "./ticker.ts";
 import { turnAway } from "./turn-away.ts";
 
@@ -50,7 +50,6 @@ export interface RoomSetup {
 /** Colyseus has no public way to these. */
 interface Internals {
   _onMessage(client: Client, frame: Uint8Array): void;
-  _listing: { locked?: boolean };
   _reservedSeatTimeouts: Record<string, NodeJS.Timeout>;
 }
 
@@ -114,7 +113,7 @@ export abstract class GameRoom extends Room {
         "the room could not be created; see the server's log",
       );
     }
-    this.#serve(this.#authority);
+    serveMatch(this, this.#authority, (client) => this.#placeOf(client));
     this.#run(this.#authority);
     guardJoins(this, this.#setup.onAuth, limits.joinSeconds);
   }
@@ -240,28 +239,11 @@ export abstract class GameRoom extends Room {
     }
   }
 
-  /** Passes the match's lock on to matchmaking. A room that is closing stays locked. */
-  #listLock(): void {
-    const { locked, ended } = this.#authority;
-    if (ended || matchMaker.state === matchMaker.MatchMakerState.SHUTTING_DOWN) return;
-    // During `onCreate`, Colyseus leaves a lock out of the listing.
-    if (locked) (this as unknown as Internals)._listing.locked = true;
-    // Colyseus's `unlock` would offer a room that is full. With `maxClients`, it counts the seats again.
-    this.setMatchmaking(locked ? { locked } : { locked, maxClients: this.maxClients }).catch(
-      (error: unknown) =>
-        this.#setup.log.error(
-          { room: this.roomId, err: error },
-          `matchmaking missed a lock: ${messageOf(error)}`,
-        ),
-    );
-  }
-
   /** Ticks the match until it ends, and then ends the room. */
   #run(authority: Authority): void {
     census.add(authority);
     ticker.add(authority);
-    authority.on("lock", () => this.#listLock());
-    if (authority.locked) this.#listLock();
+    listMatch(this, authority, this.#setup.log);
     // With nothing to encode, this only runs Colyseus's clock and its `afterNextPatch` messages.
     authority.on("patch", () => this.broadcastPatch());
     // First, so that no listener which throws can keep the room.
@@ -278,32 +260,5 @@ export abstract class GameRoom extends Room {
         }
       });
     });
-  }
-
-  /** Makes the authority's state the room's, and gives it the room's messages. */
-  #serve({ replicator, game }: Authority): void {
-    const state = lazyState(() => replicator.state);
-    // Assigning it would make a second encoder, which would take the state's changes from ours.
-    Object.defineProperty(this, "state", { value: state, enumerable: true, writable: false });
-    const serializer = {
-      id: "schema",
-      // Colyseus's monitor shows the state's size only if this is here.
-      state,
-      reset() {},
-      handshake: () => replicator.handshake(),
-      applyPatches: () => false,
-      getFullState: (client?: Client) => {
-        const place = client && this.#placeOf(client);
-        return place ? place.session.attach(linkTo(client), place.sdk) : replicator.fullState(undefined);
-      },
-    };
-    this.setSerializer(serializer);
-    const pass = (client: Client, type: string | number, payload: unknown): void =>
-      this.#placeOf(client)?.session.message(type, payload);
-    for (const type of ["input", ...game.commands.map(({ name }) => name)]) {
-      this.onMessage(type, (client, payload) => pass(client, type, payload));
-    }
-    // Without this, Colyseus would disconnect a client for a mistyped command.
-    this.onMessage("*", pass);
   }
 }
