@@ -1,3 +1,4 @@
+import { type Spent, sumSpending } from "../../server/replication/spending.ts";
 import { Distribution } from "./distribution.ts";
 import { addCounts, type BotsSample, noCounts, type ServerSample, type Usage } from "./samples.ts";
 
@@ -46,6 +47,7 @@ export class Period {
   readonly serverCpu = new CpuShare();
   seconds = 0;
   skippedMs = 0;
+  spent: Spent[] = [];
   readonly #tickInterval: number;
   readonly #workerCpu: CpuShare[] = [];
   #ticks = 0;
@@ -69,6 +71,7 @@ export class Period {
     this.tickMs.add(server.tickMs);
     this.latenessMs.add(server.latenessMs);
     this.serverCpu.add(server);
+    this.spent = sumSpending([this.spent, server.spent]);
     this.skippedMs += server.skippedMs;
     // A tick that was skipped is as late as a tick can be.
     const skipped = Math.round(server.skippedMs / this.#tickInterval);

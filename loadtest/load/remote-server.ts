@@ -1,4 +1,5 @@
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
+import { type Spent, sumSpending } from "../../server/replication/spending.ts";
 import type { ServerSample } from "./samples.ts";
 
 const ANSWER_MS = 5000;
@@ -42,6 +43,17 @@ function parse(text: string): Map<string, Map<number, number>> {
   return metrics;
 }
 
+function spendingIn(text: string): Spent[] {
+  const lines = text.matchAll(/^rollcast_packed_(bytes|values)_total\{(.*)\} (\S+)/gm);
+  const parts = [...lines].map(([, key, labels, value]): Spent => {
+    const label = (name: string): string =>
+      new RegExp(`(?:^|,)${name}="((?:[^"\\\\]|\\\\.)*)"`).exec(labels)?.[1].replace(/\\(["\\])/g, "$1") ?? "";
+    const floats = label("floats") === "true";
+    return { part: label("part"), field: label("field"), floats, bytes: 0, values: 0, [key]: Number(value) };
+  });
+  return sumSpending([parts]);
+}
+
 /** Each new observation as the upper bound of its bucket, in ms. Past the last bound it is twice that. */
 function observations(now = new Map<number, number>(), before = new Map<number, number>()): number[] {
   const values: number[] = [];
@@ -57,13 +69,13 @@ function observations(now = new Map<number, number>(), before = new Map<number, 
 export async function watchMetrics(address: string, token?: string): Promise<() => Promise<ServerSample>> {
   const url = new URL(address);
   if (url.pathname === "/") url.pathname = "/metrics";
-  const scrape = async (): Promise<{ at: number; metrics: ReturnType<typeof parse> }> => {
+  const scrape = async (): Promise<{ at: number; metrics: ReturnType<typeof parse>; spent: Spent[] }> => {
     const { status, text } = await get(`the metrics at ${address}`, url, token);
     if (status !== 200) throw new Error(`the metrics at ${address} answered with status ${status}`);
     const metrics = parse(text);
     const missing = [CPU, `${TICK}_bucket`, `${LATENESS}_bucket`].find((name) => !metrics.has(name));
     if (missing) throw new Error(`${address} has no ${missing}; give the address of the server's admin port`);
-    return { at: performance.now(), metrics };
+    return { at: performance.now(), metrics, spent: spendingIn(text) };
   };
   let last = await scrape();
   return async () => {
@@ -82,6 +94,7 @@ export async function watchMetrics(address: string, token?: string): Promise<() 
       latenessMs: added(LATENESS),
       lateTicks: rise("rollcast_late_ticks_total"),
       skippedMs: 1000 * rise("rollcast_skipped_seconds_total"),
+      spent: sumSpending([now.spent], before.spent),
     };
   };
 }

@@ -1,3 +1,4 @@
+import { sharesOf } from "../../server/replication/spending.ts";
 import type { Percentiles } from "./distribution.ts";
 import { Period, round } from "./period.ts";
 import type { Counts } from "./samples.ts";
@@ -17,6 +18,13 @@ export interface Capacity {
   /** What ended the search. Unless it is the server, the capacity is at least `clients`. */
   readonly limit: "server" | "generator" | "max-clients" | "fault" | "interrupt";
   readonly stages: readonly Stage[];
+}
+
+/** What one field, or another part of the patches, takes of the bytes to clients. */
+export interface BytesPart {
+  readonly name: string;
+  readonly percent: number;
+  readonly hint: string | null;
 }
 
 /** How the run was set up. */
@@ -50,6 +58,8 @@ export interface Report
   readonly joinMs: Percentiles;
   readonly outcomeMs: Percentiles;
   readonly bytesPerClientSecond: { readonly in: number | null; readonly out: number | null };
+  /** The largest first. Empty if the server was not measured. */
+  readonly bytesByPart: readonly BytesPart[];
   readonly rollbacks: Pick<Counts, "corrections" | "resimulatedTicks"> & {
     readonly count: number;
     readonly perClientSecond: number | null;
@@ -120,6 +130,7 @@ export function reportOf(findings: Findings): Report {
     joinMs: whole.joinMs.percentiles(),
     outcomeMs: steady.outcomeMs.percentiles(),
     bytesPerClientSecond: { in: steady.perClientSecond("bytesIn"), out: steady.perClientSecond("bytesOut") },
+    bytesByPart: sharesOf(steady.spent).map(({ name, percent, hint }) => ({ name, percent: round(percent), hint })),
     rollbacks: {
       count: whole.counts.rollbacks,
       perClientSecond: steady.perClientSecond("rollbacks"),

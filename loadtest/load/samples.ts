@@ -1,5 +1,7 @@
 // What the bots' processes and the server tell the load test. A sample covers the time since the last one.
 
+import type { Spent } from "../../server/replication/spending.ts";
+
 const COUNTED = [
   ...["joined", "failedJoins", "left", "disconnects", "reconnects", "errors"],
   ...["sent", "applied", "rejected", "lost", "duplicated", "unsent"],
@@ -53,6 +55,7 @@ export interface ServerSample extends Usage {
   readonly lateTicks: number;
   /** The time of play that rooms gave up after a stall. */
   readonly skippedMs: number;
+  readonly spent: readonly Spent[];
 }
 
 /** Gives a function that tells what this process has used since it was last called. */

@@ -1,4 +1,6 @@
 import { type RunningServer, serve, type ServeOptions } from "../../server/host/serve.ts";
+import { totalSpending } from "../../server/host/total-spending.ts";
+import { type Spent, sumSpending } from "../../server/replication/spending.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { type ServerSample, usageMeter } from "./samples.ts";
 
@@ -20,6 +22,8 @@ export function serverProcess(loadGame: () => Promise<Game>): ServerProcess {
   const latenessMs: number[] = [];
   let behind = { lateTicks: 0, skippedMs: 0 };
   let server: RunningServer;
+  let spending: () => Spent[];
+  let spent: Spent[] = [];
   const write = (_fields: unknown, message: string): void => console.error(`server: ${message}`);
   return {
     async start(options) {
@@ -28,6 +32,7 @@ export function serverProcess(loadGame: () => Promise<Game>): ServerProcess {
         void ("room" in fields || write(fields, message));
       const log = { info, warn: write, error: write };
       server = await serve(await loadGame(), { ...options, host: "127.0.0.1", port: 0, log });
+      spending = totalSpending(server.matches);
       server.matches.on("open", (authority) => {
         authority.on("timed", (ms, lateMs) => {
           tickMs.push(rounded(ms));
@@ -41,7 +46,8 @@ export function serverProcess(loadGame: () => Promise<Game>): ServerProcess {
     sample() {
       const sample = { ...usage(), tickMs: tickMs.splice(0), latenessMs: latenessMs.splice(0), ...behind };
       behind = { lateTicks: 0, skippedMs: 0 };
-      return sample;
+      const before = spent;
+      return { ...sample, spent: sumSpending([(spent = spending())], before) };
     },
     stop: () => server.close(),
   };

@@ -12,6 +12,9 @@ const LIMITS: Record<Capacity["limit"], string> = {
   interrupt: "or more: the search was interrupted",
 };
 
+/** The JSON has the rest. */
+const LISTED_PARTS = 6;
+
 function figure(value: number | null, unit = ""): string {
   return value === null ? "n/a" : `${value >= 100 ? Math.round(value) : Number(value.toPrecision(3))}${unit}`;
 }
@@ -44,6 +47,12 @@ function serverRows({ server }: Report): Row[] {
   ];
 }
 
+function bytesRows({ bytesByPart }: Report): Row[] {
+  const listed = bytesByPart.slice(0, LISTED_PARTS).map(({ name, percent }) => `${name} ${Math.round(percent)}%`);
+  const hints = bytesByPart.flatMap(({ name, hint }): Row[] => (hint ? [["Hint", `${name}: ${hint}`]] : []));
+  return listed.length === 0 ? [] : [["Where the bytes go", listed.join(", ")], ...hints];
+}
+
 function capacityRows({ capacity }: Report): Row[] {
   if (capacity === null) return [];
   const stages = capacity.stages.map(({ clients, latePercent, serverCpuPercent }): Row => {
@@ -74,6 +83,7 @@ export function summaryOf(report: Report): Row[] {
     ["Join time", times(report.joinMs)],
     ["Command to outcome", times(report.outcomeMs)],
     ["Bytes a second", `${figure(bytesIn)} to each client, ${figure(bytesOut)} from each`],
+    ...bytesRows(report),
     [
       "Rollbacks",
       `${figure(rollbacks.perClientSecond)} a second for each client; ${rollbacks.corrections} corrections`,

@@ -1,6 +1,7 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { Authority } from "../authority/authority.ts";
 import type { Matches } from "./matches.ts";
+import { totalSpending } from "./total-spending.ts";
 
 const SECONDS = [
   0.00005, 0.0001, 0.00025, 0.0005, 0.001, 0.002, 0.004, 0.008, 0.016, 0.033, 0.066, 0.125, 0.25, 0.5, 1,
@@ -66,6 +67,23 @@ function countBytes(matches: Matches, registers: Registry[]): void {
   }
 }
 
+function countSpending(matches: Matches, registers: Registry[]): void {
+  const spending = totalSpending(matches);
+  for (const key of ["bytes", "values"] as const) {
+    new Counter({
+      name: `rollcast_packed_${key}_total`,
+      help: `The ${key} that were sent to the SDK's clients, by synced type and field.`,
+      labelNames: ["part", "field", "floats"],
+      registers,
+      collect() {
+        this.reset();
+        for (const { part, field, floats, ...amounts } of spending())
+          this.inc({ part, field, floats: String(floats) }, amounts[key]);
+      },
+    });
+  }
+}
+
 /** Measures the matches that open from now on, and gives what reads the figures in Prometheus's format. */
 export function measure(matches: Matches): () => Promise<{ contentType: string; body: string }> {
   if (processMetrics === undefined) collectDefaultMetrics({ register: (processMetrics = new Registry()) });
@@ -85,5 +103,6 @@ export function measure(matches: Matches): () => Promise<{ contentType: string; 
   countTicks(matches, registers);
   countOutcomes(matches, registers);
   countBytes(matches, registers);
+  countSpending(matches, registers);
   return async () => ({ contentType: registry.contentType, body: await registry.metrics() });
 }

@@ -1,5 +1,5 @@
 import arena from "../../../arena/index.ts";
-import { spendingOf } from "../../../server/replication/spending.ts";
+import { sharesOf, spendingOf, sumSpending } from "../../../server/replication/spending.ts";
 import { TestMatch } from "../../harness/test-match.ts";
 import type { Figures } from "./list.ts";
 
@@ -24,18 +24,14 @@ function measure(players: number, bot: boolean, effort: number): Figures {
     busiestSecond = Math.max(busiestSecond, ...clients.map(({ stats }, i) => stats.bytesIn - received[i]));
   }
   const each = (total: number): number => total / players / seconds;
-  const spent = new Map<string, number>();
-  spendingOf(authority.replicator).forEach(({ part, bytes }, i) =>
-    spent.set(part, (spent.get(part) ?? 0) + bytes - spentBefore[i].bytes),
-  );
-  const parts = [...spent].filter(([, bytes]) => bytes > 0).sort((a, b) => b[1] - a[1]);
+  const parts = sharesOf(sumSpending([spendingOf(authority.replicator)], spentBefore));
   return {
     bytesPerSecond: each(authority.traffic.bytesOut - before.bytesOut),
     bytesPerTick: each(authority.traffic.bytesOut - before.bytesOut) / arena.tickRate,
     busiestSecond,
     bytesFromClient: each(authority.traffic.bytesIn - before.bytesIn),
     commandsPerSecond: each(applied() - before.applied),
-    ...Object.fromEntries(parts.map(([part, bytes]) => [part, each(bytes)])),
+    ...Object.fromEntries(parts.map(({ name, bytes }) => [`of which ${name}`, each(bytes)])),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { RoomStatus } from "../inspected-room.ts";
 import { clientsPanel, commandsPanel, spellsPanel } from "./activity-panels.ts";
+import { bytesPanel } from "./bytes-panel.ts";
 import { button, el, type View } from "./dom.ts";
 import type { Context, Panel, Question } from "./panel.ts";
 import { type Answer, callAll } from "./remote.ts";
@@ -48,7 +49,7 @@ export class RoomView implements Context {
     const groups = Object.entries({
       Entities: [treePanel(this)],
       Values: [valuesPanel(this, "component"), valuesPanel(this, "resource")],
-      Room: [schedulePanel(this), spellsPanel(this), commandsPanel(this), clientsPanel(this)],
+      Room: [schedulePanel(this), spellsPanel(this), commandsPanel(this), clientsPanel(this), bytesPanel(this)],
     });
     const columns = groups.map(([title, panels]) => {
       const bar = tabs(panels, refresh);

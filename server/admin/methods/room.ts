@@ -5,6 +5,7 @@ import { reflect } from "../../../shared/ecs/reflect/reflect.ts";
 import { saveScene } from "../../../shared/ecs/reflect/scene.ts";
 import type { Mark } from "../../../shared/ecs/schedule/stepping.ts";
 import type { SettledCommand } from "../../../shared/game/match.ts";
+import { type Share, sharesOf, spendingOf } from "../../replication/spending.ts";
 import { entityTree, labeller } from "../entity-tree.ts";
 import { type InspectedRoom, RECENT_COMMANDS, statusOf } from "../inspected-room.ts";
 import { living, names } from "../params.ts";
@@ -73,6 +74,11 @@ export const ROOM: Methods = {
   "room.status": method("The room's tick and size, and where stepping stands.", {}, statusOf),
   "room.schedule": method("The systems of a tick in order, with their marks and times.", {}, schedule),
   "room.clients": method("The clients and bots, with their round trips.", {}, clients),
+  "room.bytes": method(
+    "Where the bytes to the SDK's clients have gone since the room opened, the largest part first.",
+    {},
+    ({ live }): Share[] => (live ? sharesOf(spendingOf(live.authority.replicator)) : []),
+  ),
   "room.spells": roomSpells,
   "room.commands": method(
     "The latest commands with their outcomes, the oldest first.",
