@@ -47,7 +47,8 @@ function spendingIn(text: string): Spent[] {
   const lines = text.matchAll(/^rollcast_packed_(bytes|values)_total\{(.*)\} (\S+)/gm);
   const parts = [...lines].map(([, key, labels, value]): Spent => {
     const label = (name: string): string =>
-      new RegExp(`(?:^|,)${name}="((?:[^"\\\\]|\\\\.)*)"`).exec(labels)?.[1].replace(/\\(["\\])/g, "$1") ?? "";
+      new RegExp(`(?:^|,)${name}="((?:[^"\\\\]|\\\\.)*)"`).exec(labels)?.[1].replace(/\\(["\\])/g, "$1") ??
+      "";
     const floats = label("floats") === "true";
     return { part: label("part"), field: label("field"), floats, bytes: 0, values: 0, [key]: Number(value) };
   });

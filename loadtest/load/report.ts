@@ -130,7 +130,11 @@ export function reportOf(findings: Findings): Report {
     joinMs: whole.joinMs.percentiles(),
     outcomeMs: steady.outcomeMs.percentiles(),
     bytesPerClientSecond: { in: steady.perClientSecond("bytesIn"), out: steady.perClientSecond("bytesOut") },
-    bytesByPart: sharesOf(steady.spent).map(({ name, percent, hint }) => ({ name, percent: round(percent), hint })),
+    bytesByPart: sharesOf(steady.spent).map(({ name, percent, hint }) => ({
+      name,
+      percent: round(percent),
+      hint,
+    })),
     rollbacks: {
       count: whole.counts.rollbacks,
       perClientSecond: steady.perClientSecond("rollbacks"),

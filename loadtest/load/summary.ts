@@ -48,7 +48,9 @@ function serverRows({ server }: Report): Row[] {
 }
 
 function bytesRows({ bytesByPart }: Report): Row[] {
-  const listed = bytesByPart.slice(0, LISTED_PARTS).map(({ name, percent }) => `${name} ${Math.round(percent)}%`);
+  const listed = bytesByPart
+    .slice(0, LISTED_PARTS)
+    .map(({ name, percent }) => `${name} ${Math.round(percent)}%`);
   const hints = bytesByPart.flatMap(({ name, hint }): Row[] => (hint ? [["Hint", `${name}: ${hint}`]] : []));
   return listed.length === 0 ? [] : [["Where the bytes go", listed.join(", ")], ...hints];
 }

@@ -69,7 +69,11 @@ export function sumSpending(lists: readonly (readonly Spent[])[], less: readonly
   const sums = new Map<string, Spent>();
   const add = (spent: Spent, sign: number): void => {
     const { bytes = 0, values = 0 } = sums.get(nameOf(spent)) ?? {};
-    sums.set(nameOf(spent), { ...spent, bytes: bytes + sign * spent.bytes, values: values + sign * spent.values });
+    sums.set(nameOf(spent), {
+      ...spent,
+      bytes: bytes + sign * spent.bytes,
+      values: values + sign * spent.values,
+    });
   };
   for (const list of lists) for (const spent of list) add(spent, 1);
   for (const spent of less) add(spent, -1);

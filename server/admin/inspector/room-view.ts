@@ -49,7 +49,13 @@ export class RoomView implements Context {
     const groups = Object.entries({
       Entities: [treePanel(this)],
       Values: [valuesPanel(this, "component"), valuesPanel(this, "resource")],
-      Room: [schedulePanel(this), spellsPanel(this), commandsPanel(this), clientsPanel(this), bytesPanel(this)],
+      Room: [
+        schedulePanel(this),
+        spellsPanel(this),
+        commandsPanel(this),
+        clientsPanel(this),
+        bytesPanel(this),
+      ],
     });
     const columns = groups.map(([title, panels]) => {
       const bar = tabs(panels, refresh);

@@ -26,6 +26,7 @@ describe("rollcast loadtest", function () {
     assert.ok(outcomeMs.p50! >= 50, "an outcome takes the simulated round trip");
     assert.ok(server!.tickMs.count > 0 && server!.cpuPercent! > 0 && server!.rssMb.peak! > 10);
     assert.ok(rest.bytesPerClientSecond.in! > 0 && rest.bytesPerClientSecond.out! > 0);
+    assert.equal(Math.round(rest.bytesByPart.reduce((sum, { percent }) => sum + percent, 0)), 100);
     assert.equal(rest.timeline.at(-1)?.clients, 6);
     assert.deepEqual(run.pids().map(isAlive), [false, false, false]);
   });

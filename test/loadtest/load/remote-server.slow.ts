@@ -33,6 +33,13 @@ describe("a load test of a server that is running already", function () {
     assert.equal(measured.code, 0, measured.stderr);
     const { source, tickMs, latenessMs, rssMb } = measured.report().server!;
     assert.ok(source === "metrics" && tickMs.count > 0 && latenessMs.count > 0 && rssMb.peak! > 10);
+    assert.match(
+      measured
+        .report()
+        .bytesByPart.map(({ name }) => name)
+        .join(),
+      /\(outcomes and acknowledgements\)/,
+    );
 
     const { server, failures } = (await loadtest(`${flags} --threshold server.cpuPercent<99`).ended).report();
     assert.deepEqual([server, failures], [null, ["server.cpuPercent was not measured, and must be < 99"]]);

@@ -15,7 +15,7 @@ function reading({ rssMb = 100, latenessMs = [1], lateTicks = 0, skippedMs = 0 }
   Object.assign(tally.counts, { bytesIn: 6000, clientMs: 2000 });
   return {
     bots: [{ ...tally, ...usage, outcomeMs: [50], lagMs: [1], connected: 2, joining: 0 }],
-    server: { ...usage, tickMs: latenessMs, latenessMs, lateTicks, skippedMs },
+    server: { ...usage, tickMs: latenessMs, latenessMs, lateTicks, skippedMs, spent: [] },
   };
 }
 

@@ -48,6 +48,7 @@ describe("the inspector", function () {
       ["Spells", "Shield"],
       ["Commands", "unknown_spell"],
       ["Clients", /^1\d\d ms$/],
+      ["Bytes", "Position.y"],
     ] as const) {
       await page.getByRole("tab", { name: tab }).click();
       await page.locator(".table:visible").getByText(text).first().waitFor();

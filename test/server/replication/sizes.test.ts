@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import arena from "../../../arena/index.ts";
 import { TestMatch } from "../../../loadtest/index.ts";
-import { spendingOf } from "../../../server/replication/spending.ts";
+import { sharesOf, spendingOf } from "../../../server/replication/spending.ts";
 import {
   component,
   defineGame,
@@ -156,6 +156,26 @@ describe("a packed patch", () => {
       spent.reduce((sum, { bytes }) => sum + bytes, 0),
       match.authority.traffic.bytesOut,
     );
+  });
+
+  it("comes with a hint for a float that costs much, and for no other field", () => {
+    const Loose = component("Loose", { x: field.f32, rare: field.f32, y: coordinate });
+    const match = new TestMatch(defineGame({ name: "loose", sync: [Loose], onJoin() {} }));
+    match.join();
+    const bodies = match.world.spawnBatch(Array(20).fill(Loose));
+    for (let i = 0; i < 40; i++) {
+      for (const body of bodies) match.world.set(body, Loose, { x: noise(i + body) / 7, y: noise(i * body) });
+      match.advance(50);
+    }
+    const shares = sharesOf(spendingOf(match.authority.replicator));
+    assert.deepEqual(
+      shares.slice(0, 2).map(({ name, hint }) => [name, /field\.fixed/.test(hint ?? "")]),
+      [
+        ["Loose.x", true],
+        ["Loose.y", false],
+      ],
+    );
+    assert.equal(shares.filter(({ hint }) => hint).length, 1);
   });
 });
 
