@@ -72,7 +72,7 @@ class Bands {
 }
 
 /** Finds the walls of one list by place. */
-class WallIndex {
+export class WallIndex {
   readonly #shapes: readonly Shape[];
   readonly #frozen: boolean;
   readonly #walls: (Wall | undefined)[];

@@ -5,13 +5,17 @@ import type { Shape } from "./shapes.ts";
 import { skinAt, slideWith, wayOut } from "./sliding.ts";
 import { add, sub, type Vec2 } from "./vec2.ts";
 import type { Vec3 } from "./vec3.ts";
-import { indexOf } from "./wall-index.ts";
+import { indexOf, type WallIndex } from "./wall-index.ts";
 
 /** The first hit of a circle that moves from `from` by `motion`, however fast. One that starts in contact hits at 0. */
 export function sweep(walls: readonly Shape[], from: Vec2, motion: Vec2, radius: number): Hit | undefined {
   checkMove(from, motion, radius);
+  return firstHit(indexOf(walls), from, motion, radius);
+}
+
+function firstHit(index: WallIndex, from: Vec2, motion: Vec2, radius: number): Hit | undefined {
   let first: Hit | undefined;
-  for (const wall of indexOf(walls).near(from, motion, radius))
+  for (const wall of index.near(from, motion, radius))
     first = earlier(first, castAt(wall.outline, from, motion, radius));
   return first;
 }
@@ -23,8 +27,7 @@ export function lineOfSight(walls: readonly Shape[], a: Vec2, b: Vec2): boolean 
 
 const lift = ({ x, y }: Vec2): Vec3 => ({ x, y, z: 0 });
 
-function slideNear(walls: readonly Shape[], from: Vec2, goal: Vec2, radius: number, skin: number): Vec2 {
-  const index = indexOf(walls);
+function slideNear(index: WallIndex, from: Vec2, goal: Vec2, radius: number, skin: number): Vec2 {
   const seen: Shape[] = [];
   const unmet: Outline[] = [];
   let startedInside = false;
@@ -46,7 +49,7 @@ function slideNear(walls: readonly Shape[], from: Vec2, goal: Vec2, radius: numb
     return first && { fraction: first.fraction, point: lift(first.point), normal: lift(first.normal) };
   };
   const end = slideWith(cast, lift(from), lift(goal), radius, skin);
-  const isFree = (at: Vec2, size = radius + skin): boolean => !sweep(walls, at, { x: 0, y: 0 }, size);
+  const isFree = (at: Vec2, size = radius + skin): boolean => !firstHit(index, at, { x: 0, y: 0 }, size);
   const { x, y } =
     !startedInside || isFree(end, 0) ? end : (wayOut(lift(from), radius + skin, 2, isFree) ?? end);
   return { x, y };
@@ -60,7 +63,8 @@ export function slide(walls: readonly Shape[], from: Vec2, motion: Vec2, radius:
   checkMove(from, motion, radius);
   const goal = add(from, motion);
   const skin = skinAt(Math.max(Math.abs(from.x) + Math.abs(motion.x), Math.abs(from.y) + Math.abs(motion.y)));
-  return indexOf(walls).near(from, motion, radius + skin).length > 0
-    ? slideNear(walls, from, goal, radius, skin)
+  const index = indexOf(walls);
+  return index.near(from, motion, radius + skin).length > 0
+    ? slideNear(index, from, goal, radius, skin)
     : goal;
 }
