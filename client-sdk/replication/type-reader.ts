@@ -88,7 +88,8 @@ export class TypeReader {
   /** The bits of `touched`. */
   #marks: Int32Array = NO_SLOTS;
 
-  constructor({ layout, kind }: StoredType) {
+  constructor(stored: StoredType) {
+    const { layout, kind } = stored;
     this.#resource = kind === "resource";
     this.table = new Table(layout);
     this.#tracks = layout.types.flatMap((type, k) => {

@@ -19,7 +19,8 @@ export interface StateSchema {
 }
 
 /** Whether clients differ in what they get of it. */
-export function isFiltered({ definition }: Game, { type, to }: SyncRule): boolean {
+export function isFiltered(game: Game, { type, to }: SyncRule): boolean {
+  const { definition } = game;
   const hides = definition.visible !== undefined || definition.budget !== undefined;
   return type.kind === "component" && (to === "owner" || (to === "visible" && hides));
 }
