@@ -1,11 +1,14 @@
 // Writes the public surface of the built package to api-report.txt. With --check it compares instead.
+// Either way, it fails if a line of a released surface is gone.
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
+import { lostLines } from "./api-losses.js";
 
 const root = join(import.meta.dirname, "..");
 const REPORT = join(root, "api-report.txt");
+const RELEASED = join(root, "test", "released-api");
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const entries = Object.entries(manifest.exports).flatMap(([path, { types }]) =>
   types ? [{ name: manifest.name + path.slice(1), file: join(root, types) }] : [],
@@ -101,5 +104,13 @@ if (faults.length > 0) {
   console.error(
     'The public surface differs from api-report.txt. Run "npm run build && npm run api", and review the diff.',
   );
+  process.exitCode = 1;
+}
+
+for (const release of readdirSync(RELEASED).filter((name) => name.endsWith(".txt"))) {
+  const lost = lostLines(readFileSync(join(RELEASED, release), "utf8"), report);
+  if (lost.length === 0) continue;
+  console.error(`These lines of test/released-api/${release} have gone or changed. Bring them back:`);
+  for (const line of lost) console.error(`  ${line}`);
   process.exitCode = 1;
 }

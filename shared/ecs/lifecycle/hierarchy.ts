@@ -1,4 +1,5 @@
-import { type ComponentType, type Relation, wrongKind } from "../storage/component.ts";
+import type { Field } from "../fields/field.ts";
+import { type Component, type ComponentType, type Relation, wrongKind } from "../storage/component.ts";
 import type { Entity } from "../storage/entities.ts";
 import type { Binding, SystemContext } from "../query/binding.ts";
 import type { World } from "../world.ts";
@@ -12,7 +13,7 @@ const family = defineRelationship(
 );
 
 /** Makes an entity the last child of `parent`. A dead parent or a cycle is refused. */
-export const ChildOf = family[0];
+export const ChildOf: Component<{ parent: Field<number, false> }, true> = family[0];
 
 /** An entity's children, in order. It follows `ChildOf`, and is absent when there are none. */
 export const Children = family[1];
