@@ -4,6 +4,7 @@ import {
   ClientState,
   CloseCode,
   ErrorCode,
+  matchMaker,
   Room,
   ServerError,
 } from "@colyseus/core";
@@ -60,14 +61,40 @@ async function pass(check: () => unknown, canSend: (code: unknown) => boolean): 
   return result;
 }
 
+/** What `staticAuthOf` has made. */
+const checked = new WeakSet<object>();
+
 /** `onAuth` as a room class's static one. An error's code becomes the HTTP status of the answer. */
-export function staticAuthOf(onAuth: StaticAuth): (...given: Parameters<StaticAuth>) => Promise<unknown> {
-  return async (sent, joinOptions, context) => {
+export function staticAuthOf(onAuth: StaticAuth): StaticAuth {
+  const wrapped: StaticAuth = async (sent, joinOptions, context) => {
     const check = (): unknown => {
       const token = decodeToken(sent);
       return onAuth(token, joinOptions, { ...context, token });
     };
     return hideSessionId(await pass(check, isStatus));
+  };
+  checked.add(wrapped);
+  return wrapped;
+}
+
+let guarding = false;
+
+/**
+ * Puts the static `onAuth` of each subclass of `base` through `staticAuthOf`. Nothing tells a class that it has
+ * been extended, and that method runs before a room exists. So each request for a seat looks for new ones.
+ */
+export function guardStaticAuth(base: abstract new (...given: never[]) => Room): void {
+  if (guarding) return;
+  guarding = true;
+  const { controller } = matchMaker;
+  const { invokeMethod } = controller;
+  controller.invokeMethod = (...given) => {
+    for (const { klass } of Object.values(matchMaker.getAllHandlers())) {
+      const type = klass as unknown as { prototype: unknown; onAuth: StaticAuth };
+      if (type.prototype instanceof base && type.onAuth !== Room.onAuth && !checked.has(type.onAuth))
+        type.onAuth = staticAuthOf(type.onAuth);
+    }
+    return invokeMethod.apply(controller, given);
   };
 }
 
@@ -100,7 +127,7 @@ function moveAuthToClient(room: Room): void {
   internals._onJoin = async (client, ...rest) => {
     const seat = internals._reservedSeats[client.sessionId];
     if (seat && !seat[2] && !seat[3]) {
-      // A subclass's static `onAuth` gave this, and Colyseus took it for a yes.
+      // Server code asked for this seat, so a subclass's static `onAuth` ran unguarded. Colyseus took this for a yes.
       if (seat[1] === 0 || seat[1] === "") throw refusal();
       if (seat[1]) client.auth = restoreSessionId(seat[1]);
       seat[1] = undefined;

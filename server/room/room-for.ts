@@ -11,7 +11,7 @@ import { Authority } from "../authority/authority.ts";
 import { type Limits, limitsOf } from "../limits.ts";
 import { createLog, type Log } from "../log.ts";
 import { readSpells } from "../spell-files/index.ts";
-import { staticAuthOf } from "./auth.ts";
+import { guardStaticAuth, staticAuthOf } from "./auth.ts";
 import { GameRoom, type RoomSetup } from "./game-room.ts";
 import { hookWaits } from "./hook-waits.ts";
 import { rationed } from "./rationed-log.ts";
@@ -98,6 +98,7 @@ export function roomFor(game: Game, options: RoomOptions = {}): new () => GameRo
   // On Node 20, Colyseus's reconnect reads a global that is not there.
   globalThis.WebSocket ??= WebSocket as unknown as typeof globalThis.WebSocket;
   const setup = setupOf(game, options);
+  guardStaticAuth(GameRoom);
   class RollcastRoom extends GameRoom {
     constructor() {
       super(setup);

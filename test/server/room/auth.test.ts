@@ -1,5 +1,5 @@
 import { Client } from "@colyseus/sdk";
-import { defineRoom, matchMaker } from "colyseus";
+import { defineRoom, matchMaker, Room } from "colyseus";
 import assert from "node:assert/strict";
 import { roomFor } from "../../../server/index.ts";
 import { TOKEN_ON_REQUEST } from "../../../shared/protocol/token.ts";
@@ -71,14 +71,41 @@ describe("who gets in", () => {
     for (const { confirmed, me } of clients) assert.match(confirmed.get(me, Player).sessionId, /^[\w-]{9}$/);
   });
 
-  for (const form of ["option", "method"]) {
+  it("keeps it there from a subclass's static onAuth too, which gets the whole token", async () => {
+    class Ranked extends roomWith() {
+      static async onAuth(token) {
+        return { sessionId: token };
+      }
+    }
+    const { join } = await app(Ranked);
+    for (const token of TOKENS) {
+      const client = await join({ token });
+      assert.deepEqual(authOf(client), { sessionId: token });
+      assert.match(client.confirmed.get(client.me, Player).sessionId, /^[\w-]{9}$/);
+    }
+  });
+
+  it("leaves the static onAuth of an app's other rooms as it is", async () => {
+    class Lobby extends Room {
+      static onAuth = async () => ({ sessionId: "chosen" });
+    }
+    const { endpoint } = await appOf({ skirmish: defineRoom(roomWith()), lobby: defineRoom(Lobby) });
+    const room = await new Client(endpoint).joinOrCreate("lobby");
+    await room.leave();
+    assert.equal(room.sessionId, "chosen");
+  });
+
+  for (const form of ["option", "method", "static method"]) {
     it(`tells the message of an error from the ${form}, whatever its code`, async () => {
       let thrown;
       const onAuth = () => Promise.reject(thrown);
       class Method extends roomWith() {
         override onAuth = onAuth;
       }
-      const { join } = await app(form === "option" ? roomWith(onAuth) : Method);
+      class Static extends roomWith() {
+        static onAuth = onAuth;
+      }
+      const { join } = await app({ option: roomWith(onAuth), method: Method }[form] ?? Static);
       for (const [code, sent] of [
         ["ERR_JWT_EXPIRED", 525],
         [11000, 525],
