@@ -12,6 +12,8 @@ import {
   COMMAND,
   type DifferentPacket,
   HELLO,
+  HELLO_BYTES,
+  isHello,
   PROTOCOL_VERSION,
   STAMP_WRAP,
 } from "../../shared/protocol/packets.ts";
@@ -94,7 +96,9 @@ export class Session extends Seat<SessionHost> {
     const packet = packetStart(frame);
     const start = packet || payloadStart(frame);
     let problem: string | undefined;
-    if (frame.length > limits.messageBytes) problem = `a message of more than ${limits.messageBytes} bytes`;
+    const hello = packet > 0 && !this.outbox.greeted && isHello(frame, packet);
+    const most = Math.max(limits.messageBytes, hello ? HELLO_BYTES : 0);
+    if (frame.length > most) problem = `a message of more than ${most} bytes`;
     else if (frame[0] === FRAME.packed) problem = this.#packedInput(frame, now);
     else if (frame[0] === FRAME.piece) problem = "an answer to a piece that was not sent";
     else if (start < 0) problem = "the message has no type";

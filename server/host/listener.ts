@@ -1,6 +1,7 @@
 import type { Transport } from "@colyseus/core";
 import { CLOSE } from "../../shared/protocol/frames.ts";
 import { Allowance } from "../authority/allowance.ts";
+import { HELLO_BYTES } from "../../shared/protocol/packets.ts";
 import type { Limits } from "../limits.ts";
 import type { HttpAnswer, HttpRequest } from "./http.ts";
 
@@ -31,7 +32,7 @@ export interface Listener {
  * cannot do, so this lies well above that.
  */
 export function frameBytes({ messageBytes }: Limits): number {
-  return 16 * messageBytes;
+  return Math.max(16 * messageBytes, HELLO_BYTES);
 }
 
 /**

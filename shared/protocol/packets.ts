@@ -13,6 +13,8 @@ export const FINGERPRINT_OPTION = "rollcast";
 export const PRIVATE_OPTION = "rollcast:private";
 /** A client keeps at most this many commands unsettled, and the server at least this many outcomes. */
 export const MAX_UNSETTLED = 256;
+/** A hello may take this much whatever `messageBytes` is. It names each unsettled command, before it knows a limit. */
+export const HELLO_BYTES = 4096;
 /** Stamps are the client's milliseconds, wrapped to this. */
 export const STAMP_WRAP = 0x10000;
 /** An echo's age is in this many parts of a tick. */
@@ -21,6 +23,10 @@ export const AGE_PARTS = 16;
 export const HELLO = 0;
 export const BEAT = 1;
 export const COMMAND = 3;
+
+/** Whether the packet at `start` is a short list that begins with `HELLO`, without unpacking it. */
+export const isHello = (frame: Uint8Array, start: number): boolean =>
+  frame[start] >> 4 === 0x9 && frame[start + 1] === HELLO;
 
 /**
  * From the SDK to the server, as MessagePack. Inputs are packed instead. Each has a stamp, which the next report

@@ -35,6 +35,15 @@ describe("a client, at the limits of its server's messages", () => {
     assert.equal((await match.settle(client.send(say, { text: "still here" }))).ok, true);
   });
 
+  it("reconnects with more unsettled commands than messageBytes has room to name", async () => {
+    const match = new TestMatch(game, { limits: { messageBytes: 100 } });
+    const client = match.join();
+    client.drop(500);
+    const sent = Array.from({ length: 110 }, (_, i) => client.send(say, { text: `${i}` }));
+    const outcomes = await match.settle(Promise.all(sent));
+    assert.deepEqual([client.status, outcomes.every(({ ok }) => ok)], ["connected", true]);
+  });
+
   it("refuses a command that nests too deep", async () => {
     const match = new TestMatch(game, { limits: { messageDepth: 4 } });
     const client = match.join();
