@@ -1,7 +1,11 @@
+import { Client } from "@colyseus/sdk";
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
 import { readdirSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { needProgram } from "../programs.ts";
+import { cleanUp, freePort, later, until } from "../running.ts";
 import { CHECKOUT, outside, put, run, withServer } from "./outside.ts";
 
 const PLAY = `
@@ -66,6 +70,7 @@ for (const [source, specOf] of Object.entries(SOURCES)) {
     const folder = outside();
     const project = join(folder, "a studio");
 
+    afterEach(cleanUp);
     before(async () => {
       put(project, PROJECT);
       const tools = ["typescript@6.0", "vite@7", "@types/node@20"];
@@ -85,6 +90,35 @@ for (const [source, specOf] of Object.entries(SOURCES)) {
           new URL(/<script[^>]* src="([^"]+)"/.exec(page)![1], `http://127.0.0.1:${port}/`),
         );
         assert.deepEqual([script.status, (await script.text()).length > 50_000], [200, true]);
+      });
+    });
+
+    // In a checkout, a development dependency swallows the unhandled rejections that would end the process here.
+    it("outlasts a Redis that is read-only or full", async function () {
+      const [program, redisPort] = [needProgram(this, "redis-server"), `${await freePort()}`];
+      const settings = ["--bind", "127.0.0.1", "--port", redisPort, "--save", ""];
+      const redis = spawn(program, settings, { cwd: folder });
+      later(() => redis.kill());
+      let said = "";
+      redis.stdout.on("data", (chunk) => (said += chunk));
+      await until(() => said.includes("Ready to accept"));
+      const cli = [join(dirname(program), "redis-cli"), "-h", "127.0.0.1", "-p", redisPort] as const;
+      const serve = ["node_modules/.bin/rollcast", "serve", "--redis", `redis://127.0.0.1:${redisPort}`];
+      await withServer(project, serve, async (port) => {
+        const status = async (path, init?) => (await fetch(`http://127.0.0.1:${port}${path}`, init)).status;
+        for (const [start, end] of [
+          [`replicaof 127.0.0.1 ${redisPort}`, "replicaof no one"],
+          ["config set maxmemory 1", "config set maxmemory 0"],
+        ]) {
+          const room = await new Client(`ws://127.0.0.1:${port}`).joinOrCreate("arena");
+          await run(folder, ...cli, ...start.split(" "));
+          await room.leave();
+          await until(async () => (await status("/healthz")) === 503);
+          assert.equal(await status("/matchmake/create/arena", { method: "POST", body: "{}" }), 503);
+          await run(folder, ...cli, ...end.split(" "));
+          await until(async () => (await status("/healthz")) === 200);
+        }
+        await (await new Client(`ws://127.0.0.1:${port}`).joinOrCreate("arena")).leave();
       });
     });
 
