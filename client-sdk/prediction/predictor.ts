@@ -9,7 +9,7 @@ import type { World } from "../../shared/ecs/world.ts";
 import { Cause, isCausedBy } from "../../shared/game/cause.ts";
 import { collectEffects, type RaisedEffect } from "../../shared/game/effect.ts";
 import type { Game } from "../../shared/game/game.ts";
-import { type PastFrame, setPastFrames, withFrame } from "../../shared/game/past.ts";
+import { type PastFrame, pastFrames, setPastFrames, withFrame } from "../../shared/game/past.ts";
 import { Simulation } from "../../shared/game/simulation.ts";
 import { guessPlayers } from "../../shared/game/visibility.ts";
 import { SyncedState } from "../replication/synced-state.ts";
@@ -131,7 +131,7 @@ export class Predictor {
       const tick = world.tick + 1;
       if (tick === target) this.beforeLastTick?.();
       const { frame, commands } = this.#unsettled.frameFor(tick, this.me);
-      if (commands.length > 0 && this.#past.length > 0) setPastFrames(world, this.#past);
+      if (this.#past.length > 0 && pastFrames(world) !== this.#past) setPastFrames(world, this.#past);
       const { outcomes } = simulation.step(frame);
       commands.forEach((command, i) => (command.predictedAt = outcomes[i] && tick));
       if (tick % simulation.game.patchTicks === 0) this.#history.push(this.#keep());

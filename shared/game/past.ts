@@ -9,6 +9,8 @@ import { blend, type SyncRule } from "./sync.ts";
 export interface PastFrame {
   readonly tick: number;
   readonly rows: Readonly<Record<string, readonly (readonly unknown[])[]>>;
+  /** Those of its entities that `watchLife`'s test found dead. */
+  readonly dead?: readonly Entity[];
 }
 
 /**
@@ -21,6 +23,22 @@ const rulesOf = new WeakMap<World, readonly SyncRule[]>();
 
 export function keepPast(world: World, rules: readonly SyncRule[]): void {
   rulesOf.set(world, rules);
+}
+
+const lifeTests = new WeakMap<World, (entity: Entity) => boolean>();
+
+/** Makes each frame note who is dead, for `hasLivedSince`. Call it in a plugin's `build` and `attach`. */
+export function watchLife(world: World, isDead: (entity: Entity) => boolean): void {
+  lifeTests.set(world, isDead);
+}
+
+/** Whether no frame from the tick `seen` on has `entity` dead. If one has, what was drawn was another life. */
+export function hasLivedSince(world: World, seen: number, entity: Entity): boolean {
+  if (seen >= world.tick) return true;
+  const frames = pastFrames(world);
+  for (let i = indexAt(frames, seen); i < frames.length; i++)
+    if (frames[i].dead?.includes(entity)) return false;
+  return true;
 }
 
 export function pastFrames(world: World): readonly PastFrame[] {
@@ -57,9 +75,14 @@ export function withFrame(
     const own: unknown[][] = (rows[type.name] = []);
     eachSlot(store, (slot) => own.push([ids[slot], ...store.cells(slot)]));
   }
+  const isDead = lifeTests.get(world);
+  const dead = new Set<Entity>();
+  if (isDead)
+    for (const own of Object.values(rows))
+      for (const [id] of own) if (isDead(id as Entity)) dead.add(id as Entity);
   return Object.freeze([
     ...frames.slice(indexAt(frames, world.tick - ticks)),
-    Object.freeze({ tick: world.tick, rows }),
+    Object.freeze({ tick: world.tick, rows, ...(dead.size > 0 && { dead: [...dead] }) }),
   ]);
 }
 

@@ -10,5 +10,7 @@ export { show, suggest } from "../text/suggest.ts";
 export { hiddenComponent } from "../ecs/storage/component.ts";
 export type { Secret } from "./effect.ts";
 export { conceal, hidesEntities, isConcealed, isHiddenFrom, secretOf } from "./secrets.ts";
+export { Lag } from "./lag.ts";
+export { hasLivedSince, watchLife } from "./past.ts";
 export { syncWithLeader } from "./sync.ts";
 export { NOBODY } from "./visibility.ts";

@@ -6,7 +6,7 @@ export type { ActiveEnchantment, EnchantmentData } from "./enchanting/enchantmen
 export { MagicSystems } from "./casting/systems.ts";
 export { magic } from "./plugin.ts";
 export { rune, runeField } from "./library/rune-type.ts";
-export type { Rune, RuneContext, RuneData } from "./library/rune-type.ts";
+export type { Rune, RuneContext, RuneData, SeenBodies } from "./library/rune-type.ts";
 export type { MagicOptions, RunePlugin } from "./library/setup.ts";
 export { castRule } from "./library/spell-format.ts";
 export type { Spell, SpellData } from "./library/spell-format.ts";

@@ -1,6 +1,6 @@
-import type { Fields } from "../ecs/index.ts";
+import type { Fields, World } from "../ecs/index.ts";
 import { type GamePlugin, onServer } from "../game/index.ts";
-import { syncWithLeader } from "../game/plugin-tools.ts";
+import { Lag, syncWithLeader, watchLife } from "../game/plugin-tools.ts";
 import { budgetOf } from "./casting/activation.ts";
 import * as state from "./casting/components.ts";
 import { spellEffects } from "./casting/effects.ts";
@@ -23,7 +23,9 @@ const dropOldSpells = worldSystem("dropOldSpells", (world) => {
 function spellFieldsOf({ rules = [] }: MagicOptions): Fields {
   const fields: Record<string, Fields[string]> = { ...SPELL_FIELDS };
   for (const [key, added] of rules.flatMap((rule) => Object.entries(rule.fields))) {
-    if (key === "id" || key in fields)
+    // A game may have had a field of this name before spells did. It keeps its own.
+    const yields = key === "lag_compensated" && fields[key] === SPELL_FIELDS[key];
+    if (key === "id" || (key in fields && !yields))
       throw new Error(`a rule adds the field "${key}", which spells have already`);
     fields[key] = added;
   }
@@ -57,6 +59,13 @@ function setUp(options: MagicOptions): Setup {
   };
 }
 
+function attach(world: World, setup: Setup): void {
+  attachSetup(world, setup);
+  const { position, body = position, isDead } = setup;
+  if (!body) return;
+  watchLife(world, (entity) => !world.has(entity, body) || !!isDead?.(world, entity));
+}
+
 /** The plugin that brings spells and enchantments to a game, or to a plain `World`. Throws if a spell is wrong. */
 export function magic(options: MagicOptions = {}): GamePlugin {
   const setup = setUp(options);
@@ -68,13 +77,13 @@ export function magic(options: MagicOptions = {}): GamePlugin {
     effects: Object.values(spellEffects),
     sync: [
       ...[SpellLibrary, state.Spellbook, state.Enchantable, state.Caster, state.Casting],
-      ...[state.Recharging, state.InsideArea, state.HostGone],
+      ...[state.Recharging, state.InsideArea, state.HostGone, Lag],
       syncWithLeader(state.RunningRune, "caster"),
       syncWithLeader(state.Enchantment, "host"),
     ],
-    attach: (world) => attachSetup(world, setup),
+    attach: (world) => attach(world, setup),
     build(world) {
-      attachSetup(world, setup);
+      attach(world, setup);
       loadSpells(world, []);
       world.addObservers(...DESPAWN_OBSERVERS);
       world.addSystems("update", CORE_SYSTEMS, { inSet: MagicSystems, chain: true });

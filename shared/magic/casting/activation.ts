@@ -6,18 +6,28 @@ import {
   SystemError,
   type World,
 } from "../../ecs/index.ts";
-import { Cause, causes, type EffectType, ownerOf, raise, type Refusal, refuse } from "../../game/index.ts";
+import {
+  Cause,
+  causes,
+  type EffectType,
+  lagCompensated,
+  ownerOf,
+  raise,
+  type Refusal,
+  refuse,
+} from "../../game/index.ts";
 import { conceal, hidesEntities, isHiddenFrom, mix, type Secret } from "../../game/plugin-tools.ts";
 import type { Vec2 } from "../../math/index.ts";
 import type { RuneNode } from "../library/compile.ts";
 import { MAX_DEPTH, MAX_RUNNING, MAX_RUNS_AT_ONCE, MAX_RUNS_PER_TICK, OverLimit } from "../library/limits.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
-import type { RuneContext, RuneData } from "../library/rune-type.ts";
+import type { RuneContext, RuneData, SeenBodies } from "../library/rune-type.ts";
 import { perWorld, setupOf } from "../library/setup.ts";
 import { runsBy } from "../library/timing.ts";
 import { isLiving, positionOf } from "./bodies.ts";
 import { Caster, packPoint, RunningRune } from "./components.ts";
 import { Ledger } from "./ledger.ts";
+import { bodiesSeenBy } from "./seen-bodies.ts";
 
 /** What names a piece of work on both sides. A client chooses its causes, so rolls use `seed` instead. */
 export interface Lineage {
@@ -60,6 +70,10 @@ export const runningOf = perWorld((world) => new Ledger(world, RunningRune, "cas
 /** Work that is undone still counts, so these are not in the world. None of them outlives a tick. */
 export const budgetOf = perWorld(() => ({ inTick: 0, atOnce: 0, depth: 0, nesting: 0 }));
 
+function lagOf(world: World, node: RuneNode, seen = world.tick): Bundle {
+  return node.keepsLag ? lagCompensated(world, seen) : [];
+}
+
 /** One run of one rune. */
 export class Run implements RuneContext {
   readonly world: World;
@@ -89,11 +103,22 @@ export class Run implements RuneContext {
     this.#lineage = descend(scope, repeat);
   }
 
+  get bodies(): SeenBodies {
+    return bodiesSeenBy(this.world, this.caster, this.node.compensated ? this.seen : undefined);
+  }
+
+  /** For what this run spawns to go on with its work. `seenBy` reads it back. */
+  get lag(): Bundle {
+    return lagOf(this.world, this.node, this.seen);
+  }
+
   get place(): Vec2 {
     const { world, caster } = this;
     const own = positionOf(world, caster);
     if (own && this.node.on === "caster") return own;
-    return this.origin ?? this.aim ?? positionOf(world, this.#scope.targets[0] ?? 0) ?? own ?? { x: 0, y: 0 };
+    return (
+      this.origin ?? this.aim ?? this.bodies.positionOf(this.#scope.targets[0] ?? 0) ?? own ?? { x: 0, y: 0 }
+    );
   }
 
   get spell(): number {
@@ -120,7 +145,9 @@ export class Run implements RuneContext {
     if (isThere(this.origin)) return this.#scope.anchor;
     if (isThere(this.aim)) return undefined;
     const candidates = [this.caster, ...this.#scope.targets.slice(0, 1), ...targets];
-    return candidates.find((entity) => isThere(positionOf(this.world, entity)));
+    return candidates.find(
+      (entity) => isThere(positionOf(this.world, entity)) || isThere(this.bodies.positionOf(entity)),
+    );
   }
 
   run(runes: readonly RuneData[] | string, at: { targets?: readonly Entity[]; origin?: Vec2 } = {}): void {
@@ -190,15 +217,19 @@ export function startRunes(world: World, nodes: readonly RuneNode[], outer: Scop
     const { caster, seed, targets } = scope;
     if (runsBy(node, 0, world.time.tickRate) >= node.count || !world.isAlive(caster)) return;
     const [aim, origin] = [packPoint(scope.aim), packPoint(scope.origin)];
-    const { entity } = runningOf(world).spawn(scope.cause, {
-      ref: node.ref,
-      start: world.tick,
-      seed,
-      caster,
-      targets,
-      aim,
-      origin,
-    });
+    const { entity } = runningOf(world).spawn(
+      scope.cause,
+      {
+        ref: node.ref,
+        start: world.tick,
+        seed,
+        caster,
+        targets,
+        aim,
+        origin,
+      },
+      lagOf(world, node, scope.seen),
+    );
     // It would be synced to all who see the caster, with its targets and its origin.
     const isHidden = (other: Entity | undefined): boolean => isHiddenFrom(world, caster, other);
     if (isHidden(scope.anchor) || targets.some(isHidden)) conceal(world, entity);

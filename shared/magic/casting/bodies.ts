@@ -54,8 +54,9 @@ export function wallsOf(world: World): readonly Shape[] {
   return typeof walls === "function" ? walls(world) : walls;
 }
 
-export function inSight(world: World, from: Vec2, entity: Entity): boolean {
-  return lineOfSight(wallsOf(world), from, positionOf(world, entity) ?? from);
+/** `at` is where the entity is seen, if that is not where it is. */
+export function inSight(world: World, from: Vec2, entity: Entity, at = positionOf(world, entity)): boolean {
+  return lineOfSight(wallsOf(world), from, at ?? from);
 }
 
 /** The unit vector from `from` to `to`, or the way that `caster` faces if that gives none. */

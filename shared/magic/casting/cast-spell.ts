@@ -1,6 +1,14 @@
 import { type Entity, query, type World } from "../../ecs/index.ts";
-import { type CastOptions, causes, raise, type Refusal, refuse } from "../../game/index.ts";
-import { isHiddenFrom, show } from "../../game/plugin-tools.ts";
+import {
+  type CastOptions,
+  causes,
+  lagCompensated,
+  raise,
+  type Refusal,
+  refuse,
+  seenBy,
+} from "../../game/index.ts";
+import { isHiddenFrom, Lag, show } from "../../game/plugin-tools.ts";
 import { silenced } from "../enchanting/applied.ts";
 import { fireOnCast } from "../enchanting/triggers.ts";
 import type { CompiledSpell } from "../library/compile.ts";
@@ -36,13 +44,19 @@ function checkBusy(world: World, caster: Entity): Refusal | undefined {
 }
 
 /** Goes through every rule, and changes nothing. */
-export function checkCast(world: World, caster: Entity, id: string, options: CastOptions): Allowed | Refusal {
+export function checkCast(
+  world: World,
+  caster: Entity,
+  id: string,
+  options: CastOptions,
+  seen?: number,
+): Allowed | Refusal {
   const compiled = libraryOf(world).castable(id);
   if (!compiled) return refuse("unknown_spell", `There is no spell ${show(id)}.`);
   const { spell } = compiled;
   if (!knows(world, caster, id)) return refuse("not_learned", `You have not learned ${spell.name}.`);
   if (!isLiving(world, caster)) return refuse("dead", "You are dead.");
-  const aimed = takeAim(world, caster, spell, { targets: options.targets ?? [], aim: options.aim });
+  const aimed = takeAim(world, caster, spell, { targets: options.targets ?? [], aim: options.aim }, seen);
   if ("reason" in aimed) return aimed;
   const { readyAt } = cooldownOf(world, caster, compiled);
   if (readyAt > world.tick) return refuse("cooldown", `${spell.name} is not ready.`, readyAt);
@@ -80,7 +94,7 @@ export function castSpell(
   options: CastOptions = {},
   { cause, seen }: Commanded = {},
 ): Refusal | undefined {
-  const cast = checkCast(world, caster, id, options);
+  const cast = checkCast(world, caster, id, options, seen);
   if ("reason" in cast) return cast;
   const { spell, compiled, targets, aim } = cast;
   return activateOrRefuse(world, spell.name, () => {
@@ -94,6 +108,13 @@ export function castSpell(
         caster,
         Casting({ ...lineage, ref, start: world.tick, targets, aim: packPoint(aim), from }),
       );
+      if (world.has(caster, Lag)) world.remove(caster, Lag);
+      if (
+        seen !== undefined &&
+        seen < world.tick &&
+        (spell.lag_compensated || compiled.runes.some((node) => node.keepsLag))
+      )
+        world.insert(caster, lagCompensated(world, seen));
     }
     if (!waits) release(world, compiled, { ...lineage, caster, targets, aim, seen });
   });
@@ -105,8 +126,10 @@ function advanceCast(world: World, caster: Entity): void {
   const { compiled, cause, seed, from } = cast;
   const moved = from.length > 0 && packPoint(positionOf(world, caster)).some((step, i) => step !== from[i]);
   if (moved || !isLiving(world, caster)) return void interrupt(world, caster);
+  const seen = seenBy(world, caster);
   const targets = cast.targets.filter(
-    (target) => !isHiddenFrom(world, caster, target) && !checkTarget(world, caster, target, compiled.spell),
+    (target) =>
+      !isHiddenFrom(world, caster, target) && !checkTarget(world, caster, target, compiled.spell, seen),
   );
   const releases = world.tick === cast.releasesAt && cast.releasesAt > cast.start;
   const channels = world.tick > cast.releasesAt && world.tick < cast.endsAt;
@@ -114,7 +137,7 @@ function advanceCast(world: World, caster: Entity): void {
     return void interrupt(world, caster);
   if (world.tick >= cast.endsAt) finishCasting(world, caster);
   if (!releases) return;
-  const scope = { cause, seed, caster, targets, aim: unpackPoint(cast.aim) };
+  const scope = { cause, seed, caster, targets, aim: unpackPoint(cast.aim), seen };
   activateOrEnd(
     world,
     { ref: cast.ref, caster },

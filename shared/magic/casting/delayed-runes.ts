@@ -1,4 +1,5 @@
 import type { Entity, World } from "../../ecs/index.ts";
+import { seenBy } from "../../game/index.ts";
 import { conceal, isConcealed, isHiddenFrom, NOBODY } from "../../game/plugin-tools.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { nextRun } from "../library/timing.ts";
@@ -34,7 +35,8 @@ function advance(world: World, row: Running): void {
     conceal(world, row.entity);
   const anchor = origin && isConcealed(world, row.entity) ? NOBODY : undefined;
   const node = libraryOf(world).rune(ref);
-  const scope = { caster, targets, cause, seed, aim, origin, anchor, missed: origin !== undefined };
+  const seen = seenBy(world, row.entity);
+  const scope = { caster, targets, cause, seed, aim, origin, anchor, seen, missed: origin !== undefined };
   activateOrEnd(world, row, () => runDue(world, node, scope, world.tick - row.start), end);
   if (nextRunAt(world, row, world.tick + 1) === Infinity) end();
 }

@@ -1,18 +1,21 @@
 import type { Entity, World } from "../../ecs/index.ts";
 import { type Refusal, refuse } from "../../game/index.ts";
+import { hasLivedSince } from "../../game/plugin-tools.ts";
 import { lineOfSight } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { add, clampLength, distance, sub } from "../../math/vec2.ts";
 import { MAX_TARGETS } from "../library/limits.ts";
 import type { Spell } from "../library/spell-format.ts";
 import { areAllies, isLiving, positionOf, wallsOf } from "./bodies.ts";
+import { bodiesSeenBy } from "./seen-bodies.ts";
 
 export interface Aimed {
   readonly targets: readonly Entity[];
   readonly aim: Vec2 | undefined;
 }
 
-type Reach = Pick<Spell, "name" | "range"> & Partial<Pick<Spell, "target" | "line_of_sight">>;
+type Reach = Pick<Spell, "name" | "range"> &
+  Partial<Pick<Spell, "target" | "line_of_sight" | "lag_compensated">>;
 
 const invalid = (message: string): Refusal => refuse("invalid_target", message);
 
@@ -28,8 +31,14 @@ function checkPoint(
   return refuse("out_of_range", "A wall is in the way.");
 }
 
-/** Why `source` cannot reach `entity`, if it cannot. */
-export function checkTarget(world: World, source: Entity, entity: Entity, rules: Reach): Refusal | undefined {
+/** Why `source` cannot reach `entity`, if it cannot. With lag compensation, to reach it as it was `seen` is enough. */
+export function checkTarget(
+  world: World,
+  source: Entity,
+  entity: Entity,
+  rules: Reach,
+  seen?: number,
+): Refusal | undefined {
   const { name, target, range, line_of_sight } = rules;
   if (!isLiving(world, entity)) return invalid("That target is dead or gone.");
   if (target === "self" && entity !== source) return invalid(`${name} works only on yourself.`);
@@ -39,22 +48,31 @@ export function checkTarget(world: World, source: Entity, entity: Entity, rules:
   const from = range !== null || line_of_sight ? positionOf(world, source) : undefined;
   if (!from) return undefined;
   const to = positionOf(world, entity);
-  return to ? checkPoint(world, from, to, rules) : invalid("That target is nowhere.");
+  if (!to) return invalid("That target is nowhere.");
+  const refusal = checkPoint(world, from, to, rules);
+  if (!refusal || !rules.lag_compensated || !hasLivedSince(world, seen ?? world.tick, entity)) return refusal;
+  return checkPoint(world, from, bodiesSeenBy(world, source, seen).positionOf(entity) ?? to, rules);
 }
 
 /** What a cast is aimed at, in the form that the spell's rules ask for. */
-export function takeAim(world: World, caster: Entity, spell: Spell, asked: Aimed): Aimed | Refusal {
+export function takeAim(
+  world: World,
+  caster: Entity,
+  spell: Spell,
+  asked: Aimed,
+  seen?: number,
+): Aimed | Refusal {
   const { name, target, range } = spell;
   const named = [...new Set(asked.targets)];
   const from = positionOf(world, caster);
   const atPlace = target === "point" || target === "direction";
   for (const entity of named) {
-    const refusal = checkTarget(world, caster, entity, atPlace ? { name, range: null } : spell);
+    const refusal = checkTarget(world, caster, entity, atPlace ? { name, range: null } : spell, seen);
     if (refusal) return refusal;
   }
   let { aim } = asked;
   if (atPlace) {
-    aim ??= positionOf(world, named[0] ?? 0);
+    aim ??= bodiesSeenBy(world, caster, spell.lag_compensated ? seen : undefined).positionOf(named[0] ?? 0);
     if (!aim) return invalid(`${name} needs a ${target}.`);
     if (target === "direction" && aim.x === from?.x && aim.y === from.y)
       return invalid(`${name} needs a direction.`);

@@ -5,6 +5,7 @@ import {
   namesSpell,
   RUNE_FIELDS,
   type RuneData,
+  runeField,
   type RuneOptions,
   type RuneType,
 } from "./rune-type.ts";
@@ -20,6 +21,10 @@ export interface RuneNode extends Timing {
   readonly data: Readonly<Record<string, unknown>>;
   readonly on: NonNullable<RuneOptions["on"]>;
   readonly owner: CompiledSpell;
+  /** Whether it is judged against where the caster saw others. */
+  readonly compensated: boolean;
+  /** Whether it, or a rune inside it, still needs the caster's lag after the cast's tick. */
+  readonly keepsLag: boolean;
   /** By the lists in `data`. */
   readonly lists: ReadonlyMap<unknown, readonly RuneNode[]>;
 }
@@ -63,11 +68,13 @@ function typeOf(setup: Setup, { type }: RuneData): RuneType {
 
 export function compile(setup: Setup, version: Version): CompiledSpell {
   const { spell: source, number } = version;
-  const spell = Object.freeze({ ...fillIn(SPELL_FIELDS, source), id: source.id, number });
+  const isGames = setup.spellFields.lag_compensated !== SPELL_FIELDS.lag_compensated;
+  const builtIn = fillIn(SPELL_FIELDS, isGames ? { ...source, lag_compensated: false } : source);
+  const spell = Object.freeze({ ...builtIn, id: source.id, number });
   const [runes, nodes, named]: [RuneNode[], RuneNode[], string[]] = [[], [], []];
   const owner = { version, spell, values: fillIn(setup.spellFields, source), runes, nodes, named };
 
-  const compileRune = (given: RuneData, lasts: number): RuneNode => {
+  const compileRune = (given: RuneData, lasts: number, inherited: boolean): RuneNode => {
     let type = typeOf(setup, given);
     const stated = Object.entries(given).filter(([, value]) => value !== null);
     const options = fillIn(RUNE_FIELDS, { ...type.defaults, ...Object.fromEntries(stated) });
@@ -81,6 +88,10 @@ export function compile(setup: Setup, version: Version): CompiledSpell {
     const seconds = Math.min(options.duration ?? Infinity, lasts);
     const count = Math.min(options.count ?? Infinity, runsWithin(seconds, interval));
     const lists = new Map<unknown, RuneNode[]>();
+    const flag = Object.keys(type.fields).find(
+      (key) => type.fields[key].type === runeField.lagCompensated.type,
+    );
+    const compensated = (flag === undefined ? null : (data[flag] as boolean | null)) ?? inherited;
     const node = {
       ref: version.ref + nodes.length + 1,
       type,
@@ -91,6 +102,8 @@ export function compile(setup: Setup, version: Version): CompiledSpell {
       on,
       owner,
       lists,
+      compensated,
+      keepsLag: compensated && flag !== undefined,
     };
     nodes.push(node);
     for (const [key, declared] of Object.entries(type.fields)) {
@@ -99,12 +112,14 @@ export function compile(setup: Setup, version: Version): CompiledSpell {
       if (holdsRunes(declared))
         lists.set(
           value,
-          (value as RuneData[]).map((inner) => compileRune(inner, Infinity)),
+          (value as RuneData[]).map((inner) => compileRune(inner, Infinity, compensated)),
         );
     }
+    node.keepsLag ||= [...lists.values()].flat().some((inner) => inner.keepsLag);
     return node;
   };
 
-  for (const given of spell.runes) runes.push(compileRune(given, spell.channel || Infinity));
+  for (const given of spell.runes)
+    runes.push(compileRune(given, spell.channel || Infinity, spell.lag_compensated));
   return owner;
 }

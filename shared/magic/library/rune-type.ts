@@ -12,7 +12,7 @@ import {
 } from "../../ecs/index.ts";
 import type { EffectType } from "../../game/index.ts";
 import { checkFields, checkName } from "../../game/plugin-tools.ts";
-import type { Vec2 } from "../../math/index.ts";
+import type { SpatialIndex, Vec2 } from "../../math/index.ts";
 
 /** The bound on times, distances and amounts, which keeps their sums and products finite. */
 export const LARGEST = 1e6;
@@ -44,7 +44,28 @@ export const runeField: {
   readonly runes: Field<readonly RuneData[], true>;
   /** The id of a spell, for `context.run`. */
   readonly spell: Field<string | null, true>;
-} = { runes: field.data<readonly RuneData[]>([]), spell: field.optional(field.string) };
+  /** Whether `context.bodies` are where the caster saw them. Name it `lag_compensated`. */
+  readonly lagCompensated: Field<boolean | null, true>;
+} = {
+  runes: field.data<readonly RuneData[]>([]),
+  spell: field.optional(field.string),
+  lagCompensated: field.optional(
+    field.bool.describe(
+      "Whether it is judged against where the caster saw others. By default, as what holds it.",
+    ),
+  ),
+};
+
+/** The bodies as one cast sees them: where the caster's screen had them, or else where they are. */
+export interface SeenBodies {
+  /** Its own position, or its nearest ancestor's. */
+  positionOf(entity: Entity): Vec2 | undefined;
+  /**
+   * An index to search. It holds at least the bodies within `reach` of `from`, or of the way along `motion`.
+   * Some may be dead. Ask again after anything has moved.
+   */
+  near(from: Vec2, reach: number, motion?: Vec2): SpatialIndex;
+}
 
 export const holdsRunes = ({ type }: Field): boolean => type === runeField.runes.type;
 export const namesSpell = ({ type }: Field): boolean => type === runeField.spell.type;
@@ -65,8 +86,13 @@ export interface RuneContext {
   readonly spell: number;
   /** Counted from 0. */
   readonly repeat: number;
-  /** The tick at which the caster saw others, for `rewind`. It is the present once the cast's tick is over. */
+  /**
+   * The tick at which the caster saw others, for `rewind`. Once the cast's tick is over it is the present,
+   * unless the rune is lag-compensated.
+   */
   readonly seen: number;
+  /** The bodies to hit: as the caster sees them if the rune is lag-compensated, and otherwise as they are. */
+  readonly bodies: SeenBodies;
   /** This run's own numbers. */
   readonly roll: Roll;
   /** Numbers that no client can foresee. */

@@ -25,6 +25,9 @@ export const SPELL_FIELDS = {
   min_targets: field.optional(targetCount.describe("1 for `enemy`, and otherwise 0.")),
   max_targets: field.optional(targetCount.describe("1 for `ally` and `enemy`, and otherwise no limit.")),
   line_of_sight: field.bool.default(false).describe("Whether walls block the cast."),
+  lag_compensated: field.bool
+    .default(false)
+    .describe("Whether its range and its runes are judged against where the caster saw others."),
   runes: runeField.runes,
 };
 

@@ -1,18 +1,17 @@
 import { type Entity, field } from "../../ecs/index.ts";
-import { causes, rewind } from "../../game/index.ts";
+import { causes } from "../../game/index.ts";
 import { secretOf } from "../../game/plugin-tools.ts";
-import { circle, sector, shapeCast, sweep } from "../../math/geometry.ts";
+import { circle, sector, sweep } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { add, angle, scale } from "../../math/vec2.ts";
 import type { Run } from "../casting/activation.ts";
-import { affects, heading, inSight, isAffected, positionOf, radiusOf, wallsOf } from "../casting/bodies.ts";
-import { bodiesOf, bodiesSeenNear } from "../casting/body-index.ts";
+import { affects, heading, inSight, isAffected, positionOf, wallsOf } from "../casting/bodies.ts";
 import { spellEffects } from "../casting/effects.ts";
+import { bodiesSeenBy } from "../casting/seen-bodies.ts";
 import { quantity, rune, runeField } from "../library/rune-type.ts";
-import { setupOf } from "../library/setup.ts";
 import { share } from "./vitals.ts";
 
-const { runes } = runeField;
+const { runes, lagCompensated } = runeField;
 const FULL_TURN = 360;
 
 export const area = rune("area", {
@@ -25,10 +24,11 @@ export const area = rune("area", {
       .describe("Under 360 degrees, a cone from the caster."),
     affects,
     max_targets: field.optional(field.u16.range(1).describe("It takes the nearest.")),
+    lag_compensated: lagCompensated,
     runes,
   },
   run(context, data) {
-    const { world, caster, spell, place } = context;
+    const { world, caster, spell, place, bodies } = context;
     const { radius } = data;
     const isCone = data.angle < FULL_TURN;
     const origin = isCone ? (context.origin ?? positionOf(world, caster) ?? place) : place;
@@ -36,12 +36,14 @@ export const area = rune("area", {
     const shape = isCone
       ? sector(origin, radius, facing, (data.angle / FULL_TURN) * 2 * Math.PI)
       : circle(origin, radius);
-    const bodies = bodiesOf(world);
-    const inside = new Set(bodies.overlapping(shape));
-    const targets = (isCone ? bodies.overlapping(circle(origin, radius)) : [...inside])
+    const near = bodies.near(origin, radius);
+    const inside = new Set(near.overlapping(shape));
+    const targets = (isCone ? near.overlapping(circle(origin, radius)) : [...inside])
       .filter(
         (body) =>
-          inside.has(body) && isAffected(world, caster, data.affects, body) && inSight(world, origin, body),
+          inside.has(body) &&
+          isAffected(world, caster, data.affects, body) &&
+          inSight(world, origin, body, bodies.positionOf(body)),
       )
       .slice(0, data.max_targets ?? Infinity);
     const run = context as Run;
@@ -59,25 +61,26 @@ export const chain = rune("chain", {
     jumps: field.u8.describe("How many it reaches after the first."),
     radius: quantity.describe("The longest jump."),
     affects,
+    lag_compensated: lagCompensated,
     runes,
   },
   run(context, data) {
-    const { world, caster, spell } = context;
+    const { world, caster, spell, bodies } = context;
     const struck: Entity[] = [];
     const nearest = (from: Vec2): Entity | undefined =>
-      bodiesOf(world).nearest(from, {
+      bodies.near(from, data.radius).nearest(from, {
         maxDistance: data.radius,
         filter: (body) =>
           !struck.includes(body) &&
           isAffected(world, caster, data.affects, body) &&
-          inSight(world, from, body),
+          inSight(world, from, body, bodies.positionOf(body)),
       })[0];
     let from = context.origin ?? positionOf(world, caster) ?? context.place;
     let target: Entity | undefined = context.targets[0] ?? nearest(context.place);
     const run = context as Run;
     let last = run.anchorOf(from);
     while (target !== undefined) {
-      const to = positionOf(world, target) ?? from;
+      const to = bodies.positionOf(target) ?? from;
       const arc = spellEffects.Arc({ spell, ...from, toX: to.x, toY: to.y });
       run.raise(arc, target, secretOf(world, last, { x: arc.data.toX, y: arc.data.toY }));
       context.run(data.runes, { targets: [target], origin: to });
@@ -95,25 +98,23 @@ export const beam = rune("beam", {
     radius: quantity.default(0).describe("Half its width."),
     pierce: field.u8.default(0).describe("How many it passes through."),
     affects,
+    lag_compensated: lagCompensated,
     runes,
   },
   run(context, data) {
     const { world, caster, spell, seen } = context;
-    const { position } = setupOf(world);
+    // In the cast's own tick, a beam is compensated unless it says not.
+    const bodies = bodiesSeenBy(world, caster, data.lag_compensated === false ? undefined : seen);
     const from = context.origin ?? positionOf(world, caster);
-    if (!position || !from) return;
-    const goal = context.aim ?? rewind(world, seen, context.targets[0] ?? 0, position);
+    if (!from) return;
+    const goal = context.aim ?? bodies.positionOf(context.targets[0] ?? 0);
     const whole = scale(heading(world, caster, from, goal), data.range);
     const motion = scale(whole, sweep(wallsOf(world), from, whole, 0)?.fraction ?? 1);
-    const tip = circle(from, data.radius);
-    const hits = bodiesSeenNear(world, seen, from, motion, data.radius).flatMap((body) => {
-      const there =
-        body !== caster &&
-        isAffected(world, caster, data.affects, body) &&
-        rewind(world, seen, body, position);
-      const hit = there && shapeCast(tip, motion, circle(there, radiusOf(world, body)));
-      return hit ? [{ body, fraction: hit.fraction }] : [];
-    });
+    const hits = bodies
+      .near(from, data.radius, motion)
+      .sweep(from, motion, data.radius)
+      .filter(({ id }) => id !== caster && isAffected(world, caster, data.affects, id))
+      .map(({ id, fraction }) => ({ body: id, fraction }));
     hits.sort(
       (a, b) => a.fraction - b.fraction || (causes.of(world, a.body) < causes.of(world, b.body) ? -1 : 1),
     );
@@ -127,7 +128,7 @@ export const beam = rune("beam", {
       ...secretOf(world, hits[data.pierce]?.body, { toX: Math.fround(end.x), toY: Math.fround(end.y) }),
     ]);
     for (const { body } of hits.slice(0, data.pierce + 1)) {
-      context.run(data.runes, { targets: [body], origin: positionOf(world, body) });
+      context.run(data.runes, { targets: [body], origin: context.bodies.positionOf(body) });
     }
   },
 });

@@ -1,5 +1,5 @@
 import { component, type Entity, field, type Values, type World } from "../../ecs/index.ts";
-import { raise } from "../../game/index.ts";
+import { raise, seenBy } from "../../game/index.ts";
 import { conceal, isConcealed, isHiddenFrom, NOBODY, secretOf } from "../../game/plugin-tools.ts";
 import { sweep } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
@@ -7,10 +7,10 @@ import { clamp } from "../../math/math.ts";
 import { add, angle, fromAngle, rotate, scale, sub } from "../../math/vec2.ts";
 import { activateOrEnd, descend, type Run, startRunes } from "../casting/activation.ts";
 import { affects, heading, isAffected, positionOf, wallsOf } from "../casting/bodies.ts";
-import { bodiesOf } from "../casting/body-index.ts";
 import { LASTING } from "../casting/components.ts";
 import { spellEffects } from "../casting/effects.ts";
 import { Ledger, type Row } from "../casting/ledger.ts";
+import { bodiesSeenBy } from "../casting/seen-bodies.ts";
 import { MAX_RUNNING } from "../library/limits.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { quantity, rune, runeField } from "../library/rune-type.ts";
@@ -41,6 +41,7 @@ const FIELDS = {
     .default(false)
     .describe("Whether one that is fired at a target can hit only that."),
   affects,
+  lag_compensated: runeField.lagCompensated,
   runes: runeField.runes,
 };
 
@@ -78,7 +79,7 @@ export const projectile = rune("projectile", {
     const from = run.origin ?? positionOf(world, caster);
     if (!from) return;
     for (const target of run.targets.length > 0 ? run.targets : [0]) {
-      const ahead = heading(world, caster, from, positionOf(world, target) ?? run.aim);
+      const ahead = heading(world, caster, from, run.bodies.positionOf(target) ?? run.aim);
       const only = passes_others && target !== caster ? target : 0;
       const tells = isHiddenFrom(world, caster, target) || isHiddenFrom(world, caster, run.anchorOf(from));
       for (let pellet = 0; pellet < pellets; pellet++) {
@@ -86,7 +87,7 @@ export const projectile = rune("projectile", {
         const { cause, seed } = run.nextChild();
         const path = { x: from.x, y: from.y, heading: angle(rotate(ahead, turn)) };
         const values = { ref: run.node.ref, start: world.tick, seed, caster, only, ...path };
-        const { entity } = flyingOf(world).spawn(cause, values);
+        const { entity } = flyingOf(world).spawn(cause, values, run.lag);
         if (tells) conceal(world, entity);
       }
     }
@@ -103,18 +104,29 @@ function fly(world: World, row: Flying): void {
   const from = add(row, scale(direction, before));
   const motion = scale(direction, after - before);
   const wall = sweep(wallsOf(world), from, motion, 0);
-  const hit = bodiesOf(world)
-    .sweep(from, scale(motion, wall?.fraction ?? 1), radius)
+  const node = libraryOf(world).rune(ref);
+  const seen = node.keepsLag ? seenBy(world, entity) : world.tick;
+  const way = scale(motion, wall?.fraction ?? 1);
+  const hit = bodiesSeenBy(world, caster, node.compensated ? seen : undefined)
+    .near(from, radius, way)
+    .sweep(from, way, radius)
     .find(({ id }) => id !== caster && (only || id) === id && isAffected(world, caster, course.affects, id));
   if (!hit && !wall && after < course.range) return;
 
   const reached = add(from, scale(motion, (wall?.fraction ?? 1) * (hit?.fraction ?? 1)));
   const origin = wall ? sub(reached, scale(direction, WALL_GAP)) : reached;
-  const node = libraryOf(world).rune(ref);
   // Not the course's list: a client compiles the library anew whenever a patch brings it.
   const { runes } = node.data as Values<typeof FIELDS>;
   const anchor = hit?.id ?? (isConcealed(world, entity) ? NOBODY : undefined);
-  const scope = { ...descend(row, 0), caster, targets: hit ? [hit.id] : [], origin, anchor, missed: true };
+  const scope = {
+    ...descend(row, 0),
+    caster,
+    targets: hit ? [hit.id] : [],
+    origin,
+    anchor,
+    seen,
+    missed: true,
+  };
   flyingOf(world).despawn(entity);
   raise(world, spellEffects.Impact({ spell: node.owner.spell.number, ...origin }), {
     entity: hit?.id ?? caster,
