@@ -2,10 +2,12 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { TestMatch } from "../../loadtest/index.ts";
+import { keyframeOf } from "../../server/recording/keyframe.ts";
 import { Playback } from "../../server/recording/playback.ts";
 import { Recording } from "../../server/recording/recording.ts";
 import { verify } from "../../server/recording/verify.ts";
-import { loadScene, spells, World } from "../../shared/index.ts";
+import { Simulation } from "../../shared/game/simulation.ts";
+import { loadScene, loadWorld, spells, World } from "../../shared/index.ts";
 import game, { Chest, Health, Name, Weather } from "./1/game.ts";
 
 const read = (name: string) => readFileSync(join(import.meta.dirname, "1", name));
@@ -65,5 +67,20 @@ describe("a stored file of format 1", () => {
     const playback = new Playback(game, recording, console);
     await playback.seek(859);
     assert.deepEqual(playback.world.get(4, Health), { current: 232, max: 450 });
+  });
+});
+
+describe("a stored save of version 1", () => {
+  it("opens whole, and its match plays on as its recording does", async () => {
+    const playback = new Playback(game, new Recording(read("match.rollcast")), console);
+    await playback.seek(700);
+    const { world } = new Simulation(game);
+    const { warnings } = loadWorld(world, read("../save-1/world.save"));
+    assert.deepEqual(
+      warnings.filter((warning) => !warning.includes(" is new")),
+      [],
+    );
+    for (let i = 0; i < 300; i++) for (const each of [world, playback.world]) each.runTick();
+    assert.deepEqual([world.tick, keyframeOf(world)], [1000, keyframeOf(playback.world)]);
   });
 });

@@ -28,6 +28,10 @@ export class Observers {
   readonly events = new Map<string, EventType>();
   readonly #world: World;
   readonly known = new Map<string, Observer>();
+  /** The global observers that were added once the world had begun to tick. No plugin adds them to a new world. */
+  readonly late: string[] = [];
+  /** The names that a loaded save has matched to a definition. The game's own observer replaces such a guess. */
+  readonly guessed = new Set<string>();
   readonly #global = new Set<Observer>();
   readonly #ofEvent = new Map<EventType, Observer[]>();
   #depth = 0;
@@ -41,7 +45,9 @@ export class Observers {
     const { name, sources, moment } = observer;
     const known = this.known.get(name);
     if (known === observer) return;
-    if (known) throw new Error(`two different observers in one world are named "${name}"; rename one`);
+    if (known && !this.guessed.delete(name))
+      throw new Error(`two different observers in one world are named "${name}"; rename one`);
+    if (known && this.#global.delete(known)) this.#global.add(observer);
     this.known.set(name, observer);
     for (const source of sources) {
       if (source.kind === "event") {
@@ -63,6 +69,7 @@ export class Observers {
 
   addGlobal(observer: Observer): void {
     this.register(observer);
+    if (this.#world.storage.built !== undefined && !this.#global.has(observer)) this.late.push(observer.name);
     this.#global.add(observer);
     if (this.#removed.includes(observer.name))
       this.#setRemoved(this.#removed.filter((name) => name !== observer.name));

@@ -84,12 +84,24 @@ export function observer(
 ): Observer {
   checkName("observer", name);
   if ("kind" in on && on.kind === "event")
-    return { kind: "observer", name, sources: [on], moment: undefined, run };
+    return noted({ kind: "observer", name, sources: [on], moment: undefined, run });
   const moments = LIFECYCLE.filter((moment) => Object.hasOwn(on, moment));
   if (moments.length !== 1)
     throw new Error(`observer "${name}" needs an event, or one of ${LIFECYCLE.join(", ")}`);
   const sources = [...new Set([(on as Record<Lifecycle, ComponentType>)[moments[0]]].flat())];
   if (sources.length === 0) throw new Error(`observer "${name}" needs at least one component`);
   for (const source of sources) if (source?.kind !== "component") throw wrongKind("component", source);
-  return { kind: "observer", name, sources, moment: moments[0], run };
+  return noted({ kind: "observer", name, sources, moment: moments[0], run });
+}
+
+const lastByName = new Map<string, Observer>();
+
+function noted(defined: Observer): Observer {
+  lastByName.set(defined.name, defined);
+  return defined;
+}
+
+/** The newest observer with this name. It is for saves: a simulation must not ask. */
+export function lastObserver(name: string): Observer | undefined {
+  return lastByName.get(name);
 }

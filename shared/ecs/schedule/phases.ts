@@ -113,6 +113,7 @@ export class Schedules {
   beginTick(atStart: (() => void) | undefined): void {
     this.start();
     for (let i = 0; i < this.phases.length; i++) this.phases[i].steps();
+    this.#world.storage.built ??= this.#world.storage.parts.length;
     this.midTick = true;
     this.#world.time.advance();
     atStart?.();

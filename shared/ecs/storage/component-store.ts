@@ -100,6 +100,8 @@ export class Store extends Part<SavedStore> implements Rows {
   bare: boolean;
   /** False for debugging data, which must not change a checksum. */
   hashed = true;
+  /** Set while a loaded save's rows stand under a guessed type. It gives the store for the real one. */
+  giveWay: ((real: StoredType) => Store) | undefined;
   #watcher: RowWatcher | undefined;
   #bytes: Uint8Array<ArrayBuffer> = NO_BYTES;
   /** The columns that are plain arrays. */

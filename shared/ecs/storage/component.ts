@@ -111,7 +111,7 @@ const OPTIONS = ["requires", "immutable", "onAdd", "onInsert", "onReplace", "onR
 let definitions = 0;
 const lastByName = new Map<string, StoredType>();
 
-/** The newest component or resource with this name. It is for replays: a simulation must not ask. */
+/** The newest component or resource with this name. It is for replays and saves: a simulation must not ask. */
 export function lastDefined(name: string): StoredType | undefined {
   return lastByName.get(name);
 }

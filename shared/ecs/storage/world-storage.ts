@@ -44,6 +44,8 @@ export class Storage {
   undo: (() => void)[] | undefined;
   /** The name of the system that is running, or "" outside one. */
   actor = "";
+  /** How many of `parts` the world had before its first tick: those that plugins and `startup` made. */
+  built: number | undefined;
   readonly #trackWriters: boolean;
   readonly #byId: (Store | undefined)[] = [];
   readonly #componentsById: (Store | undefined)[] = [];
@@ -91,8 +93,20 @@ export class Storage {
 
   /** The stores of the user's components and resources, by name. */
   visible(): Store[] {
-    const stores = this.parts.filter((part): part is Store => part instanceof Store && !part.type.hidden);
-    return stores.sort(byKey);
+    return this.stores().filter(({ type }) => !type.hidden);
+  }
+
+  /** Every store, by name. */
+  stores(): Store[] {
+    return [...this.#byKey.values()].filter((part) => part instanceof Store).sort(byKey);
+  }
+
+  /** Frees a store's name for another type. The store stays in `parts`, where snapshots count on its place. */
+  retire(store: Store): void {
+    this.#byKey.delete(store.key);
+    if (store.type.id >= 0) this.#byId[store.type.id] = this.#componentsById[store.type.id] = undefined;
+    this.components = this.components.filter((each) => each !== store);
+    this.reactive = this.reactive.filter((each) => each !== store);
   }
 
   log(key: string): Log {
@@ -161,6 +175,7 @@ export class Storage {
   #findOrMake(type: StoredType): Store {
     if (type?.layout === undefined) throw wrongKind("component or a resource", type);
     const known = this.named(type.name);
+    if (known?.giveWay && known.type !== type) return known.giveWay(type);
     if (known?.type === type || (known && type.hidden)) return known;
     if (known) throw new Error(`two different types in one world are named "${type.name}"; rename one`);
     const store = this.#add(new Store(this, type));
