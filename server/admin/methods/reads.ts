@@ -1,4 +1,5 @@
 import type { ComponentType } from "../../../shared/ecs/storage/component.ts";
+import { Disabled } from "../../../shared/ecs/storage/disabled.ts";
 import type { Entity } from "../../../shared/ecs/storage/entities.ts";
 import { field } from "../../../shared/ecs/fields/field.ts";
 import { reflect } from "../../../shared/ecs/reflect/reflect.ts";
@@ -69,8 +70,8 @@ const query = method(
     if (needed.some((name) => !all.has(name))) return [];
     const has = (entity: Entity, type: ComponentType | undefined): boolean =>
       !!type && world.has(entity, type);
-    return world
-      .query(...all.values())
+    const seesDisabled = [data.has, data.option].flat().includes(Disabled.name);
+    return (seesDisabled ? world.holders(...all.values()) : world.query(...all.values()))
       .filter((entity) => !none.some((type) => has(entity, type)))
       .map((entity) => ({
         entity,

@@ -98,6 +98,16 @@ describe("the remote protocol", () => {
         );
       });
 
+      it("finds a disabled entity only with a query that names Disabled", async () => {
+        const { ask } = await room();
+        const { entity } = await ask("world.spawn_entity", { components: { Rollcast_Disabled: {} } });
+        const names = ["Rollcast_Disabled"];
+        const found: boolean[] = [];
+        for (const data of [{}, { option: "all" }, { components: names }, { option: names }, { has: names }])
+          found.push((await ask("world.query", { data })).some((row) => row.entity === entity));
+        assert.deepEqual(found, [false, false, true, true, true]);
+      });
+
       it("lists, reads, changes, replaces and removes a resource", async () => {
         const { ask, call, world } = await room();
         // A system needs the wind.
