@@ -37,12 +37,9 @@ function compile<T>(source: string, scope: Record<string, unknown>): T | undefin
 
 /** `roundNumber`, as an expression of `value`. */
 function rounding(type: NumberType): string {
-  if (type.kind === "fixed") return `Math.round(value * ${1 / type.step}) / ${1 / type.step} + 0`;
-  return isWhole(type)
-    ? "Math.trunc(value) + 0"
-    : type.kind === "f32"
-      ? "Math.fround(value) + 0"
-      : "value + 0";
+  // The same bits as `Math.round`, whose branch a processor guesses wrong half of the time.
+  if (type.kind === "fixed") return `ceil(floor(value * ${2 / type.step}) / 2) / ${1 / type.step} + 0`;
+  return isWhole(type) ? "trunc(value) + 0" : type.kind === "f32" ? "fround(value) + 0" : "value + 0";
 }
 
 /** The common case of `Layout.toCell`, as a condition that sets `cell` from `value`. */
@@ -92,6 +89,7 @@ export function generateAccessors(
   // While a store's shape is as it was, no row has left it, so the view cannot be stale.
   const [fresh, slot] = ["store.shape === this.#shape", `this.#entity & ${SLOT_MASK}`];
   const source = `${quote(`${layout.name} ${layout.types.map(({ kind }) => kind)}`)};
+    const { ceil, floor, fround, trunc } = Math;
     class View {
       #store; #entity; #shape;
       constructor(store, entity, shape) { this.#store = store; this.#entity = entity; this.#shape = shape; }

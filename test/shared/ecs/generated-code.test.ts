@@ -130,6 +130,28 @@ describe("generated code", () => {
     );
   });
 
+  it("rounds a fixed field as the ordinary code does, on and beside every kind of halfway point", () => {
+    const beside = (x: number) => [x, x * (1 - 2 ** -53), x * (1 + 2 ** -52)];
+    for (const [min, step] of [
+      [-4, 1 / 256],
+      [-4, 0.1],
+      [-4, 1],
+      [-9, 3],
+      [2 ** 52 - 4, 1],
+    ]) {
+      const fixed = field.fixed({ min, max: min + 18, step });
+      const At = component("At", { x: fixed });
+      const world = new World();
+      const entity = world.spawn(At);
+      const { at } = world.select(query({ at: write(At) })).single();
+      const halves = Array.from({ length: 16 / step }, (_, i) => min + (i + 1.5) * step);
+      for (const x of [...halves, ...(min < 0 ? [step / 2, -step / 2, -0, -5e-324] : [])].flatMap(beside)) {
+        at.x = x;
+        assert.equal(world.get(entity, At)!.x, At.layout.toCell(0, x), `${x} by ${step}`);
+      }
+    }
+  });
+
   it("keeps a query's keys as text", () => {
     const keys = ['"}; throw 1; //', "${a}`", "\\", "line\n\u2028break", "0", "*/"];
     const world = new World();
