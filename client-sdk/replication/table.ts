@@ -8,17 +8,28 @@ let serials = 0;
 /** A bitset of the slots that differ. It is all zero between comparisons. */
 let marks = new Int32Array(0);
 
+/** How a table differs from the one whose columns it shares. */
+export interface Edits {
+  readonly base: Table;
+  /** Ascending. */
+  readonly slots: readonly number[];
+  /** For each of those: where its cells are in the columns, or -1 if it has no row. */
+  readonly rows: readonly number[];
+}
+
 /**
  * An immutable copy of one type's rows. A dense table has a cell for each slot, as a store does. A packed one
  * has cells for its rows only, so that its size does not depend on the slots that the server has given out.
+ * An edited one is another table with a few rows replaced. Those are kept at the end of the same columns.
  */
-export class Table implements Rows {
+export class Table {
   static readonly EMPTY: Table = new Table([], NONE);
 
   readonly columns: readonly Column[];
-  /** Empty if the table is packed. */
+  /** Empty unless the table is dense. */
   readonly bits: Int32Array;
   readonly packed: boolean;
+  readonly edits: Edits | undefined;
   readonly #serial = ++serials;
   #slots: readonly number[] | undefined;
   /** The last comparison, so that two tables which stand still are compared once. */
@@ -26,29 +37,29 @@ export class Table implements Rows {
   #changed = NONE;
 
   /** `rows` is the bitset of a dense table, or the ascending slots of a packed one. */
-  constructor(columns: readonly Column[], rows: Int32Array | readonly number[]) {
+  constructor(columns: readonly Column[], rows: Int32Array | readonly number[], edits?: Edits) {
     this.columns = columns;
+    this.edits = edits;
     this.packed = !(rows instanceof Int32Array);
     this.bits = rows instanceof Int32Array ? rows : NO_BITS;
-    this.#slots = rows instanceof Int32Array ? undefined : rows;
+    this.#slots = rows instanceof Int32Array || edits ? undefined : rows;
   }
 
   /** The slots that have a row, in order. */
   get slots(): readonly number[] {
-    return (this.#slots ??= slotsOf(this));
+    const { edits } = this;
+    return (this.#slots ??= edits
+      ? union(edits.base.slots, edits.slots).filter((slot) => this.find(slot) >= 0)
+      : slotsOf(this));
   }
 
   /** Where a slot's cells are in the columns, or -1 if it has no row. */
   find(slot: number): number {
     if (!this.packed) return hasSlot(this, slot) ? slot : -1;
-    const { slots } = this;
-    let low = 0;
-    for (let high = slots.length; low < high;) {
-      const middle = (low + high) >>> 1;
-      if (slots[middle] < slot) low = middle + 1;
-      else high = middle;
-    }
-    return low < slots.length && slots[low] === slot ? low : -1;
+    const { edits } = this;
+    if (edits === undefined) return search(this.slots, slot);
+    const n = search(edits.slots, slot);
+    return n < 0 ? edits.base.find(slot) : edits.rows[n];
   }
 
   /** Whether both tables lack the slot, or have equal cells in it. */
@@ -68,7 +79,7 @@ export class Table implements Rows {
 
   /** The slots, in order, that only one of the tables has. */
   reshaped(other: Table): readonly number[] {
-    return other === this || (this.packed && this.#slots === other.#slots)
+    return other === this || (this.#slots !== undefined && this.#slots === other.#slots)
       ? NONE
       : differing(this, other, false);
   }
@@ -80,6 +91,31 @@ export function slotsOf(rows: Rows): number[] {
   return slots;
 }
 
+/** The place of a slot in an ascending list, or -1. */
+function search(slots: readonly number[], slot: number): number {
+  let low = 0;
+  for (let high = slots.length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (slots[middle] < slot) low = middle + 1;
+    else high = middle;
+  }
+  return low < slots.length && slots[low] === slot ? low : -1;
+}
+
+/** Of two ascending lists. */
+export function union(a: readonly number[], b: readonly number[]): readonly number[] {
+  if (a === b || b.length === 0) return a;
+  if (a.length === 0) return b;
+  const both: number[] = [];
+  for (let i = 0, j = 0; i < a.length || j < b.length;) {
+    const slot = j === b.length || (i < a.length && a[i] < b[j]) ? a[i] : b[j];
+    if (i < a.length && a[i] === slot) i++;
+    if (j < b.length && b[j] === slot) j++;
+    both.push(slot);
+  }
+  return both.length === a.length ? a : both;
+}
+
 function sameCells({ columns }: Table, ours: number, other: Table, theirs: number): boolean {
   for (let k = 0; k < columns.length; k++)
     if (!sameData(columns[k][ours], other.columns[k][theirs])) return false;
@@ -87,7 +123,16 @@ function sameCells({ columns }: Table, ours: number, other: Table, theirs: numbe
 }
 
 function differing(a: Table, b: Table, byCells: boolean): readonly number[] {
+  if (a.edits || b.edits) return differingEdits(a, b, byCells);
   return a.packed || b.packed ? differingRows(a, b, byCells) : differingColumns(a, b, byCells);
+}
+
+/** The two bases are compared once, and remember the result. After that, only the edits cost anything. */
+function differingEdits(a: Table, b: Table, byCells: boolean): readonly number[] {
+  const bases = (a.edits?.base ?? a).changed(b.edits?.base ?? b);
+  return union(bases, union(a.edits?.slots ?? NONE, b.edits?.slots ?? NONE)).filter((slot) =>
+    byCells ? !a.sameAt(b, slot) : a.find(slot) < 0 !== b.find(slot) < 0,
+  );
 }
 
 function differingRows(a: Table, b: Table, byCells: boolean): readonly number[] {
@@ -113,7 +158,7 @@ function differingColumns(a: Table, b: Table, byCells: boolean): readonly number
   if (marks.length < words) marks = new Int32Array(words);
   for (let k = 0; byCells && k < a.columns.length; k++) {
     const ours = a.columns[k];
-    const end = Math.min(ours.length, b.columns[k].length);
+    const end = Math.min(ours.length, b.columns[k].length, shared * 32);
     if (ours instanceof Float64Array) markDoubles(ours, b.columns[k] as Float64Array, end);
     else markCells(ours, b.columns[k], end);
   }

@@ -40,11 +40,11 @@ export class Changes {
 
   /** Call it before anything changes that the entity's values depend on, and before the sampler moves on. */
   touch(entity: ViewEntity): void {
-    if (this.#watched.length === 0 || this.#touched.has(entity)) return;
-    this.#touched.set(
-      entity,
-      entity.order === 0 ? NOTHING : this.#watched.map((i) => this.#sampler.read(entity, i)),
-    );
+    if (this.#watched.length > 0 && !this.#touched.has(entity)) {
+      const before = entity.order === 0 ? NOTHING : this.#watched.map((i) => this.#sampler.read(entity, i));
+      this.#touched.set(entity, before);
+    }
+    this.#sampler.expire(entity);
   }
 
   /** Touches the entities whose values may be others at `next`, merely because time has passed. */

@@ -55,7 +55,7 @@ export class Corrections {
     const after = path[path.length - 1];
     this.#sampler.readers.forEach(({ rule, blended }, i) => {
       if (!blended || rule.type.kind !== "component" || rule.predict === "none") return;
-      for (const entity of rule.predict === "all" ? this.#population.shown : early) {
+      for (const entity of rule.predict === "all" ? this.#moved(before, after, i) : early) {
         const weight = this.#sampler.weightOf(entity, i);
         const [was, is] = [before, after].map((state) => state.get(idIn(state, entity), rule.type));
         if (!was || !is || weight === 0 || sameData(was, is)) continue;
@@ -85,7 +85,7 @@ export class Corrections {
   fade(keep: number, next: Moment): void {
     const last = this.#sampler.moment.present?.shown;
     for (const { link, carriers } of this.#rides) {
-      for (const rider of this.#population.query([link])) this.#changes.touch(rider);
+      for (const rider of this.#population.roster.query([link])) this.#changes.touch(rider);
       for (const rider of carriers.keys()) this.#changes.touch(rider);
     }
     for (const entity of this.#fading) {
@@ -105,7 +105,7 @@ export class Corrections {
   followRiders(appeared: number): void {
     const sampler = this.#sampler;
     for (const { i, link, carriers } of this.#rides) {
-      for (const rider of [...this.#population.query([link]), ...carriers.keys()]) {
+      for (const rider of [...this.#population.roster.query([link]), ...carriers.keys()]) {
         const [last, carrier] = [carriers.get(rider), sampler.carrierOf(rider, i)];
         if (carrier === last) continue;
         if (carrier) carriers.set(rider, carrier);
@@ -114,9 +114,19 @@ export class Corrections {
         const [before, now] = [sampler.carry(rider, last, i), sampler.carry(rider, carrier, i)];
         if (before) this.#offsetOf(rider, i).addMove(...before, 1);
         if (now) this.#offsetOf(rider, i).addMove(...now, -1);
-        rider.readIn[i] = 0;
+        sampler.forget(rider, i);
       }
     }
+  }
+
+  /** The entities whose rows differ between two states. */
+  #moved(before: SyncedState, after: SyncedState, i: number): ViewEntity[] {
+    return before.tables[i].changed(after.tables[i]).flatMap((slot) => {
+      const id = before.entityAt(slot);
+      const entity =
+        this.#sampler.byId.get(id) ?? this.#population.byKey.get(`#${before.get(id, Cause)?.path}`);
+      return entity?.order ? [entity] : [];
+    });
   }
 
   #offsetOf(entity: ViewEntity, i: number): Offset {

@@ -1,12 +1,14 @@
 import { isChosen } from "../prediction/chosen.ts";
 import { isOwn } from "../prediction/own.ts";
+import type { SyncedState } from "../replication/synced-state.ts";
 import type { Changes } from "./changes.ts";
 import type { Population } from "./population.ts";
 import type { Moment, Sampler } from "./sampler.ts";
+import { type Surroundings, surroundingsFor } from "./surroundings.ts";
 import type { ViewEntity } from "./view-entity.ts";
 import type { ViewSource } from "./view-source.ts";
 
-/** How often the game's `predicted` rules are asked about every entity. */
+/** How often the game's `predicted` rules are asked again. */
 const ASKS_PER_SECOND = 20;
 /** How much faster than time an entity runs on its way to the present, and how much slower on its way back. */
 const HURRY = 2;
@@ -21,6 +23,7 @@ export class Crossings {
   readonly #population: Population;
   readonly #changes: Changes;
   readonly #crossing = new Set<ViewEntity>();
+  readonly #surroundings: Surroundings[] | undefined;
   #askedAt = -Infinity;
 
   constructor(engine: ViewSource, sampler: Sampler, population: Population, changes: Changes) {
@@ -28,6 +31,7 @@ export class Crossings {
     this.#sampler = sampler;
     this.#population = population;
     this.#changes = changes;
+    this.#surroundings = surroundingsFor(engine.game);
   }
 
   /** Call it before the sampler moves to `next`, which is `ticks` later. */
@@ -41,12 +45,28 @@ export class Crossings {
     const due = Math.abs(next.presentTick - this.#askedAt) >= game.tickRate / ASKS_PER_SECOND;
     if (due && game.predicted.length > 0 && next.present) {
       this.#askedAt = next.presentTick;
-      for (const entity of population.byKey.values())
+      for (const entity of this.#candidates(next.present.shown))
         if (!entity.own && entity.presentId !== 0) this.#send(entity, this.#isChosen(entity), false);
     }
     const gap = Math.max(1, next.presentTick - next.pastTick);
     // Never 0, so that an entity takes its components from the present as soon as it is predicted.
     for (const entity of this.#crossing) this.#move(entity, Math.max(ticks / gap, 1e-6));
+  }
+
+  /** The entities for which the game's rules may have a new answer. */
+  #candidates(present: SyncedState): Iterable<ViewEntity> {
+    if (this.#surroundings === undefined) return this.#population.byKey.values();
+    const { me, reconciler } = this.#engine;
+    const ids = new Set(this.#surroundings.flatMap((grid) => grid.near(present, me)));
+    // A set's loop reaches what is added during it, so this takes in all descendants.
+    for (const id of ids)
+      for (const child of reconciler?.predictor.world.hierarchy.children(id) ?? []) ids.add(child);
+    const found = new Set([...this.early, ...this.#crossing]);
+    for (const id of ids) {
+      const entity = this.#sampler.byId.get(id);
+      if (entity) found.add(entity);
+    }
+    return found;
   }
 
   #judge(entity: ViewEntity, { past, present }: Moment, atOnce: boolean): void {

@@ -6,6 +6,7 @@ import { Owner } from "../../shared/game/visibility.ts";
 import type { SyncedState } from "../replication/synced-state.ts";
 import { Table } from "../replication/table.ts";
 import type { Changes } from "./changes.ts";
+import { Roster } from "./roster.ts";
 import type { Moment, Sampler } from "./sampler.ts";
 import { ViewEntity } from "./view-entity.ts";
 
@@ -18,8 +19,7 @@ type Side = "presentId" | "pastId";
 export class Population {
   /** Those that exist at either time, whether or not they have anything to show. */
   readonly byKey = new Map<string, ViewEntity>();
-  /** Those in the view, in the order in which they appeared. */
-  readonly shown = new Set<ViewEntity>();
+  readonly roster: Roster;
   /** Those that may have changed in what they have or whose they are, in this update. */
   readonly stirred = new Set<ViewEntity>();
   readonly #game: Game;
@@ -31,30 +31,16 @@ export class Population {
   readonly #followers = new Set<ViewEntity>();
   readonly #leaders = new Set<number>();
   readonly #states: Partial<Record<Side, SyncedState>> = {};
-  /** By the indices of the components, until an entity is stirred. */
-  readonly #queries = new Map<string, ViewEntity[]>();
   #leaderStirred = false;
-  #appeared = 0;
 
   constructor(game: Game, sampler: Sampler, changes: Changes) {
     this.#game = game;
     this.#sampler = sampler;
     this.#changes = changes;
+    this.roster = new Roster(sampler);
     this.#isLink = game.synced.map(
       ({ type, follows }) => type === Cause || type === Owner || type === ChildOf || follows !== undefined,
     );
-  }
-
-  /** The shown entities that have these components. The list is shared. */
-  query(indices: readonly number[]): readonly ViewEntity[] {
-    const key = indices.join();
-    let found = this.#queries.get(key);
-    if (found === undefined) {
-      this.#queries.set(key, (found = []));
-      for (const entity of this.shown)
-        if (indices.every((i) => i >= 0 && this.#sampler.has(entity, i))) found.push(entity);
-    }
-    return found;
   }
 
   stir(entity: ViewEntity): void {
@@ -78,25 +64,17 @@ export class Population {
    * that an entity had before.
    */
   settle(): number {
-    const appeared = this.#appeared;
+    const { appeared } = this.roster;
     if (this.stirred.size === 0) return appeared;
-    const sampler = this.#sampler;
+    this.roster.review(this.stirred);
     for (const entity of this.stirred) {
       entity.id = entity.presentId || entity.pastId || entity.id;
-      if (!this.#game.synced.some((_, i) => sampler.has(entity, i))) {
-        this.shown.delete(entity);
-        entity.order = 0;
-      } else if (entity.order === 0) {
-        this.shown.add(entity);
-        entity.order = ++this.#appeared;
-      }
       this.#followers.delete(entity);
       this.#noteLeaders(entity, "presentId");
       this.#noteLeaders(entity, "pastId");
       if (entity.presentId === 0 && entity.pastId === 0) this.byKey.delete(entity.key);
     }
     this.stirred.clear();
-    this.#queries.clear();
     return appeared;
   }
 

@@ -16,9 +16,19 @@ export interface Moment {
   readonly presentTick: number;
 }
 
+const MOST_ASKED = 8;
+
 function sameValue(keys: readonly string[], a: Value, b: Value): boolean {
   for (let k = 0; k < keys.length; k++) if (!sameData(a[keys[k]], b[keys[k]])) return false;
   return true;
+}
+
+/** Whether a component has the same values all through two spans. */
+function standsStill(a: Span | undefined, b: Span | undefined, i: number, blended: boolean): boolean {
+  if (a === undefined || b === undefined) return a === b;
+  const table = a.shown.tables[i];
+  if (!blended) return b.shown.tables[i] === table;
+  return [a.from, a.to, b.from, b.to].every(({ tables }) => tables[i] === table);
 }
 
 /** Works out what an entity looks like at the view's moment, when somebody asks. `i` is the index of a rule. */
@@ -31,29 +41,48 @@ export class Sampler {
   readonly #indices = new Map<StoredType, number>();
   readonly #predictsAll: boolean;
   #updates = 1;
-  /** A page asks for one type many times in a row. */
-  #lastType: StoredType | undefined;
-  #lastIndex = -1;
+  /** By the index of the rule: the last update at which its values may have changed in the past, and at either time. */
+  readonly #pastChanged: number[];
+  readonly #anyChanged: number[];
+  /** The first types that the page has asked for. A short list is searched faster than a map. */
+  readonly #asked: StoredType[] = [];
+  readonly #askedIndices: number[] = [];
 
   constructor(game: Game, moment: Moment) {
     this.#game = game;
     this.#predictsAll = game.definition.predict === "all";
     this.moment = moment;
     this.readers = game.synced.map((_, i) => new SpanReader(game.synced, i));
+    this.#pastChanged = game.synced.map(() => 1);
+    this.#anyChanged = game.synced.map(() => 1);
     game.synced.forEach(({ type }, i) => type.kind === "component" && this.#indices.set(type, i));
   }
 
-  /** Makes all values that have been read out of date. */
+  /** Values that have been read go out of date, unless their component stood still. */
   moveTo(moment: Moment): void {
+    const { past, present } = this.moment;
+    const update = ++this.#updates;
     this.moment = moment;
-    this.#updates++;
+    this.readers.forEach(({ rule, blended }, i) => {
+      const late = rule.carriedBy !== undefined || !standsStill(past, moment.past, i, blended);
+      const early = !standsStill(present, moment.present, i, blended);
+      if (late || (early && rule.predict === "all")) this.#pastChanged[i] = update;
+      if (late || early) this.#anyChanged[i] = update;
+    });
+  }
+
+  /** Makes all of an entity's values go out of date at the next move. */
+  expire(entity: ViewEntity): void {
+    entity.changedIn = this.#updates + 1;
   }
 
   /** -1 for anything but a synced component. */
   indexOf(type: StoredType): number {
-    if (type !== this.#lastType) this.#lastIndex = this.#indices.get(type) ?? -1;
-    this.#lastType = type;
-    return this.#lastIndex;
+    const asked = this.#asked;
+    for (let n = 0; n < asked.length; n++) if (asked[n] === type) return this.#askedIndices[n];
+    const i = this.#indices.get(type) ?? -1;
+    if (asked.length < MOST_ASKED) this.#askedIndices[asked.push(type) - 1] = i;
+    return i;
   }
 
   tickOf({ weight }: ViewEntity): number {
@@ -89,15 +118,22 @@ export class Sampler {
   }
 
   read(entity: ViewEntity, i: number): Value | undefined {
-    const { values, readIn } = entity;
-    while (readIn.length <= i) values[readIn.push(0) - 1] = undefined;
-    const last = values[i];
-    if (readIn[i] === this.#updates) return last;
+    const { cache, changedIn } = entity;
+    while (cache.length <= 2 * i) cache.push(undefined, 0);
+    const last = cache[2 * i] as Value | undefined;
+    const readIn = cache[2 * i + 1] as number;
+    const changed = (entity.weight === 0 ? this.#pastChanged : this.#anyChanged)[i];
+    if (readIn === this.#updates || (readIn >= changed && readIn >= changedIn)) return last;
     // Marked first, so that entities which carry each other in a ring come to an end.
-    readIn[i] = this.#updates;
+    cache[2 * i + 1] = this.#updates;
     const value = this.#hasEnded(entity) ? undefined : this.#shown(entity, i);
     if (value && last && sameValue(this.readers[i].rule.type.layout.keys, value, last)) return last;
-    return (values[i] = value);
+    return (cache[2 * i] = value);
+  }
+
+  /** Makes the next `read` work the value out again. */
+  forget({ cache }: ViewEntity, i: number): void {
+    if (cache.length > 2 * i) cache[2 * i + 1] = 0;
   }
 
   /** A component as it is `weight` of the way from the past to the present, with nothing smoothed. */

@@ -25,10 +25,10 @@ export class ViewEntity {
   weight = 0;
   /** @internal Counts up as entities appear in the view. 0 while it is not in the view. */
   order = 0;
-  /** @internal By the index of the rule: the last value that was read, and the update that it was read in. */
-  readonly values: (Value | undefined)[] = [];
-  /** @internal */
-  readonly readIn: number[] = [];
+  /** @internal Two items for each rule: the last value that was read, and the update that it was read in. */
+  readonly cache: (Value | number | undefined)[] = [];
+  /** @internal The last update at which something of its own changed, such as its ids or its weight. */
+  changedIn = 0;
   /** @internal By the index of the rule: what is left to smooth of the last corrections. */
   errors: Map<number, Offset> | undefined;
   readonly #sampler: Sampler;

@@ -157,7 +157,7 @@ export class View {
   }
 
   #having(types: readonly ComponentType[]): ViewEntity[] {
-    return this.#population.query(types.map((type) => this.#sampler.indexOf(type))).slice();
+    return this.#population.roster.query(types.map((type) => this.#sampler.indexOf(type))).slice();
   }
 
   #stateOf(world: World): SyncedState {

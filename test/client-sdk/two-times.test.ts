@@ -85,6 +85,36 @@ describe("prediction for each entity", () => {
     assert.deepEqual([[...new Set(totals)], coins()], [[4], 3]);
   });
 
+  it("chooses by a radius just as by asking every entity, and asks about the near ones only", () => {
+    const run = (wrap) => {
+      const asked = new Set();
+      const near = interest.radius(Position, 3);
+      const note = (_, __, entity) => !!asked.add(entity);
+      const predicted = wrap(interest.all(note, near));
+      const { world, client, film } = filmed(
+        fieldGame({ sync: [Rolling, ChildOf], systems: [roll], predicted }),
+      );
+      const all = Array.from({ length: 80 }, (_, n) => world.spawn(Position({ x: -n / 2, y: (n % 9) - 4 })));
+      all.push(world.spawn(Position({ x: -15 }), Rolling), world.spawn(Rolling));
+      all.push(world.spawn(Position({ x: 500 }), ChildOf({ parent: all[13] })));
+      film(600);
+      asked.clear();
+      client.setInput({ x: -1 });
+      const ticks = film(2000, () => all.map((entity) => client.view.get(entity)!.tick - client.view.tick));
+      assert.ok(
+        ticks.some((each) => each.at(-1) > 10) && ticks.at(-1).at(-1) < 10,
+        "the child goes there and back",
+      );
+      return { ticks, asked: asked.size };
+    };
+    const [byGrid, byAll] = [
+      run((rule) => rule),
+      run((rule) => (world, me, entity) => rule(world, me, entity)),
+    ];
+    assert.deepEqual(byGrid.ticks, byAll.ticks);
+    assert.ok(byGrid.asked < 40 && byAll.asked > 80, `${byGrid.asked} and ${byAll.asked} were asked about`);
+  });
+
   it("reports a rule that throws, and draws on", () => {
     const errors: any[] = [];
     const predicted = () => assert.fail("on purpose");

@@ -160,6 +160,7 @@ export class Store extends Part<SavedStore> implements Rows {
     this.accessors.put(this.columns, slot, cells);
     this.bits[slot >>> 5] |= 1 << slot;
     this.#reshaped(1);
+    this.written?.push(slot);
     if (this.storage.undo !== undefined) this.#journal(slot, undefined);
     if (this.tracked) this.noteChange(slot);
   }
@@ -172,6 +173,7 @@ export class Store extends Part<SavedStore> implements Rows {
     bits[word] |= 1 << slot;
     this.accessors.put(columns, slot, cells);
     this.#reshaped(1);
+    this.written?.push(slot);
     return true;
   }
 
@@ -182,6 +184,7 @@ export class Store extends Part<SavedStore> implements Rows {
     if (word >= bits.length || (bits[word] & (1 << slot)) === 0) return;
     bits[word] &= ~(1 << slot);
     this.#reshaped(-1);
+    this.written?.push(slot);
   }
 
   /** `addBare` for the slots from `start` up to `end`, none of which has a row. */
@@ -212,6 +215,7 @@ export class Store extends Part<SavedStore> implements Rows {
     if (this.storage.undo !== undefined) this.#journal(slot, this.cells(slot));
     column[slot] = cell;
     this.version++;
+    this.written?.push(slot);
     if (this.tracked) this.noteChange(slot);
   }
 
@@ -232,6 +236,7 @@ export class Store extends Part<SavedStore> implements Rows {
     const list = this.openList(slot);
     const revert = edit(list);
     this.version++;
+    this.written?.push(slot);
     this.storage.undo?.push(() => {
       revert();
       this.#lists[slot] = list;
@@ -247,6 +252,7 @@ export class Store extends Part<SavedStore> implements Rows {
     for (let k = 0; k < arrays.length; k++) if (arrays[k] === undefined) this.columns[k][slot] = undefined;
     this.bits[slot >>> 5] &= ~(1 << slot);
     this.#reshaped(-1);
+    this.written?.push(slot);
     for (let i = 0; i < this.seenAdded.length; i++) this.seenAdded[i].delete(slot);
     if (!this.tracked) return;
     for (const seen of this.seenChanged) seen.delete(slot);

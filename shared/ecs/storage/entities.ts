@@ -104,6 +104,7 @@ export class Entities extends Part<SavedEntities> {
     this.ids[slot] = entity + SLOTS < FIRST_PROVISIONAL ? -(entity + SLOTS) : this.#spent;
     this.count--;
     this.version++;
+    this.written?.push(slot);
     if (slot < this.#firstFree) this.#firstFree = slot;
   }
 
@@ -125,6 +126,7 @@ export class Entities extends Part<SavedEntities> {
     if (slot >= this.end) this.end = slot + 1;
     this.count += change;
     this.version++;
+    this.written?.push(slot);
   }
 
   #grow(slot: number): void {

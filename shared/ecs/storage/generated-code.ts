@@ -63,7 +63,7 @@ const UNWATCHED = "!store.tracked && store.storage.undo === undefined";
 /** `Store.write` for a number in an unwatched store, as a statement. */
 function write(k: number, slot: string, cell: string): string {
   return `{ const column = store.columns[${k}], at = ${slot};
-    if (column[at] !== ${cell}) { column[at] = ${cell}; store.version++; } }`;
+    if (column[at] !== ${cell}) { column[at] = ${cell}; store.version++; store.written?.push(at); } }`;
 }
 
 export function generateAccessors(

@@ -7,6 +7,11 @@ export abstract class Part<Saved = unknown> {
   protected readonly storage: Storage;
   /** Rises with each write and each load, and is never restored. Equal versions mean equal contents. */
   version = 0;
+  /**
+   * While this is a list, a write to one slot adds that slot as it raises `version`. Other writes add nothing,
+   * so the list is whole only if it has grown by as much as `version` has.
+   */
+  written: number[] | undefined = undefined;
   #saved: Saved | undefined;
   #savedVersion = 0;
 
