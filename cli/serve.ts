@@ -29,6 +29,9 @@ interface Flags {
   record?: string;
   redis?: string;
   publicAddress?: string;
+  udp?: number;
+  udpHost?: string;
+  udpPublicAddress?: string;
   drain: number;
   limit?: Partial<Limits>;
   logFormat: LogOptions["format"];
@@ -106,10 +109,15 @@ async function run({
   admin,
   adminHost,
   adminToken,
+  udp,
+  udpHost,
+  udpPublicAddress,
   limit,
   drain,
   ...flags
 }: Flags): Promise<void> {
+  if (udp === undefined && (udpHost ?? udpPublicAddress) !== undefined)
+    throw new Error("--udp-host and --udp-public-address need --udp PORT");
   const orphaned = new Promise<void>(watchLauncher);
   const { serve } = await import("../server/host/serve.ts");
   const { createLog } = await import("../server/log.ts");
@@ -121,6 +129,7 @@ async function run({
     limits: limit,
     scene: scene === undefined ? undefined : sceneIn(scene),
     admin: admin === undefined ? undefined : { port: admin, host: adminHost, token: adminToken },
+    udp: udp === undefined ? undefined : { port: udp, host: udpHost, publicAddress: udpPublicAddress },
   });
   stopOnSignals(starting, orphaned, drain, log);
   await starting;
@@ -139,6 +148,9 @@ function options(): Option[] {
     new Option("--transport <name>", "auto is uws if its native addon loads")
       .choices(["auto", "uws", "ws"])
       .default("auto"),
+    new Option("--udp <port>", "offer datagrams on this UDP port; needs node-datachannel").argParser(port),
+    new Option("--udp-host <ip>", "the UDP port's address, if it is not --host"),
+    new Option("--udp-public-address <ip[:port]>", "where clients send datagrams, behind a NAT or a proxy"),
     new Option("--spells <dir>", "spell files, added to the game's; may be repeated").argParser(repeated),
     new Option("--watch", "reload spell files when they are saved"),
     new Option("--scene <file>", "a scene to load into each room"),

@@ -40,8 +40,8 @@ export interface ClientEvents {
 
 /** One player's side of a match. It runs by itself until it leaves or the room closes. */
 export class Client<Input extends Fields = Fields> extends CommandSender<Input> {
-  /** Simulated latency and jitter. Change them at any time. */
-  readonly network: NetworkConditions;
+  /** Simulated latency, jitter and loss. Change them at any time. */
+  readonly network: Required<NetworkConditions>;
   /** @internal */
   readonly engine: Engine;
   #view: View | undefined;
@@ -53,7 +53,7 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
     game: Game<Input>,
     link: Link,
     now: () => number,
-    network: NetworkConditions,
+    network: Required<NetworkConditions>,
     options: PredictionOptions,
   ) {
     super();

@@ -4,6 +4,7 @@ import type { Fields } from "../shared/ecs/fields/field.ts";
 import type { Game } from "../shared/game/game.ts";
 import { Client } from "./client.ts";
 import { linkOf } from "./connection/colyseus-link.ts";
+import { networkOf } from "./connection/delay-line.ts";
 import { offerState } from "./connection/local-state.ts";
 import type { Remembered } from "./replication/inbox.ts";
 import type { PredictionOptions } from "./engine.ts";
@@ -34,6 +35,8 @@ export interface ConnectOptions extends PredictionOptions {
   /** Simulated, in milliseconds of round trip. */
   readonly latency?: number;
   readonly jitter?: number;
+  /** Simulated: the share of packets that are lost each way, from 0 to 1. */
+  readonly loss?: number;
   /** Milliseconds without an answer before `connect` gives up. Each piece of a large first state is one. */
   readonly timeout?: number;
   /** Hears how many bytes of a large first state have arrived, for a loading bar. */
@@ -63,9 +66,10 @@ export function connect<Input extends Fields>(
   game: Game<Input>,
   options: ConnectOptions = {},
 ): Promise<ConnectedClient<Input>> {
-  const { latency = 0, jitter = 0, timeout = DEFAULT_TIMEOUT_MS } = options;
+  const { timeout = DEFAULT_TIMEOUT_MS } = options;
   return new Promise((resolve, reject) => {
     if (game?.kind !== "game") throw new Error("connect takes an endpoint, and then what defineGame gave");
+    const network = networkOf(options);
     let abandon: (() => void) | undefined;
     let failed = false;
     const fail = (cause: unknown): void => {
@@ -83,7 +87,6 @@ export function connect<Input extends Fields>(
     let timer = wait();
 
     const start = (room: Room): void => {
-      const network = { latency, jitter };
       const link = linkOf(room, network);
       abandon = () => link.leave();
       if (failed) return void room.leave();

@@ -1,5 +1,7 @@
 /** How the connection and the prediction are doing. Counts are since `connect`, and times in milliseconds. */
 export interface ClientStats {
+  /** What carries the packets now. It is `"datagram"` only if the server has a UDP port, and that can be reached. */
+  channel: "datagram" | "websocket";
   roundTrip: number;
   /** How much later than usual a slow packet reaches the server. */
   jitter: number;
@@ -27,6 +29,7 @@ export interface ClientStats {
 
 export function emptyStats(): ClientStats {
   return {
+    channel: "websocket",
     roundTrip: 0,
     jitter: 0,
     lead: 0,

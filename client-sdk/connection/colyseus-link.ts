@@ -2,6 +2,7 @@ import type { Room } from "@colyseus/sdk";
 import { CLOSE } from "../../shared/protocol/frames.ts";
 import { DelayLine, type NetworkConditions } from "./delay-line.ts";
 import type { Link, LinkEvents } from "./link.ts";
+import { SocketRoads } from "./socket-roads.ts";
 
 /** The close code after which Colyseus's SDK reconnects. */
 const MAY_RECONNECT = 4010;
@@ -12,7 +13,7 @@ const RECONNECTION = { minUptime: 0, maxDelay: 1500, maxRetries: 16 };
 /** How long a server has to answer a leave before the socket is just closed. */
 const LEAVE_MS = 2000;
 
-/** Delays what is pushed, on real timers. With no latency it adds nothing. */
+/** Delays what is pushed, on real timers. On a perfect network it adds nothing. */
 function delayed(conditions: NetworkConditions): { line: DelayLine; push(deliver: () => void): void } {
   const line = new DelayLine(conditions, Math.random);
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -24,7 +25,8 @@ function delayed(conditions: NetworkConditions): { line: DelayLine; push(deliver
   return {
     line,
     push(deliver) {
-      if (timer === undefined && conditions.latency <= 0 && conditions.jitter <= 0) return deliver();
+      if (timer === undefined && conditions.latency <= 0 && conditions.jitter <= 0 && !conditions.loss)
+        return deliver();
       line.push(performance.now(), deliver);
       timer ??= setTimeout(run, line.nextAt - performance.now());
     },
@@ -56,7 +58,16 @@ function closeRefusedSockets({ connection }: Room): void {
 export function linkOf(room: Room, conditions: NetworkConditions): Link {
   const { connection } = room;
   const [up, down] = [delayed(conditions), delayed(conditions)];
-  const write = (frame: Uint8Array): void => void (connection.isOpen && connection.send(frame));
+  const sendAtOnce = connection.send.bind(connection);
+  const write = (frame: Uint8Array): void => up.push(() => connection.isOpen && sendAtOnce(frame));
+  let toColyseus: typeof connection.events.onmessage;
+  const socket = new SocketRoads(conditions, {
+    write: (frames) => frames.forEach(write),
+    deliver: (data) => closed || events?.receive(data) || toColyseus?.({ data }),
+  });
+  // An application's messages keep their order with commands. A copy, since Colyseus writes over its own.
+  connection.send = (frame) =>
+    socket.roads ? socket.roads.send([new Uint8Array(frame)]) : sendAtOnce(frame);
   let events: LinkEvents | undefined;
   let closed = false;
   let leaving: ReturnType<typeof setTimeout> | undefined;
@@ -67,6 +78,7 @@ export function linkOf(room: Room, conditions: NetworkConditions): Link {
     if (closed) return;
     closed = true;
     clearTimeout(leaving);
+    socket.end();
     // An attempt to reconnect may still be waiting on its timer.
     room.reconnection.enabled = false;
     connection.reconnect = () => {};
@@ -80,15 +92,19 @@ export function linkOf(room: Room, conditions: NetworkConditions): Link {
 
     listen(listener) {
       events = listener;
-      const { onmessage, onclose } = connection.events;
+      const { onclose } = connection.events;
+      toColyseus = connection.events.onmessage;
       connection.events.onmessage = (event: { data: ArrayBuffer }) =>
         down.push(() => {
           if (closed) return void (connection.isOpen && connection.close());
-          if (!listener.receive(new Uint8Array(event.data))) onmessage?.(event);
+          socket.receive(new Uint8Array(event.data), connection.url ?? "", listener.stats);
         });
       connection.events.onclose = (event: unknown) => {
-        up.line.clear();
-        down.push(() => onclose?.(event));
+        down.push(() => {
+          socket.end();
+          up.line.clear();
+          onclose?.(event);
+        });
       };
       room.onDrop(() => !closed && listener.drop());
       // The hello must follow Colyseus's own answer to the join, which it sends right after this signal.
@@ -97,7 +113,7 @@ export function linkOf(room: Room, conditions: NetworkConditions): Link {
       listener.open();
     },
 
-    send: (frame) => up.push(() => write(frame)),
+    send: (frame) => (socket.roads ? socket.roads.send([frame]) : write(frame)),
 
     reconnect() {
       if (connection.isOpen) connection.close(MAY_RECONNECT, "the connection went silent");

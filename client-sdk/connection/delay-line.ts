@@ -1,11 +1,34 @@
-/** A simulated network. Both are in milliseconds of round trip, and may be changed while it runs. */
+/** TCP finds a loss from the segments that follow, about this much later, and then needs a round trip to mend it. */
+const NOTICE_MS = 50;
+const MAX_RESENDS = 4;
+
+/** A simulated network. It may be changed while it runs. */
 export interface NetworkConditions {
+  /** In milliseconds of round trip. */
   latency: number;
   /** The round trip varies evenly by up to this much either way. */
   jitter: number;
+  /** The share of packets that are lost each way, from 0 to 1. On a WebSocket, each loss is a stall. */
+  loss?: number;
 }
 
-/** One direction of a simulated connection. As on TCP, nothing is lost and nothing overtakes. */
+/** With a default for each. Throws if `loss` is out of range. */
+export function networkOf({
+  latency = 0,
+  jitter = 0,
+  loss = 0,
+}: Partial<NetworkConditions>): Required<NetworkConditions> {
+  if (!(typeof loss === "number" && loss >= 0 && loss <= 1))
+    throw new Error(`loss is a share from 0 to 1, such as 0.05 for 5%, got ${loss}`);
+  return { latency, jitter, loss };
+}
+
+/** How long one packet takes, in one direction. */
+export function oneWay({ latency, jitter }: NetworkConditions, random: () => number): number {
+  return Math.max(0, latency + (random() * 2 - 1) * jitter) / 2;
+}
+
+/** One direction of a simulated connection. As on TCP, nothing overtakes, and what is lost comes later. */
 export class DelayLine {
   readonly #conditions: NetworkConditions;
   readonly #random: () => number;
@@ -23,8 +46,11 @@ export class DelayLine {
   }
 
   push(now: number, deliver: () => void): void {
-    const { latency, jitter } = this.#conditions;
-    this.#waiting.push({ at: now + Math.max(0, latency + (this.#random() * 2 - 1) * jitter) / 2, deliver });
+    const { latency, loss = 0 } = this.#conditions;
+    let at = now + oneWay(this.#conditions, this.#random);
+    for (let resends = 0; loss > 0 && resends < MAX_RESENDS && this.#random() < loss; resends++)
+      at += (latency + NOTICE_MS) * (1 << resends);
+    this.#waiting.push({ at, deliver });
   }
 
   /** Holds everything back until then. */

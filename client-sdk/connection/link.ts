@@ -1,5 +1,9 @@
+import type { ClientStats } from "../stats.ts";
+
 /** What a link tells the client. */
 export interface LinkEvents {
+  /** The link keeps `channel` up to date, and adds the bytes of its repeats. */
+  readonly stats: ClientStats;
   /** A connection is ready for a hello: the first, or one after a drop. */
   open(): void;
   /** A frame has come in. Tells whether it was Rollcast's, and so is not for Colyseus. */

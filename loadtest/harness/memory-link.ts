@@ -3,6 +3,7 @@ import type { Link, LinkEvents } from "../../client-sdk/connection/link.ts";
 import type { Authority } from "../../server/authority/authority.ts";
 import type { Session } from "../../server/authority/session.ts";
 import { CLOSE } from "../../shared/protocol/frames.ts";
+import type { MemoryRoads } from "./memory-roads.ts";
 
 /** Colyseus's code for a reconnect that failed. */
 const FAILED_TO_RECONNECT = 4003;
@@ -13,6 +14,8 @@ export class MemoryLink implements Link {
   readonly sessionId: string;
   readonly up: DelayLine;
   readonly down: DelayLine;
+  /** Set if the client is offered datagrams. */
+  roads: MemoryRoads | undefined;
   /** Hears of each frame that reaches the client. */
   onFrame: ((frame: Uint8Array) => void) | undefined;
   readonly #authority: Authority;
@@ -32,7 +35,10 @@ export class MemoryLink implements Link {
     this.#authority = authority;
     this.#session = session;
     this.#now = authority.clock.now;
-    session.onClose = (code, reason) => this.down.push(this.#now(), () => this.#events?.close(code, reason));
+    session.onClose = (code, reason) => {
+      this.roads?.server?.end();
+      this.down.push(this.#now(), () => this.#close(code, reason));
+    };
   }
 
   listen(events: LinkEvents): void {
@@ -41,7 +47,8 @@ export class MemoryLink implements Link {
   }
 
   send(frame: Uint8Array): void {
-    if (this.#connected) this.up.push(this.#now(), () => this.#session.receive(frame));
+    if (this.roads) this.roads.client?.send([frame]);
+    else this.#writeUp([frame]);
   }
 
   reconnect(): void {
@@ -51,6 +58,7 @@ export class MemoryLink implements Link {
   leave(): void {
     if (this.#left) return;
     this.#left = true;
+    this.roads?.client?.fallBack();
     if (this.#connected) this.up.push(this.#now(), () => this.#session.close(CLOSE.left, ""));
     else this.#events?.close(CLOSE.left, "");
   }
@@ -59,6 +67,8 @@ export class MemoryLink implements Link {
   drop(ms: number): void {
     if (!this.#connected || this.#session.gone) return;
     this.#connected = false;
+    this.roads?.server?.end();
+    this.roads?.client?.end();
     this.up.clear();
     this.down.clear();
     this.#session.drop();
@@ -79,12 +89,48 @@ export class MemoryLink implements Link {
   }
 
   #connect(): void {
-    const send = (frames: readonly Uint8Array[]): void => {
-      for (const frame of frames) this.down.push(this.#now(), () => this.#arrive(frame));
-    };
     this.#connected = true;
+    if (this.roads && this.#events) this.#layRoads(this.roads, this.#events);
+    const server = this.roads?.server;
+    const send = (frames: readonly Uint8Array[]): void =>
+      server ? server.send(frames) : this.#writeDown(frames);
     this.#session.attach({ send, queuedBytes: () => 0 }, true);
     this.#events?.open();
+  }
+
+  #layRoads(roads: MemoryRoads, { stats }: LinkEvents): void {
+    roads.connect(
+      {
+        traffic: this.#authority.traffic,
+        messagesPerSecond: this.#authority.limits.messagesPerSecond,
+        write: this.#writeDown,
+        deliver: (frame) => this.#session.receive(frame),
+        close: (code, reason) => this.#session.close(code, reason),
+        changed() {},
+      },
+      {
+        traffic: stats,
+        write: this.#writeUp,
+        deliver: (frame) => this.#arrive(frame),
+        changed: (onDatagrams) => (stats.channel = onDatagrams ? "datagram" : "websocket"),
+      },
+    );
+  }
+
+  readonly #writeUp = (frames: readonly Uint8Array[]): void => {
+    const server = this.roads?.server ?? this.#session;
+    if (this.#connected) for (const frame of frames) this.up.push(this.#now(), () => server.receive(frame));
+  };
+
+  readonly #writeDown = (frames: readonly Uint8Array[]): void => {
+    const client = this.roads?.client;
+    for (const frame of frames)
+      this.down.push(this.#now(), () => (client ? client.receive(frame) : this.#arrive(frame)));
+  };
+
+  #close(code: number, reason: string): void {
+    this.roads?.client?.end();
+    this.#events?.close(code, reason);
   }
 
   #arrive(frame: Uint8Array): void {

@@ -1,5 +1,5 @@
 import { Client } from "../../client-sdk/client.ts";
-import type { NetworkConditions } from "../../client-sdk/connection/delay-line.ts";
+import { type NetworkConditions, networkOf } from "../../client-sdk/connection/delay-line.ts";
 import { explainDifference } from "../../client-sdk/connection/difference.ts";
 import type { PredictionOptions } from "../../client-sdk/engine.ts";
 import { Authority } from "../../server/authority/authority.ts";
@@ -16,19 +16,22 @@ import type { Game } from "../../shared/game/game.ts";
 import type { Match, MatchHooks } from "../../shared/game/match.ts";
 import { FINGERPRINT_OPTION } from "../../shared/protocol/packets.ts";
 import { MemoryLink } from "./memory-link.ts";
+import { MemoryRoads } from "./memory-roads.ts";
 
 /** The clock moves in steps of at most this many milliseconds. */
 const STEP_MS = 4;
 const DEFAULT_PATIENCE_MS = 10_000;
 
 export interface TestMatchOptions extends Partial<NetworkConditions> {
-  /** Decides the game's rolls, the bots and the jitter. One seed gives one match. */
+  /** Decides the game's rolls, the bots, the jitter and the losses. One seed gives one match. */
   readonly seed?: number;
   /** Folders of spell files, added to the game's. */
   readonly spells?: readonly string[];
   readonly scene?: Scene;
   readonly limits?: Partial<Limits>;
   readonly hooks?: MatchHooks;
+  /** Offers clients datagrams, as `serve --udp` does. They are simulated, so no library is needed. */
+  readonly udp?: boolean;
   /** The tick to start counting from. */
   readonly tick?: number;
   /** Hears of faults that a real server or client would log. By default they are thrown from `advance`. */
@@ -53,6 +56,8 @@ export type TestClient<Input extends Fields = Fields> = Client<Input> & {
   stall(ms: number): void;
   /** Cuts the connection, with all that is under way. The client reconnects after `ms`. */
   drop(ms?: number): void;
+  /** Loses every datagram for `ms`, and leaves the WebSocket alone. */
+  blockDatagrams(ms: number): void;
   /** Stops the client for `ms`, as a browser does with a hidden tab. What it was sent waits. */
   suspend(ms: number): void;
   /** Stops the game's bot, and lets go of the input. */
@@ -115,6 +120,7 @@ export class TestMatch<Input extends Fields = Fields> {
       game = this.#game,
       latency = this.#options.latency ?? 0,
       jitter = this.#options.jitter ?? 0,
+      loss = this.#options.loss,
     } = options;
     const sessionId = `client-${++this.#joins}`;
     const joinOptions = {
@@ -122,7 +128,7 @@ export class TestMatch<Input extends Fields = Fields> {
       spectator: options.spectator,
       [FINGERPRINT_OPTION]: fingerprintOf(game),
     };
-    const network = { latency, jitter };
+    const network = networkOf({ latency, jitter, loss });
     const roll = new Roll(seed, ["network", sessionId]);
     const link = new MemoryLink(
       this.authority,
@@ -130,14 +136,29 @@ export class TestMatch<Input extends Fields = Fields> {
       network,
       () => roll.float(),
     );
+    const roads = this.#options.udp
+      ? new MemoryRoads(
+          () => this.#now,
+          network,
+          () => roll.float(),
+        )
+      : undefined;
+    link.roads = roads;
     let stopBot = (): void => {};
     const client: TestClient<Input> = Object.assign(
       new Client(game, link, () => this.#now, network, { verify: true, ...options }),
       {
         link,
-        stall: (ms: number) => [link.up, link.down].forEach((line) => line.stall(this.#now + ms)),
+        stall: (ms: number) => {
+          for (const line of [link.up, link.down]) line.stall(this.#now + ms);
+          client.blockDatagrams(ms);
+        },
+        blockDatagrams: (ms: number) => roads?.block(ms),
         drop: (ms = 100) => link.drop(ms),
-        suspend: (ms: number) => link.down.stall((entry.wakeAt = this.#now + ms)),
+        suspend: (ms: number) => {
+          link.down.stall((entry.wakeAt = this.#now + ms));
+          roads?.clientTimers.hold(entry.wakeAt);
+        },
         stopBot: () => {
           stopBot();
           client.setInput(game.input.layout.template as never);
@@ -209,9 +230,17 @@ export class TestMatch<Input extends Fields = Fields> {
       authority.ended ? Infinity : authority.clock.dueAt(authority.nextTick),
     );
     for (const { client } of this.#clients)
-      next = Math.min(next, client.link.up.nextAt, client.link.down.nextAt);
+      next = Math.min(
+        next,
+        client.link.up.nextAt,
+        client.link.down.nextAt,
+        client.link.roads?.nextAt ?? Infinity,
+      );
     const now = (this.#now = Math.max(this.#now, next));
-    for (const { client } of this.#clients) client.link.up.deliver(now);
+    for (const { client } of this.#clients) {
+      client.link.roads?.run();
+      client.link.up.deliver(now);
+    }
     if (!authority.ended) authority.update();
     for (const entry of this.#clients) {
       const { link, engine } = entry.client;

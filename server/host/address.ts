@@ -46,7 +46,7 @@ export function checkAddresses(
   }
 }
 
-export function listenError(host: string, port: number, cause: unknown): Error {
+export function listenError(host: string, port: number, cause: unknown, kind = ""): Error {
   const why = LISTEN_ERRORS.get((cause as { code?: string }).code ?? "") ?? messageOf(cause);
-  return new Error(`cannot listen on ${addressOf(host, port)}: ${why}`, { cause });
+  return new Error(`cannot listen on ${kind}${addressOf(host, port)}: ${why}`, { cause });
 }

@@ -16,6 +16,7 @@ import { ColyseusServer } from "./colyseus-server.ts";
 import { answering, type Site } from "./http.ts";
 import { Matches } from "./matches.ts";
 import { chooseTransport, type TransportChoice } from "./transport.ts";
+import { openUdp } from "./udp.ts";
 
 export const DEFAULT_PORT = 2567;
 export const DEFAULT_HOST = "127.0.0.1";
@@ -43,6 +44,7 @@ export interface RunningServer {
   readonly endpoint: string;
   readonly transport: "uws" | "ws";
   readonly adminPort: number | undefined;
+  readonly udpPort: number | undefined;
   /** @internal */
   readonly matches: Matches;
   /** Takes no new rooms or joins, lets matches go on for up to this long, and then closes. */
@@ -107,7 +109,9 @@ async function start(
   checkAddresses(host, port, options.publicAddress, options.redis !== undefined);
   const limits = limitsOf(options.limits);
   const matches = new Matches();
-  const room = await roomsOf(game, options, matches, opened);
+  const udp = options.udp === undefined ? undefined : await openUdp(options.udp, host);
+  opened.push(() => udp?.close());
+  const room = await roomsOf(game, { ...options, udp: udp?.options }, matches, opened);
   const clientLog = rationed(log);
   const page = pageOf(game, clientLog);
   const chosen = await chooseTransport(options.transport ?? "auto");
@@ -177,6 +181,8 @@ async function start(
     `${game.name} is at http://${address} on ${chosen.name} (${chosen.reason})`,
   );
 
+  const udpAddress = udp && addressOf(udp.options.host ?? host, udp.options.port);
+  if (udp) log.info({ udp: udpAddress }, `datagrams are on UDP ${udpAddress}`);
   if (admin) log.info({ admin: admin.url }, `the inspector is at ${admin.url}`);
 
   return {
@@ -184,6 +190,7 @@ async function start(
     endpoint: `ws://${address}`,
     transport: chosen.name,
     adminPort: admin?.port,
+    udpPort: udp?.options.port,
     matches,
     close,
     async drain(seconds) {

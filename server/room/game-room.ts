@@ -7,6 +7,7 @@ import { CLOSE } from "../../shared/protocol/frames.ts";
 import { PRIVATE_OPTION } from "../../shared/protocol/packets.ts";
 import type { Authority } from "../authority/authority.ts";
 import { DifferentGame } from "../authority/different-game.ts";
+import type { Answerer } from "../datagrams/server-roads.ts";
 import type { Limits } from "../limits.ts";
 import type { Log } from "../log.ts";
 import { guardJoins, type StaticAuth } from "./auth.ts";
@@ -17,6 +18,7 @@ import { listMatch } from "./listing.ts";
 import { type Door, Place } from "./place.ts";
 import { afterLatency, handleFrame } from "./simulated-latency.ts";
 import { serveMatch } from "./serve-match.ts";
+import { SocketRoads } from "./socket-roads.ts";
 import { ticker } from "./ticker.ts";
 import { turnAway } from "./turn-away.ts";
 
@@ -44,6 +46,8 @@ export interface RoomSetup {
   readonly drainSeconds: number;
   /** As the class has it for its static `onAuth`. */
   readonly onAuth: StaticAuth | undefined;
+  /** Set if clients are offered datagrams. */
+  readonly answer: Answerer | undefined;
   startMatch(roomId: string): Authority;
 }
 
@@ -59,6 +63,7 @@ export abstract class GameRoom extends Room {
   readonly #setup: RoomSetup;
   readonly #places = new Map<string, Place>();
   #authority!: Authority;
+  #roads: SocketRoads | undefined;
   #drain: NodeJS.Timeout | undefined;
 
   readonly #door: Door = {
@@ -80,7 +85,9 @@ export abstract class GameRoom extends Room {
     Object.defineProperty(this, "state", { value: undefined, configurable: true });
     // Every frame passes the session's checks before Colyseus unpacks it.
     (this as unknown as Internals)._onMessage = (client, frame) =>
-      afterLatency(this, frame, (arrived) => this.#receive(client, arrived));
+      afterLatency(this, frame, (arrived) =>
+        this.#roads ? this.#roads.receive(client, arrived) : this.#receive(client, arrived),
+      );
     // Here, since a subclass need not pass the options on to `super.onCreate`.
     const { onCreate } = this;
     this.onCreate = (options) => {
@@ -97,7 +104,7 @@ export abstract class GameRoom extends Room {
   /** The options are the first client's, so nothing here reads them. */
   override onCreate(options?: unknown): void | Promise<void>;
   override onCreate(): void {
-    const { limits, log } = this.#setup;
+    const { limits, log, answer } = this.#setup;
     const obstacle = census.obstacle(limits);
     if (obstacle !== undefined) {
       log.warn({}, obstacle);
@@ -114,6 +121,15 @@ export abstract class GameRoom extends Room {
       );
     }
     serveMatch(this, this.#authority, (client) => this.#placeOf(client));
+    this.#roads =
+      answer &&
+      new SocketRoads({
+        answer,
+        messagesPerSecond: limits.messagesPerSecond,
+        traffic: this.#authority.traffic,
+        sessionOf: (client) => this.#placeOf(client)?.session,
+        receive: (client, frame) => this.#receive(client, frame),
+      });
     this.#run(this.#authority);
     guardJoins(this, this.#setup.onAuth, limits.joinSeconds);
   }

@@ -8,6 +8,8 @@ import type { MatchHooks } from "../../shared/game/match.ts";
 import { Simulation } from "../../shared/game/simulation.ts";
 import { show } from "../../shared/text/suggest.ts";
 import { Authority } from "../authority/authority.ts";
+import { type UdpOptions, udpOptionsOf } from "../datagrams/udp-options.ts";
+import { UdpPort } from "../datagrams/udp-port.ts";
 import { type Limits, limitsOf } from "../limits.ts";
 import { createLog, type Log } from "../log.ts";
 import { readSpells } from "../spell-files/index.ts";
@@ -30,6 +32,8 @@ export interface RoomOptions {
   readonly onAuth?: (token: string | undefined, joinOptions: unknown, context: AuthContext) => unknown;
   /** How long a match may go on once Colyseus starts to shut down. By default it ends at once. */
   readonly drainSeconds?: number;
+  /** A UDP port, on which the SDK is offered datagrams beside its WebSocket. It needs `node-datachannel`. */
+  readonly udp?: number | UdpOptions;
   readonly log?: Log;
   /** @internal The command that loads the spells as they are now. */
   readonly currentSpells?: () => { name: string; payload: unknown } | undefined;
@@ -86,12 +90,13 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
     return authority;
   }
   const onAuth = options.onAuth && staticAuthOf(options.onAuth);
-  return { game, limits, log, drainSeconds, onAuth, startMatch };
+  const answer = options.udp === undefined ? undefined : UdpPort.at(udpOptionsOf(options.udp, 1)).answer;
+  return { game, limits, log, drainSeconds, onAuth, answer, startMatch };
 }
 
 /**
  * The class of a game's rooms, for `server.define(game.name, roomFor(game))`. It reads the spell files now, and
- * throws if they, the scene or a limit are wrong.
+ * throws if they, the scene or a limit are wrong, or if it cannot open the UDP port.
  */
 export function roomFor(game: Game, options: RoomOptions = {}): new () => GameRoom {
   checkGame(game);

@@ -1,6 +1,6 @@
 import { packPlain, unpackPlain } from "./plain-pack.ts";
 
-/** The first byte of a frame. The last two are Rollcast's own, and the others Colyseus's. */
+/** The first byte of a frame. The last three are Rollcast's own, and the others Colyseus's. */
 export const FRAME = {
   join: 10,
   error: 11,
@@ -9,6 +9,7 @@ export const FRAME = {
   patch: 15,
   bytes: 17,
   request: 21,
+  road: 29,
   piece: 30,
   packed: 31,
 } as const;
