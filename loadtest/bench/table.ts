@@ -1,5 +1,6 @@
 import type { Child } from "../load/child.ts";
 import { measureNetwork } from "./network/measure.ts";
+import type { Trial } from "./network/scenes.ts";
 import { inProcess } from "./process.ts";
 import type { Measurement } from "./workload.ts";
 
@@ -54,16 +55,22 @@ function timedCase(key: string, peer: string, target: number, rounds: number): C
   };
 }
 
-export const CASES: readonly Case[] = [
-  {
-    ratios: [
-      { key: "serverCpu", figure: "cpuPercent", unit: "% of a core", goal: "at most", target: 0.5 },
-      { key: "bytes", figure: "bytesPerSecond", unit: "B/s", goal: "at most", target: 0.75 },
-    ],
+function networkCase(ratios: readonly Ratio[], scene: Trial["scene"], transport: Trial["transport"]): Case {
+  return {
+    ratios,
     peers: ["colyseus"],
     rounds: 3,
-    measure: measureNetwork,
-  },
+    measure: (side, effort) => measureNetwork({ side, scene, transport }, effort),
+  };
+}
+
+const cpu = (key: string, target: number): Ratio => ({ key, figure: "cpuPercent", unit: "% of a core", goal: "at most", target });
+const BYTES: Ratio = { key: "bytes", figure: "bytesPerSecond", unit: "B/s", goal: "at most", target: 0.1 };
+
+export const CASES: readonly Case[] = [
+  networkCase([cpu("serverCpu", 0.3), BYTES], "bodies", "uws"),
+  networkCase([cpu("serverCpuWs", 0.5)], "bodies", "ws"),
+  networkCase([cpu("crowdCpu", 0.25)], "crowd", "uws"),
   ecsCase("packed5", 1),
   ecsCase("simpleIter", 1),
   ecsCase("fragIter", 1),

@@ -2,7 +2,7 @@ import arena, { Health, Position } from "../../../arena/index.ts";
 import { Authority } from "../../../server/authority/authority.ts";
 import { readSpells } from "../../../server/spell-files/index.ts";
 import { type Game, spells } from "../../../shared/index.ts";
-import { bodiesGame } from "../network/game.ts";
+import { bodiesGame } from "../network/bodies-game.ts";
 import type { Figures } from "./list.ts";
 import { liveBytes } from "./memory.ts";
 

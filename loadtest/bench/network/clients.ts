@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { FRAME } from "../../../shared/protocol/frames.ts";
-import { PLAYER_SPEED, PLAYERS, type Point, positionOf, PRECISION, TICK_RATE, wrap } from "./scene.ts";
+import { type Point, TICK_RATE, wrap } from "./bodies-layout.ts";
+import { type NetworkScene, SCENES, type Trial } from "./scenes.ts";
 import { joinOurs, joinPlain, type Seat, type Sight } from "./seats.ts";
 
 /** A player turns six times a second. */
@@ -24,29 +25,24 @@ let heard = { bytes: 0, patches: 0 };
 let opened = { at: 0, ticks: 0 };
 let measuring = false;
 let heldDirection: Point | undefined;
-let worstError = 0;
+let scene: NetworkScene;
+const sights = { right: 0, wrong: 0 };
 
-/** While it is measured, only witnesses decode patches, or the clients would take the server's core too. */
+/** While it is measured, only witnesses decode Colyseus's patches, or the clients would take the server's core too. */
 function listen(seat: Seat): void {
   const { events } = seat.room.connection;
   const { onmessage } = events;
   const isWitness = witnesses.get(seat.room.roomId) === seat;
   events.onmessage = (event: { data: ArrayBuffer }) => {
     const { byteLength } = event.data;
-    const isPatch = (new Uint8Array(event.data, 0, 1)[0] & CODE_MASK) === FRAME.patch;
-    // With the WebSocket frame's header, since Rollcast sends more frames.
+    const code = new Uint8Array(event.data, 0, 1)[0] & CODE_MASK;
+    const isPatch = code === FRAME.patch || code === FRAME.packed;
+    // With the WebSocket frame's header.
     heard.bytes += byteLength + (byteLength < 126 ? 2 : 4);
     if (isPatch) heard.patches++;
-    if (isWitness || !isPatch || !measuring) onmessage?.(event);
-    if (isWitness && isPatch && measuring) checkBodies(seat.look());
+    if (isWitness || code !== FRAME.patch || !measuring) onmessage?.(event);
+    if (isWitness && isPatch && measuring) sights[scene.isRight(seat.look()) ? "right" : "wrong"]++;
   };
-}
-
-function checkBodies({ tick, bodies }: Sight): void {
-  bodies.forEach(({ x, y }, i) => {
-    const expected = positionOf(i, tick);
-    worstError = Math.max(worstError, Math.abs(x - expected.x), Math.abs(y - expected.y));
-  });
 }
 
 /** Missed ticks are made up, so that a stall here takes no work from a server. */
@@ -78,7 +74,7 @@ async function steeringWorks(): Promise<boolean> {
     const follows = ({ tick, me }: Sight, i: number): boolean =>
       (["x", "y"] as const).every((axis) => {
         const moved = wrap((me?.[axis] ?? NaN) - (before[i].me?.[axis] ?? NaN));
-        return moved !== 0 && moved === direction[axis] * PLAYER_SPEED * (tick - before[i].tick);
+        return moved !== 0 && moved === direction[axis] * scene.speed * (tick - before[i].tick);
       });
     if (look().every(follows)) return true;
   }
@@ -86,14 +82,15 @@ async function steeringWorks(): Promise<boolean> {
 }
 
 export const methods = {
-  async join({ side, endpoint, rooms }: { side: string; endpoint: string; rooms: number }): Promise<void> {
+  async join({ endpoint, rooms, players, ...trial }: Trial & { endpoint: string; rooms: number; players: number }): Promise<void> {
     // Colyseus's SDK warns of inputs that are not acknowledged, which the skipped patches would have done.
     console.warn = () => {};
-    const join = side === "rollcast" ? joinOurs : joinPlain;
+    scene = SCENES[trial.scene];
+    const join = (): Promise<Seat> => (trial.side === "rollcast" ? joinOurs : joinPlain)(endpoint, scene);
     for (let room = 0; room < rooms; room++) {
-      const first = await join(endpoint);
+      const first = await join();
       witnesses.set(first.room.roomId, first);
-      const full = [first, ...(await Promise.all(Array.from({ length: PLAYERS - 1 }, () => join(endpoint))))];
+      const full = [first, ...(await Promise.all(Array.from({ length: players - 1 }, join)))];
       full.forEach(listen);
       seats.push(...full);
     }
@@ -119,8 +116,8 @@ export const methods = {
     };
   },
 
-  async result(): Promise<{ rooms: number[][]; bodiesExact: boolean; steered: boolean }> {
-    const rooms = look().map(({ players, bodies }) => [players, bodies.length]);
-    return { rooms, bodiesExact: worstError <= PRECISION / 2, steered: await steeringWorks() };
+  async result(): Promise<{ rooms: number; exact: boolean; steered: boolean }> {
+    const rooms = new Set(seats.map(({ room }) => room.roomId)).size;
+    return { rooms, exact: sights.right > 0 && sights.wrong === 0, steered: await steeringWorks() };
   },
 };

@@ -1,6 +1,6 @@
 import { component, defineGame, field, type Game, query, system, write } from "../../../shared/index.ts";
-import { HALF_SIZE, PATCH_RATE, PLAYER_SPEED, PLAYERS, positionOf, PRECISION } from "./scene.ts";
-import { ROOM_NAME, TICK_RATE, velocityOf, wrap } from "./scene.ts";
+import { HALF_SIZE, PATCH_RATE, PLAYER_SPEED, PLAYERS, positionOf, PRECISION } from "./bodies-layout.ts";
+import { ROOM_NAME, TICK_RATE, velocityOf, wrap } from "./bodies-layout.ts";
 
 const coordinate = field.fixed({ min: -HALF_SIZE, max: HALF_SIZE, step: PRECISION });
 const speed = field.fixed({ min: -1, max: 1, step: PRECISION });
@@ -9,23 +9,19 @@ export const Position = component("Position", { x: coordinate, y: coordinate });
 export const Velocity = component("Velocity", { x: speed, y: speed });
 const Steer = component("Steer", { x: field.i8.range(-1, 1), y: field.i8.range(-1, 1) });
 
-const drift = system("drift", { bodies: query({ at: write(Position), velocity: Velocity }) }, ({ bodies }) =>
-  bodies.runs(({ at, velocity }, start, end) => {
-    for (let i = start; i < end; i++) {
-      at.x[i] = wrap(at.x[i] + velocity.x[i]);
-      at.y[i] = wrap(at.y[i] + velocity.y[i]);
-    }
-  }),
-);
+const drift = system("drift", { bodies: query({ at: write(Position), velocity: Velocity }) }, ({ bodies }) => {
+  for (const { at, velocity } of bodies) {
+    at.x = wrap(at.x + velocity.x);
+    at.y = wrap(at.y + velocity.y);
+  }
+});
 
-const walk = system("walk", { players: query({ at: write(Position), steer: Steer }) }, ({ players }) =>
-  players.runs(({ at, steer }, start, end) => {
-    for (let i = start; i < end; i++) {
-      at.x[i] = wrap(at.x[i] + steer.x[i] * PLAYER_SPEED);
-      at.y[i] = wrap(at.y[i] + steer.y[i] * PLAYER_SPEED);
-    }
-  }),
-);
+const walk = system("walk", { players: query({ at: write(Position), steer: Steer }) }, ({ players }) => {
+  for (const { at, steer } of players) {
+    at.x = wrap(at.x + steer.x * PLAYER_SPEED);
+    at.y = wrap(at.y + steer.y * PLAYER_SPEED);
+  }
+});
 
 /** The scene as a Rollcast game. It syncs all that a client needs to predict, which the peer does not. */
 export function bodiesGame(bodies: number): Game<typeof Steer.fields> {

@@ -1,13 +1,15 @@
 import { type Client, Room } from "@colyseus/core";
 import { schema, t } from "@colyseus/schema";
-import { BODIES, PATCH_RATE, PLAYER_SPEED, PLAYERS, type Point, positionOf } from "./scene.ts";
-import { TICK_RATE, velocityOf, wrap } from "./scene.ts";
+import { BODIES, PATCH_RATE, PLAYER_SPEED, PLAYERS, type Point, positionOf } from "./bodies-layout.ts";
+import { PRECISION, TICK_RATE, velocityOf, wrap } from "./bodies-layout.ts";
 
-const Position = schema({ x: t.float32(), y: t.float32() }, "Position");
+/** In whole steps, which take the same 16 bits as Rollcast's fields. */
+const Position = schema({ x: t.int16(), y: t.int16() }, "Position");
 const Steer = schema({ x: t.int8(), y: t.int8() }, "Steer");
 const State = schema({ tick: t.number(), bodies: t.map(Position), players: t.map(Position) }, "State");
 
-export type PlainState = InstanceType<typeof State>;
+const stepsOf = ({ x, y }: Point): Point => ({ x: x / PRECISION, y: y / PRECISION });
+const moved = (steps: number, distance: number): number => wrap(steps * PRECISION + distance) / PRECISION;
 
 /** The scene in Colyseus, used as its documentation teaches. */
 export class PlainRoom extends Room {
@@ -20,7 +22,7 @@ export class PlainRoom extends Room {
 
   override onCreate(): void {
     for (let i = 0; i < BODIES; i++) {
-      const at = new Position(positionOf(i, 0));
+      const at = new Position(stepsOf(positionOf(i, 0)));
       this.state.bodies.set(String(i), at);
       this.#bodies.push({ at, velocity: velocityOf(i) });
     }
@@ -41,14 +43,14 @@ export class PlainRoom extends Room {
   #step(): void {
     this.state.tick++;
     for (const { at, velocity } of this.#bodies) {
-      at.x = wrap(at.x + velocity.x);
-      at.y = wrap(at.y + velocity.y);
+      at.x = moved(at.x, velocity.x);
+      at.y = moved(at.y, velocity.y);
     }
     for (const [sessionId, player] of this.#players) {
       const { at } = player;
       const steer = (player.steer = this.inputs.get(sessionId).next() ?? player.steer);
-      at.x = wrap(at.x + steer.x * PLAYER_SPEED);
-      at.y = wrap(at.y + steer.y * PLAYER_SPEED);
+      at.x = moved(at.x, steer.x * PLAYER_SPEED);
+      at.y = moved(at.y, steer.y * PLAYER_SPEED);
     }
   }
 }
