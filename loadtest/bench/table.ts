@@ -64,7 +64,13 @@ function networkCase(ratios: readonly Ratio[], scene: Trial["scene"], transport:
   };
 }
 
-const cpu = (key: string, target: number): Ratio => ({ key, figure: "cpuPercent", unit: "% of a core", goal: "at most", target });
+const cpu = (key: string, target: number): Ratio => ({
+  key,
+  figure: "cpuPercent",
+  unit: "% of a core",
+  goal: "at most",
+  target,
+});
 const BYTES: Ratio = { key: "bytes", figure: "bytesPerSecond", unit: "B/s", goal: "at most", target: 0.1 };
 
 export const CASES: readonly Case[] = [

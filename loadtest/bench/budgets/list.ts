@@ -41,7 +41,7 @@ function scaling(what: string, size: number): Budget {
 /** What is measured against a fixed allowance, and not against a peer. */
 export const BUDGETS: Record<string, Budget> = {
   arenaBytes: {
-    about: "bytes a second to each of 16 fighting bots; at most 8,000",
+    about: "bytes a second to each of 16 fighting bots; at most 2,500",
     measure: (effort) => figuresOf("traffic", "fighting", effort),
   },
   quietBytes: {
@@ -59,6 +59,31 @@ export const BUDGETS: Record<string, Budget> = {
   battle: {
     about: "a tick of 1,000 monsters with statuses among walls, hit by 120 spells a second",
     measure: (effort) => figuresOf("battle", "measure", Math.ceil(1000 * effort)),
+  },
+  horde: {
+    about: "1,000 monsters and a drawing client at 200 ms; at most 8,000 bytes a second",
+    measure: (effort) => figuresOf("big-games", "horde", effort),
+  },
+  hordeOfFloats: {
+    about: "the same with f32 positions; at most 70,000 bytes a second",
+    measure: (effort) => figuresOf("big-games", "hordeOfFloats", effort),
+  },
+  crowd: {
+    about: "500 players in one room, over sockets, with the server on one core; at most 1% of ticks late",
+    measure: (effort) => figuresOf("big-games", "crowdOnOneCore", effort),
+  },
+  players: {
+    about:
+      "crowds of 50 and 500 players at one density; ten times as many may cost the server about 12 times",
+    async measure(effort) {
+      const few = await figuresOf("big-games", "smallCrowd", effort);
+      const many = await figuresOf("big-games", "fullCrowd", effort);
+      return {
+        "serverMs.few": few.serverMs,
+        "serverMs.many": many.serverMs,
+        ratio: many.serverMs / few.serverMs,
+      };
+    },
   },
   entities: scaling("entities", 2000),
   rooms: scaling("rooms", 4),

@@ -9,12 +9,16 @@ export const Position = component("Position", { x: coordinate, y: coordinate });
 export const Velocity = component("Velocity", { x: speed, y: speed });
 const Steer = component("Steer", { x: field.i8.range(-1, 1), y: field.i8.range(-1, 1) });
 
-const drift = system("drift", { bodies: query({ at: write(Position), velocity: Velocity }) }, ({ bodies }) => {
-  for (const { at, velocity } of bodies) {
-    at.x = wrap(at.x + velocity.x);
-    at.y = wrap(at.y + velocity.y);
-  }
-});
+const drift = system(
+  "drift",
+  { bodies: query({ at: write(Position), velocity: Velocity }) },
+  ({ bodies }) => {
+    for (const { at, velocity } of bodies) {
+      at.x = wrap(at.x + velocity.x);
+      at.y = wrap(at.y + velocity.y);
+    }
+  },
+);
 
 const walk = system("walk", { players: query({ at: write(Position), steer: Steer }) }, ({ players }) => {
   for (const { at, steer } of players) {

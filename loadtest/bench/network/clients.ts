@@ -82,7 +82,12 @@ async function steeringWorks(): Promise<boolean> {
 }
 
 export const methods = {
-  async join({ endpoint, rooms, players, ...trial }: Trial & { endpoint: string; rooms: number; players: number }): Promise<void> {
+  async join({
+    endpoint,
+    rooms,
+    players,
+    ...trial
+  }: Trial & { endpoint: string; rooms: number; players: number }): Promise<void> {
     // Colyseus's SDK warns of inputs that are not acknowledged, which the skipped patches would have done.
     console.warn = () => {};
     scene = SCENES[trial.scene];

@@ -7,7 +7,12 @@ import { PATCH_RATE, type Point, TICK_RATE } from "./bodies-layout.ts";
 const Mover = schema({ x: t.int16(), y: t.int16() }, "Mover");
 const Pellet = schema({ x: t.int16(), y: t.int16(), colour: t.uint8() }, "Pellet");
 const State = schema(
-  { tick: t.number(), bodies: t.map(Pellet).view(), critters: t.map(Mover).view(), players: t.map(Mover).view() },
+  {
+    tick: t.number(),
+    bodies: t.map(Pellet).view(),
+    critters: t.map(Mover).view(),
+    players: t.map(Mover).view(),
+  },
   "State",
 );
 
@@ -55,7 +60,7 @@ export class PlainRoom extends Room {
 
   override onCreate(): void {
     for (let i = 0; i < CROWD.pellets; i++) {
-      const state = new Pellet({ colour: i % 8 });
+      const state = new Pellet({ x: 0, y: 0, colour: i % 8 });
       const pellet = place(state, i);
       this.state.bodies.set(String(i), state);
       this.#pellets[cellOf(pellet)].push(pellet);
@@ -64,7 +69,9 @@ export class PlainRoom extends Room {
       this.#critters.push({ ...place(new Mover(), CROWD.pellets + i), way: { x: 1, y: 0 } });
       this.state.critters.set(String(i), this.#critters[i].state);
     }
-    this.onMessage("steer", (client, way: Point) => Object.assign(this.#players.get(client)?.thing ?? {}, { way }));
+    this.onMessage("steer", (client, way: Point) =>
+      Object.assign(this.#players.get(client)?.thing ?? {}, { way }),
+    );
     this.setFixedTimestep(() => this.#step(), TICK_RATE);
   }
 

@@ -29,7 +29,9 @@ const pellets = Array.from({ length: CROWD.pellets }, (_, i) => spot(i, CROWD.re
 
 function seesItsRadius({ me, bodies, others }: Sight): boolean {
   const near = ({ x, y }: Point): boolean => !!me && (x - me.x) ** 2 + (y - me.y) ** 2 <= SIGHT ** 2;
-  return bodies.length === pellets.filter(near).length && others.length > 1 && [...bodies, ...others].every(near);
+  return (
+    bodies.length === pellets.filter(near).length && others.length > 1 && [...bodies, ...others].every(near)
+  );
 }
 
 export const SCENES: Record<"bodies" | "crowd", NetworkScene> = {

@@ -28,7 +28,7 @@ export async function joinOurs(endpoint: string, { game, Position, Body }: Netwo
   const at = (entity: number): Point[] => [confirmed.get(entity, Position) ?? []].flat();
   return {
     room: client.room,
-    steer: (direction) => client.setInput(direction),
+    steer: ({ x, y }) => client.setInput({ x, y }),
     look: () => ({
       tick: confirmed.tick,
       bodies: confirmed.query(Body).flatMap(at),

@@ -17,7 +17,8 @@ export const TURN_EVERY = 120;
 
 /** Evenly spread points, on whole steps. */
 export function spot(index: number, reach: number): { x: number; y: number } {
-  const along = (ratio: number): number => Math.round(((((index + 1) * ratio) % 1) * 2 - 1) * reach / STEP) * STEP;
+  const along = (ratio: number): number =>
+    Math.round((((((index + 1) * ratio) % 1) * 2 - 1) * reach) / STEP) * STEP;
   return { x: along(0.7548776662466927), y: along(0.5698402909980532) };
 }
 

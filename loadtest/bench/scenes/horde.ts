@@ -25,12 +25,16 @@ export function hordeGame({ monsters, floats }: HordeOptions): Game<typeof Stick
   const heroes = query({ at: Position }, { with: [Hero] });
   const horde = query({ at: write(Position), monster: Monster, health: write(Health) });
 
-  const walk = system("walk", { rows: query({ at: write(Position), stick: Stick }), time: Time }, ({ rows, time }) => {
-    for (const { at, stick } of rows) {
-      at.x = Math.max(-REACH, Math.min(REACH, at.x + stick.x * HERO_SPEED * time.delta));
-      at.y = Math.max(-REACH, Math.min(REACH, at.y + stick.y * HERO_SPEED * time.delta));
-    }
-  });
+  const walk = system(
+    "walk",
+    { rows: query({ at: write(Position), stick: Stick }), time: Time },
+    ({ rows, time }) => {
+      for (const { at, stick } of rows) {
+        at.x = Math.max(-REACH, Math.min(REACH, at.x + stick.x * HERO_SPEED * time.delta));
+        at.y = Math.max(-REACH, Math.min(REACH, at.y + stick.y * HERO_SPEED * time.delta));
+      }
+    },
+  );
 
   const hunt = system("hunt", { heroes, horde, time: Time }, ({ heroes, horde, time }) => {
     const targets = Array.from(heroes, ({ at }) => at);
@@ -50,17 +54,21 @@ export function hordeGame({ monsters, floats }: HordeOptions): Game<typeof Stick
     }
   });
 
-  const scorch = system("scorch", { heroes, horde, time: Time, random: Random }, ({ heroes, horde, time, random }) => {
-    if (time.tick % AURA.everyTicks !== 0) return;
-    const auras = Array.from(heroes, ({ at }) => at);
-    for (const { entity, at, health } of horde) {
-      if (auras.some((aura) => vec2.distance(aura, at) < AURA.radius)) health.current -= AURA.damage;
-      if (health.current > 0) continue;
-      const roll = random.roll("respawn", entity, time.tick);
-      Object.assign(at, { x: roll.range(-REACH, REACH), y: roll.range(-REACH, REACH) });
-      health.current = FULL_HEALTH;
-    }
-  });
+  const scorch = system(
+    "scorch",
+    { heroes, horde, time: Time, random: Random },
+    ({ heroes, horde, time, random }) => {
+      if (time.tick % AURA.everyTicks !== 0) return;
+      const auras = Array.from(heroes, ({ at }) => at);
+      for (const { entity, at, health } of horde) {
+        if (auras.some((aura) => vec2.distance(aura, at) < AURA.radius)) health.current -= AURA.damage;
+        if (health.current > 0) continue;
+        const roll = random.roll("respawn", entity, time.tick);
+        Object.assign(at, { x: roll.range(-REACH, REACH), y: roll.range(-REACH, REACH) });
+        health.current = FULL_HEALTH;
+      }
+    },
+  );
 
   return defineGame({
     name: "horde",

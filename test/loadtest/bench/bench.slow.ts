@@ -47,11 +47,14 @@ describe("the benchmarks", function () {
   });
 
   it("compute the same result as every peer, and print a number for each key", async () => {
-    const socketless =
-      "packed5 simpleIter fragIter entityCycle addRemove rows getSet snapshot rollback".split(" ");
+    const withoutUws =
+      "serverCpuWs packed5 simpleIter fragIter entityCycle addRemove rows getSet snapshot rollback".split(
+        " ",
+      );
     const uws = await hasUws();
-    const ratios = await (uws ? bench() : bench(...socketless));
-    assert.deepEqual(Object.keys(ratios), uws ? ["serverCpu", "bytes", ...socketless] : socketless);
+    const ratios = await (uws ? bench() : bench(...withoutUws));
+    const needingUws = uws ? ["serverCpu", "bytes", "crowdCpu"] : [];
+    assert.deepEqual(Object.keys(ratios).sort(), [...needingUws, ...withoutUws].sort());
     for (const ratio of Object.values(ratios)) assert.ok(typeof ratio === "number" && ratio > 0);
   });
 
@@ -63,14 +66,20 @@ describe("the benchmarks", function () {
       "sdkWeight",
     );
     assert.ok(
-      arenaBytes.commandsPerSecond > 0 && arenaBytes.bytesPerSecond <= 8000,
+      arenaBytes.commandsPerSecond > 0 && arenaBytes.bytesPerSecond <= 2500,
       JSON.stringify(arenaBytes),
     );
-    const parts = Object.keys(arenaBytes).filter((key) => key.includes("."));
+    const parts = Object.keys(arenaBytes).filter((key) => key.startsWith("of which"));
     const sum = parts.reduce((total, key) => total + arenaBytes[key], 0);
-    assert.ok(Math.abs(sum / arenaBytes.bytesPerSecond - 1) < 0.05 && !parts.includes("patch.unknown"));
+    assert.ok(Math.abs(sum / arenaBytes.bytesPerSecond - 1) < 0.001, JSON.stringify(arenaBytes));
     assert.ok(quietBytes.bytesPerTick < 4, JSON.stringify(quietBytes));
     assert.ok(sdkWeight.addedBySdk > 0 && sdkWeight.addedBySdk <= 50_000, JSON.stringify(sdkWeight));
+  });
+
+  it("find the horde's bytes within their allowance, and run the crowds", async () => {
+    const { horde, crowd, players } = await bench("--budgets", "horde", "crowd", "players");
+    assert.ok(horde.bytesPerSecond > 0 && horde.bytesPerSecond <= 8000, JSON.stringify(horde));
+    assert.ok(crowd.bytesPerSecond > 0 && players.ratio > 0, JSON.stringify({ crowd, players }));
   });
 
   it("name the cases when asked for one that there is not", async () => {
