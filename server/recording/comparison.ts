@@ -1,7 +1,8 @@
 import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import type { FieldType } from "../../shared/ecs/fields/field.ts";
 import type { World } from "../../shared/ecs/world.ts";
-import { KEYFRAME, START, TICK } from "./format.ts";
+import { START, TICK } from "./format.ts";
+import { keyframeIn } from "./keyframe.ts";
 import type { Recording } from "./recording.ts";
 import { ENTITIES, FieldSums, type SumChanges, sumOf } from "./sums.ts";
 
@@ -49,8 +50,7 @@ class Vocabulary {
     for (let i = 0, entry; (entry = recording.entry(i)); i++) {
       if (entry[0] === START || entry[0] === TICK)
         for (const name of entry[3]) if (typeof name === "string") this.names.add(name);
-      if (entry[0] !== KEYFRAME) continue;
-      for (const [type, { fields }] of Object.entries(entry[2])) {
+      for (const [type, { fields }] of Object.entries(keyframeIn(entry) ?? {})) {
         if (!this.innerKeys.has(type)) this.innerKeys.set(type, new Set());
         collectKeys(Object.values(fields), this.innerKeys.get(type) as Set<string>);
       }
@@ -58,7 +58,7 @@ class Vocabulary {
   }
 }
 
-/** Compares a resimulated world with a recording's checksums, one tick after the other from the first. */
+/** Compares a resimulated world with a recording's checksums, one tick after the other. */
 export class Comparison {
   /** The types and fields that had values in the replay, and that the recording never had. */
   readonly ignored = new Set<string>();
@@ -97,6 +97,21 @@ export class Comparison {
     const telling = names.filter((name) => !name.includes(".") || !names.includes(name.split(".")[0]));
     const rank = (name: string): number => (name === ENTITIES ? 2 : name.includes(".") ? 0 : 1);
     return telling.sort((x, y) => rank(x) - rank(y) || (x < y ? -1 : 1));
+  }
+
+  /** Every checksum of the recording at the last tick that was compared, for `goTo`. */
+  get sums(): SumChanges {
+    return this.#names.flatMap((name) => [name, this.#theirs.get(name) ?? 0]);
+  }
+
+  /** Goes on from another tick, at which the recording had `sums`. */
+  goTo(sums: SumChanges): void {
+    this.#names.length = 0;
+    this.#theirs.clear();
+    for (let i = 0; i < sums.length; i += 2) {
+      this.#names.push(sums[i] as string);
+      this.#theirs.set(sums[i] as string, sums[i + 1] as number);
+    }
   }
 
   /** Whether the recording knows of a type. */

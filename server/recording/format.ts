@@ -9,20 +9,22 @@ import { crc32 } from "node:zlib";
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { Description } from "../../shared/game/description.ts";
 import { EMPTY_FRAME, type Frame, type Join, type Order } from "../../shared/game/frame.ts";
-import type { Opening } from "../../shared/game/simulation.ts";
 import { packPlain } from "../../shared/protocol/plain-pack.ts";
 import type { Edit } from "../admin/edit.ts";
+import type { MatchOpening } from "../saves/open-simulation.ts";
+import type { PackedSave } from "../saves/packed-save.ts";
 import type { Keyframe } from "./keyframe.ts";
 import type { SumChanges } from "./sums.ts";
 
 export const FORMAT = "rollcast-recording";
-export const VERSION = 1;
+export const VERSION = 2;
 
 export const START = 0;
 export const TICK = 1;
 export const EDIT = 2;
 export const KEYFRAME = 3;
 export const END = 4;
+export const SAVE = 5;
 
 export interface Start {
   readonly game: string;
@@ -31,7 +33,7 @@ export interface Start {
   readonly roomId: string;
   /** ISO 8601. */
   readonly startedAt: string;
-  readonly opening: Opening;
+  readonly opening: MatchOpening;
 }
 
 type Payload = Readonly<Record<string, unknown>>;
@@ -45,7 +47,9 @@ export type Entry =
   | [kind: typeof START, tick: number, start: Start, sums: SumChanges]
   | [kind: typeof TICK, tick: number, frame: PackedFrame, sums: SumChanges, skipped?: readonly string[]]
   | [kind: typeof EDIT, afterTick: number, edit: Edit]
+  // Format 1 has keyframes. Format 2 has saves in their place, each with every checksum in the order of their indices.
   | [kind: typeof KEYFRAME, tick: number, state: Keyframe]
+  | [kind: typeof SAVE, tick: number, save: PackedSave, sums: SumChanges]
   | [kind: typeof END, lastTick: number, reason: string, failedFrame?: PackedFrame];
 
 export const HEADER: Uint8Array = Buffer.from(packPlain({ format: FORMAT, version: VERSION }));

@@ -3,6 +3,9 @@ import { sameData } from "../../shared/ecs/fields/plain-data.ts";
 import { eachSlot } from "../../shared/ecs/storage/component-store.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { brief } from "../../shared/text/brief.ts";
+import { readSave } from "../../shared/ecs/reflect/saved-rows.ts";
+import { unpackSave } from "../saves/packed-save.ts";
+import { type Entry, KEYFRAME, SAVE } from "./format.ts";
 
 /** Every component and resource, by name. A field has a value for each entity, and a resource's entity is 0. */
 export type Keyframe = Record<string, { entities: Entity[]; fields: Record<string, unknown[]> }>;
@@ -24,6 +27,28 @@ export function keyframeOf({ storage }: World): Keyframe {
     };
   }
   return keyframe;
+}
+
+function keyframeOfSave(save: Uint8Array): Keyframe {
+  const { ids, types } = readSave(save);
+  const keyframe: Keyframe = {};
+  for (const { name, rows, loose } of types) {
+    if (rows === 0 || name.startsWith("#")) continue;
+    const { layout, columns, slots } = loose;
+    const fields = layout.keys.map((key, k) => [
+      key,
+      Array.from(columns[k], (cell) => layout.fromCell(k, cell)),
+    ]);
+    keyframe[name] = { entities: slots.map((slot) => ids[slot]), fields: Object.fromEntries(fields) };
+  }
+  return keyframe;
+}
+
+/** The values that an entry holds, if it is a keyframe or a save. */
+export function keyframeIn(entry: Entry): Keyframe | undefined {
+  if (entry[0] === KEYFRAME) return entry[2];
+  if (entry[0] === SAVE) return keyframeOfSave(unpackSave(entry[2]));
+  return undefined;
 }
 
 /** The first entity in which one checksum's subject differs, with both values. */

@@ -7,19 +7,24 @@ import type { SettledCommand } from "../../shared/game/match.ts";
 import { RECENT_COMMANDS, type Replay } from "../admin/inspected-room.ts";
 import type { Log } from "../log.ts";
 import { Comparison, worded } from "./comparison.ts";
-import { type Entry, KEYFRAME } from "./format.ts";
+import { type Entry, SAVE } from "./format.ts";
+import { keyframeIn } from "./keyframe.ts";
 import type { Recording } from "./recording.ts";
 import { Resimulation } from "./resimulation.ts";
+import type { SumChanges } from "./sums.ts";
 import { takeKeyframe } from "./take-keyframe.ts";
 
 /** Snapshots to seek from are at least this many ticks apart, and there are at most this many. */
 const BOOKMARKS = { ticks: 300, most: 500 };
+/** A seek that would have to play more than this starts from a save. A shorter one compares each tick on its way. */
+const FAR_SECONDS = 20;
 /** A long seek lets requests through this often. */
 const SLICE_MS = 20;
 
 interface Bookmark {
   readonly snapshot: Snapshot;
   readonly position: number;
+  readonly sums: SumChanges;
   readonly commands: readonly SettledCommand[];
 }
 
@@ -42,10 +47,9 @@ export class Playback implements Replay {
   readonly #comparison: Comparison;
   /** From a tick that throws to the next keyframe, the world stands still. */
   readonly #gaps: { readonly from: number; readonly to: number }[] = [];
-  /** The latest tick that has been played. Only a tick after it is compared. */
-  #reached: number;
   readonly #log: Log;
   readonly #spacing: number;
+  /** In the order of their ticks. */
   readonly #bookmarks: Bookmark[] = [];
   #timer: NodeJS.Timeout | undefined;
   #seeks = 0;
@@ -60,7 +64,6 @@ export class Playback implements Replay {
     this.lastTick = recording.lastTick;
     this.#spacing = Math.max(BOOKMARKS.ticks, Math.ceil((this.lastTick - this.firstTick) / BOOKMARKS.most));
     this.#recording = recording;
-    this.#reached = this.firstTick;
     this.#comparison = new Comparison(this.world, recording);
     this.#compare(this.#comparison.atStart());
     this.#catchUp();
@@ -95,6 +98,7 @@ export class Playback implements Replay {
     this.pause();
     const mine = this.#seeks;
     this.#goBefore(tick);
+    if (tick - this.world.tick > FAR_SECONDS * this.game.tickRate) this.#loadBefore(tick);
     while (!this.#runTowards(tick)) {
       await nextTurn();
       if (mine !== this.#seeks) return;
@@ -115,7 +119,6 @@ export class Playback implements Replay {
         continue;
       }
       this.#catchUp();
-      this.#reached = Math.max(this.#reached, next);
       this.#mark();
     }
     return true;
@@ -123,8 +126,7 @@ export class Playback implements Replay {
 
   #step(): void {
     const { entry, settled } = this.#replay.step();
-    if (this.differsAt === undefined && this.world.tick > this.#reached)
-      this.#compare(this.#comparison.afterTick(entry?.[3]));
+    if (this.world.tick < (this.differsAt ?? Infinity)) this.#compare(this.#comparison.afterTick(entry?.[3]));
     if (settled.length > 0)
       this.recentCommands = [...this.recentCommands, ...settled].slice(-RECENT_COMMANDS);
   }
@@ -134,7 +136,7 @@ export class Playback implements Replay {
   }
 
   #differ(tick: number, how: string): void {
-    if (this.differsAt !== undefined) return;
+    if (tick >= (this.differsAt ?? Infinity)) return;
     this.differsAt = tick;
     this.#log.warn(
       { tick },
@@ -145,8 +147,8 @@ export class Playback implements Replay {
   #catchUp(): void {
     const { world } = this;
     const visit = (entry: Entry): void => {
-      if (entry[0] === KEYFRAME && world.tick >= (this.differsAt ?? Infinity))
-        takeKeyframe(world, entry[2], this.#comparison.had);
+      const keyframe = world.tick >= (this.differsAt ?? Infinity) ? keyframeIn(entry) : undefined;
+      if (keyframe) takeKeyframe(world, keyframe, this.#comparison.had);
     };
     for (;;) {
       try {
@@ -169,19 +171,38 @@ export class Playback implements Replay {
     this.#goBefore(tick - 1, true);
   }
 
-  #mark(): void {
-    if (this.world.tick !== this.firstTick + this.#bookmarks.length * this.#spacing) return;
-    const { position } = this.#replay;
-    this.#bookmarks.push({ snapshot: this.world.snapshot(), position, commands: this.recentCommands });
+  #loadBefore(tick: number): void {
+    const index = this.#recording.saveBefore(Math.min(tick, this.lastTick)) ?? 0;
+    const entry = this.#recording.entry(index);
+    if (entry?.[0] !== SAVE || entry[1] <= this.world.tick) return;
+    this.#replay.load(entry[2], index);
+    this.#comparison.goTo(entry[3]);
+    this.recentCommands = [];
+    this.#catchUp();
+    this.#mark(true);
+  }
+
+  #mark(always = false): void {
+    const { tick } = this.world;
+    if (!always && (tick - this.firstTick) % this.#spacing !== 0) return;
+    const before = this.#bookmarks.findLastIndex(({ snapshot }) => snapshot.tick <= tick);
+    if (this.#bookmarks[before]?.snapshot.tick === tick) return;
+    this.#bookmarks.splice(before + 1, 0, {
+      snapshot: this.world.snapshot(),
+      position: this.#replay.position,
+      sums: this.#comparison.sums,
+      commands: this.recentCommands,
+    });
   }
 
   /** Goes to the last bookmark up to `tick`, unless the world is sound and nearer than that. */
   #goBefore(tick: number, broken = false): void {
-    const index = Math.min(Math.floor((tick - this.firstTick) / this.#spacing), this.#bookmarks.length - 1);
-    const { snapshot, position, commands } = this.#bookmarks[index];
+    const { snapshot, position, sums, commands } =
+      this.#bookmarks.findLast((each) => each.snapshot.tick <= tick) ?? this.#bookmarks[0];
     if (!broken && this.world.tick <= tick && this.world.tick >= snapshot.tick) return;
     this.world.restore(snapshot);
     this.#replay.position = position;
+    this.#comparison.goTo(sums);
     this.recentCommands = commands;
   }
 }

@@ -7,12 +7,12 @@ import { CLOSE } from "../../shared/protocol/frames.ts";
 import type { Edit } from "../admin/edit.ts";
 import type { Authority } from "../authority/authority.ts";
 import type { Log } from "../log.ts";
-import { EDIT, END, type Entry, HEADER, KEYFRAME, packFrame, seal, START, TICK } from "./format.ts";
-import { keyframeOf } from "./keyframe.ts";
+import { Saving } from "../saves/packed-save.ts";
+import { EDIT, END, type Entry, HEADER, packFrame, SAVE, seal, START, TICK } from "./format.ts";
 import { FieldSums, type SumChanges } from "./sums.ts";
 
 const FLUSH_MS = 500;
-const KEYFRAME_SECONDS = 10;
+const SAVE_SECONDS = 10;
 /** A disk that is this far behind will not catch up, and must not take the process's memory. */
 export const MAX_UNWRITTEN_BYTES = 32 * 1024 * 1024;
 
@@ -27,6 +27,8 @@ export class Recorder {
   readonly #names = new Map<string, number>();
   readonly #timer = setInterval(() => this.#guard(() => this.#flush()), FLUSH_MS).unref();
   #pending: Uint8Array[] = [HEADER];
+  /** A save that is under way, and its place in `#pending`. The entries after it wait for it. */
+  #saving: { work: Saving; tick: number; sums: SumChanges; at: number } | undefined;
   #lastTick: number;
   #lastWritten: number;
   #stopped = false;
@@ -47,8 +49,8 @@ export class Recorder {
         { ...about, startedAt: new Date().toISOString(), opening },
         this.#changes(),
       ]);
-      this.#add([KEYFRAME, world.tick, keyframeOf(world)]);
       this.#flush();
+      this.#startSave();
     });
     match.on("tick", (frame) => this.#guard(() => this.#tick(frame)));
     match.on("edit", (edit) => this.#guard(() => this.#edit(edit as Edit)));
@@ -65,7 +67,24 @@ export class Recorder {
     this.#lastTick = tick;
     if (skipped.length > 0) this.#add([TICK, tick, packFrame(frame), changes, skipped]);
     else if (frame !== EMPTY_FRAME || changes.length > 0) this.#add([TICK, tick, packFrame(frame), changes]);
-    if (tick % (KEYFRAME_SECONDS * game.tickRate) === 0) this.#add([KEYFRAME, tick, keyframeOf(world)]);
+    if (tick % (SAVE_SECONDS * game.tickRate) === 0) this.#startSave();
+    else this.#advanceSave();
+  }
+
+  #startSave(): void {
+    this.#advanceSave(Infinity);
+    const sums = [...this.#names.keys()].flatMap((name) => [name, this.#sums.values.get(name) ?? 0]);
+    const { world } = this.#match;
+    this.#saving = { work: new Saving(world), tick: world.tick, sums, at: this.#pending.length };
+    this.#lastWritten = world.tick;
+  }
+
+  #advanceSave(ms?: number): void {
+    const saving = this.#saving;
+    const save = saving?.work.advance(ms);
+    if (saving === undefined || save === undefined) return;
+    this.#pending.splice(saving.at, 0, seal([SAVE, saving.tick, save, saving.sums]));
+    this.#saving = undefined;
   }
 
   #edit(edit: Edit): void {
@@ -77,6 +96,7 @@ export class Recorder {
     // The frame of a tick that threw is what a developer needs to make it throw again.
     const threw = code === CLOSE.failed && world.tick > this.#lastTick;
     this.#add(threw ? [END, this.#lastTick, reason, packFrame(frame)] : [END, this.#lastTick, reason]);
+    this.#advanceSave(Infinity);
     this.#flush();
     this.#stop();
     this.#stream.end();
@@ -99,9 +119,12 @@ export class Recorder {
   #flush(): void {
     // Without this, a file that is cut off would not tell how long an idle match had run.
     if (this.#lastWritten < this.#lastTick) this.#add([TICK, this.#lastTick, null, []]);
-    if (this.#pending.length === 0) return;
+    this.#advanceSave();
+    const ready = this.#saving?.at ?? this.#pending.length;
+    if (ready === 0) return;
+    if (this.#saving) this.#saving.at = 0;
     if (this.#stream.writableLength > MAX_UNWRITTEN_BYTES) throw new Error("the disk does not keep up");
-    this.#stream.write(Buffer.concat(this.#pending.splice(0)));
+    this.#stream.write(Buffer.concat(this.#pending.splice(0, ready)));
   }
 
   #guard(work: () => void): void {
@@ -116,6 +139,7 @@ export class Recorder {
   #stop(): void {
     this.#stopped = true;
     this.#pending = [];
+    this.#saving = undefined;
     clearInterval(this.#timer);
   }
 

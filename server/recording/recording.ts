@@ -10,6 +10,7 @@ import {
   HEADER,
   KEYFRAME,
   lengthCheck,
+  SAVE,
   type Start,
   START,
   VERSION,
@@ -29,14 +30,18 @@ export class Recording {
   readonly #bytes: Buffer;
   /** Where each entry starts and ends. */
   readonly #bounds: number[] = [];
+  /** The indices of the entries that are saves. */
+  readonly #saves: number[] = [];
 
   constructor(bytes: Buffer) {
     this.#bytes = bytes;
     const head = bytes.subarray(0, SIGNATURE.length);
     if (!head.equals(SIGNATURE.subarray(0, head.length))) throw new Error(`it is not a ${FORMAT}`);
     const version = bytes[SIGNATURE.length] ?? VERSION;
-    if (version !== VERSION)
-      throw new Error(`it has format ${version}, and this Rollcast reads format ${VERSION}; use a newer one`);
+    if (version < 1 || version > VERSION)
+      throw new Error(
+        `it has format ${version}, and this Rollcast reads formats 1 to ${VERSION}; use a newer one`,
+      );
     for (let at = HEADER.length; at < bytes.length;) at = this.#takeEnvelope(at);
     const [first, last] = [this.entry(0), this.entry(this.#bounds.length / 2 - 1)];
     if (first === undefined || last === undefined) throw new Error("it was cut off before its first entry");
@@ -52,11 +57,22 @@ export class Recording {
     return from === undefined ? undefined : (unpackPlain(this.#bytes.subarray(from, to)) as Entry);
   }
 
-  /** The tick of the first keyframe at or after `tick`, searching from the entry at `index`. */
+  /** The tick of the first keyframe or save at or after `tick`, searching from the entry at `index`. */
   keyframeFrom(tick: number, index: number): number | undefined {
     for (let entry; (entry = this.entry(index)); index++)
-      if (entry[0] === KEYFRAME && entry[1] >= tick) return entry[1];
+      if ((entry[0] === KEYFRAME || entry[0] === SAVE) && entry[1] >= tick) return entry[1];
     return undefined;
+  }
+
+  /** The index of the last save at or before `tick`. */
+  saveBefore(tick: number): number | undefined {
+    let [low, high] = [0, this.#saves.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((this.entry(this.#saves[middle]) as Entry)[1] <= tick) low = middle + 1;
+      else high = middle;
+    }
+    return this.#saves[low - 1];
   }
 
   /** Gives where the next one starts, which is past the end if this one was cut off. */
@@ -77,6 +93,8 @@ export class Recording {
     if (bytes.readUInt16BE(at + 2) !== lengthCheck(to - from)) return damaged();
     if (to > bytes.length) return Infinity;
     if (bytes.readUInt32BE(at + 5) !== crc32(bytes.subarray(from, to))) return damaged();
+    // An entry is a short list, so its kind is its second byte.
+    if (bytes[from + 1] === SAVE) this.#saves.push(this.#bounds.length / 2);
     this.#bounds.push(from, to);
     return to;
   }

@@ -3,9 +3,11 @@ import type { World } from "../../shared/ecs/world.ts";
 import { EMPTY_FRAME, type Frame } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { SettledCommand } from "../../shared/game/match.ts";
-import { Simulation } from "../../shared/game/simulation.ts";
+import type { Simulation } from "../../shared/game/simulation.ts";
 import { show } from "../../shared/text/suggest.ts";
 import { applyEdit } from "../admin/edit.ts";
+import { loadSave, openSimulation } from "../saves/open-simulation.ts";
+import type { PackedSave } from "../saves/packed-save.ts";
 import { EDIT, type Entry, TICK, unpackFrame } from "./format.ts";
 import { meetTypesOf } from "./meet-type.ts";
 import type { Recording } from "./recording.ts";
@@ -30,7 +32,7 @@ export class Resimulation {
         `it has ${tickRate} ticks a second, and this build of ${game.name} has ${game.tickRate}`,
       );
     this.#recording = recording;
-    this.#simulation = new Simulation(game, opening, { onError });
+    this.#simulation = openSimulation(game, opening, { onError }).simulation;
     this.world = this.#simulation.world;
   }
 
@@ -40,6 +42,12 @@ export class Resimulation {
     if (next?.[0] !== TICK || next[1] !== this.world.tick + 1) return { settled: this.run(EMPTY_FRAME) };
     this.position++;
     return { entry: next, settled: this.run(unpackFrame(next[2]), next[4]) };
+  }
+
+  /** Goes to the save that the entry at `index` holds. */
+  load(save: PackedSave, index: number): void {
+    loadSave(this.#simulation, save);
+    this.position = index + 1;
   }
 
   /** Moves to the next tick without running it. */

@@ -1,8 +1,8 @@
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { Comparison, worded } from "./comparison.ts";
-import { KEYFRAME, unpackFrame } from "./format.ts";
-import { contrast, keyframeOf } from "./keyframe.ts";
+import { unpackFrame } from "./format.ts";
+import { contrast, keyframeIn, keyframeOf } from "./keyframe.ts";
 import type { Recording } from "./recording.ts";
 import { Resimulation } from "./resimulation.ts";
 
@@ -19,9 +19,10 @@ function valuesAtKeyframe(replay: Resimulation, lastTick: number, names: readonl
   try {
     for (;;) {
       replay.catchUp((entry) => {
-        if (entry[0] !== KEYFRAME) return;
+        const theirs = keyframeIn(entry);
+        if (theirs === undefined) return;
         const ours = keyframeOf(replay.world);
-        const found = names.map((name) => contrast(name, entry[2], ours)).find(Boolean);
+        const found = names.map((name) => contrast(name, theirs, ours)).find(Boolean);
         line = found ? `\nAt the next keyframe, tick ${entry[1]}, ${found}.` : "";
       });
       if (line !== undefined || replay.world.tick >= lastTick) return line ?? "";

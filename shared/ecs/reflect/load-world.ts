@@ -12,13 +12,13 @@ import {
 import { eachSlot, type Store } from "../storage/component-store.ts";
 import type { Log } from "../storage/log.ts";
 import type { World } from "../world.ts";
-import { type Contents, type LogEntry, SaveReader, type StoreEntry } from "./save-format.ts";
+import type { Contents, LogEntry } from "./save-format.ts";
 import {
   fitRecord,
-  type LooseRows,
   markGuessed,
   putRows,
-  readRows,
+  readSave,
+  type SavedType,
   sameFields,
   titleOf,
 } from "./saved-rows.ts";
@@ -36,10 +36,6 @@ export interface LoadedWorld {
   readonly warnings: string[];
   /** @internal The types whose fields are not the saved ones. */
   readonly reshaped: string[];
-}
-
-interface SavedType extends StoreEntry {
-  readonly loose: LooseRows;
 }
 
 /** A system that `runSystem` runs is bound at its first run, so a new world has none of its state yet. */
@@ -193,11 +189,7 @@ class Loader {
 
 /** `loadWorld`, with a say in where unknown names are looked up. */
 export function loadWith(world: World, save: Uint8Array, definitions: Definitions): LoadedWorld {
-  const reader = new SaveReader(save);
-  const contents = reader.json() as Contents;
-  const ids = new Float64Array(reader.section().buffer);
-  const types = contents.stores.map((entry) => ({ ...entry, loose: readRows(reader, entry) }));
-  reader.end();
+  const { contents, ids, types } = readSave(save);
   const { storage } = world;
   if (storage.actor !== "" || storage.undo) throw new Error("a world cannot be loaded from inside itself");
   world.schedules.abandonTick();

@@ -5,12 +5,12 @@ import { isRecord } from "../fields/plain-data.ts";
 import type { StoredType } from "../storage/component.ts";
 import { eachSlot, type Store } from "../storage/component-store.ts";
 import type { Storage } from "../storage/world-storage.ts";
-import { describeFields, reviveFields, type SaveReader, type StoreEntry } from "./save-format.ts";
+import { type Contents, describeFields, reviveFields, SaveReader, type StoreEntry } from "./save-format.ts";
 
 export type Warn = (message: string) => void;
 
 /** One type's rows outside a store. Each column has one cell for each of `slots`. */
-export interface LooseRows {
+interface LooseRows {
   readonly layout: Layout;
   readonly slots: readonly number[];
   readonly columns: readonly ArrayLike<unknown>[];
@@ -22,7 +22,7 @@ function slotsIn(bits: Int32Array): number[] {
   return slots;
 }
 
-export function readRows(reader: SaveReader, { name, fields, rows }: StoreEntry): LooseRows {
+function readRows(reader: SaveReader, { name, fields, rows }: StoreEntry): LooseRows {
   const layout = new Layout(name, reviveFields(fields));
   if (rows === 0) return { layout, slots: [], columns: layout.keys.map(() => []) };
   const slots = slotsIn(new Int32Array(reader.section().buffer));
@@ -30,6 +30,20 @@ export function readRows(reader: SaveReader, { name, fields, rows }: StoreEntry)
     Numbers ? new Numbers(reader.section().buffer, 0, rows) : (reader.json() as unknown[]),
   );
   return { layout, slots, columns };
+}
+
+export interface SavedType extends StoreEntry {
+  readonly loose: LooseRows;
+}
+
+/** All that a save holds. Throws a `SaveError` if any of it fails its check. */
+export function readSave(save: Uint8Array): { contents: Contents; ids: Float64Array; types: SavedType[] } {
+  const reader = new SaveReader(save);
+  const contents = reader.json() as Contents;
+  const ids = new Float64Array(reader.section().buffer);
+  const types = contents.stores.map((entry) => ({ ...entry, loose: readRows(reader, entry) }));
+  reader.end();
+  return { contents, ids, types };
 }
 
 export function sameFields(a: Fields, b: Fields): boolean {

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { Writable } from "node:stream";
 import { TestMatch } from "../../../loadtest/index.ts";
 import { applyEdit } from "../../../server/admin/edit.ts";
-import { KEYFRAME } from "../../../server/recording/format.ts";
-import { keyframeOf } from "../../../server/recording/keyframe.ts";
+import { SAVE } from "../../../server/recording/format.ts";
+import { keyframeIn, keyframeOf } from "../../../server/recording/keyframe.ts";
 import { Playback } from "../../../server/recording/playback.ts";
 import { Recorder } from "../../../server/recording/recorder.ts";
 import { Recording } from "../../../server/recording/recording.ts";
@@ -181,8 +181,8 @@ describe("a recording of data with odd keys", () => {
       const { recording, keyframes } = await record(game, play, 10_000);
       assert.deepEqual([recording.lastTick > 600, verify(game, recording)], [true, {}]);
       let entry;
-      for (let i = 0; entry?.[0] !== KEYFRAME || entry[1] !== 600; i++) entry = recording.entry(i)!;
-      assert.deepEqual(entry[2].Box, keyframes.get(600).Box);
+      for (let i = 0; entry?.[0] !== SAVE || entry[1] !== 600; i++) entry = recording.entry(i)!;
+      assert.deepEqual(keyframeIn(entry)!.Box, keyframes.get(600).Box);
     });
   }
 });

@@ -62,7 +62,7 @@ describe("a recording", () => {
   });
 
   it("is plain msgpack with a format version, and verifies", () => {
-    assert.deepEqual(unpackMultiple(bytes)[0], { format: "rollcast-recording", version: 1 });
+    assert.deepEqual(unpackMultiple(bytes)[0], { format: "rollcast-recording", version: 2 });
     assert.deepEqual(verify(skirmish(), new Recording(bytes)), {});
   });
 
@@ -115,8 +115,8 @@ describe("a recording", () => {
 
   it("is refused if it has a newer format, is another game's, or is no recording", () => {
     const newer = Buffer.from(bytes);
-    newer[HEADER.length - 1] = 2;
-    assert.throws(() => new Recording(newer), /has format 2, and this Rollcast reads format 1/);
+    newer[HEADER.length - 1] = 3;
+    assert.throws(() => new Recording(newer), /has format 3, and this Rollcast reads formats 1 to 2/);
     assert.throws(() => new Recording(Buffer.from("{}")), /not a rollcast-recording/);
     assert.throws(
       () => verify(skirmish({ name: "other" }), new Recording(bytes)),
@@ -131,6 +131,30 @@ describe("a recording", () => {
       assert.deepEqual([playback.world.tick, playback.world.checksum()], [tick, checksums.get(tick)]);
     }
     assert.ok(playback.recentCommands.some(({ name, outcome }) => name === "shoot" && outcome.ok));
+  });
+
+  it("starts a far seek from the nearest save, and compares the ticks after it", async () => {
+    const { match, clients, finish } = recording();
+    const sums = new Map<number, number>();
+    match.authority.on("tick", () => sums.set(match.world.tick, match.world.checksum()));
+    for (const client of clients.slice(1)) await match.settle(client.leave());
+    match.advance(52_000);
+    const long = new Recording(await finish());
+    const playback = new Playback(skirmish(), long, console);
+    let ticksRun = 0;
+    playback.world.schedules.afterStep = (key) => void (key === "update/fly" && ticksRun++);
+    for (const tick of [3010, 1805, 3001, 2400, 200]) {
+      await playback.seek(tick);
+      assert.deepEqual([playback.world.tick, playback.world.checksum()], [tick, sums.get(tick)]);
+    }
+    assert.ok(ticksRun < 1000 && playback.differsAt === undefined, `${ticksRun} steps ran`);
+
+    const changed = withRule((world) => world.tick % 1500 === 5 && world.set(1, Health, { current: 1 }));
+    const other = new Playback(changed, long, { info() {}, warn() {}, error() {} });
+    await other.seek(3010);
+    assert.equal(other.differsAt, 3005);
+    await other.seek(10);
+    assert.equal(other.differsAt, 5);
   });
 
   it("holds the frame of a tick that threw, so that the replay throws again, or shows a fix", async () => {
