@@ -18,6 +18,8 @@ export const Stick = component("Stick", { target: field.entity, lean: field.f32 
 export const Lock = component("Lock", { target: field.entity });
 export const Hat = component("Hat", { size: field.u16 });
 export const Halo = component("Halo", { host: field.entity, glow: field.u16 });
+export const Team = component("Team", { side: field.u8 });
+export const Stealthed = component("Stealthed");
 /** For the owner only. */
 export const Hand = component("Hand", { cards: field.list(field.u16), note: field.string });
 /** Not synced. */
@@ -82,7 +84,7 @@ const OTHERS = {
   imp: { runes: [{ type: "summon", duration_secs: 0.5 }] },
 };
 
-export const secrets = defineGame({
+const gameWith = (sight) => defineGame({
   name: "secrets",
   input: Stick,
   plugins: [
@@ -96,10 +98,21 @@ export const secrets = defineGame({
   sync: [Position, Health, Lock, Hat, ChildOf, sync(Halo, { follows: "host" }), sync(Hand, { to: "owner" })],
   commands: [lock, horn, draw],
   effects: [Horn, Drawn, Step],
-  visible: interest.radius(Position, 20),
+  ...sight,
   build(world) {
     world.insertResource(Deck);
     world.addSystems("preUpdate", drift, { runIf: onServer });
   },
-  onJoin: (world, { entity }) => world.insert(entity, Body, Position({ x: -5 * (entity - 1) }), Hand),
+  onJoin: (world, { entity }) => world.insert(entity, Body, Position({ x: -5 * (entity - 1) }), Hand, Team),
+});
+
+export const secrets = gameWith({ visible: interest.radius(Position, 20) });
+
+/** The same game, where other teams can hide in range, and a client holds only the nearest of what it sees. */
+export const stealth = gameWith({
+  visible: interest.all(
+    interest.radius(Position, 20, { margin: 3 }),
+    interest.any(interest.team(Team, "side"), (world, _viewer, entity) => !world.has(entity, Stealthed)),
+  ),
+  budget: { entities: 12, entering: 6 },
 });

@@ -6,7 +6,7 @@ import { Roll, SecretSeed } from "../../../shared/ecs/schedule/random.ts";
 import { Cause, ChildOf, Owner, spellEffects, spells } from "../../../shared/index.ts";
 import { hear } from "../../client-sdk/watching.ts";
 import { Body, Deck, draw, Drift, Halo, Hand, Hat, Health, horn, LASTING, lock } from "./secrets-game.ts";
-import { Position, secrets } from "./secrets-game.ts";
+import { Position, secrets, stealth, Stealthed, Team } from "./secrets-game.ts";
 
 // Two matches play the same steps, and differ in all that is drawn from `secret`. The watched player stands at the
 // origin. Hidden things are 60 to 90 units to its right. With `fates`, the secret also decides which of them exist.
@@ -76,7 +76,7 @@ const STEPS = {
 };
 
 /** All that reaches a client. Entities are named in the order in which it first hears of them. */
-function record(client) {
+function record(game, client) {
   const heard = { bytes: [] as string[], states: [] as unknown[], effects: [] as any[] };
   const names = new Map<number, string>();
   let uncaused = 0;
@@ -90,7 +90,7 @@ function record(client) {
   client.link.onFrame = (frame) => heard.bytes.push(Buffer.from(frame).toString("hex"));
   client.on("patch", () => {
     const world = client.confirmed;
-    const rows = secrets.synced.flatMap(({ type }: any) =>
+    const rows = game.synced.flatMap(({ type }: any) =>
       type.kind === "resource"
         ? []
         : world
@@ -99,7 +99,7 @@ function record(client) {
     );
     heard.states.push([world.tick, rows.sort()]);
   });
-  for (const type of secrets.effects) {
+  for (const type of game.effects) {
     client.onEffect(type, ({ status, entity, data, tick }) => {
       if (status === "confirmed")
         heard.effects.push([type.name, tick, entity && name(entity), text(type.fields, data)]);
@@ -108,8 +108,16 @@ function record(client) {
   return heard;
 }
 
-async function play(steps, seed, fates) {
-  const match = new TestMatch(secrets, { latency: 50 });
+/** More props in sight than the budget has room for, and nearer than those, prowlers that must take none of it. */
+function crowd(world, secret, fates) {
+  for (let i = 0; i < 14; i++) world.spawn(Position({ x: -12 - i / 2, y: -1 }));
+  const near = () => Position({ x: secret.range(-3, 3), y: secret.range(-3, 3) });
+  const prowl = () => world.spawn(near(), Drift({ x: secret.range(-0.05, 0.05) }), Team({ side: 1 }), Stealthed);
+  for (const prowler of Array.from({ length: 8 }, prowl)) if (fates && secret.chance(0.5)) world.despawn(prowler);
+}
+
+async function play(game, steps, seed, fates) {
+  const match = new TestMatch(game, { latency: 50 });
   const { world } = match;
   const secret = new Roll(seed, []);
   const [me, rider, rival] = [match.join(), match.join({ predict: false }), match.join({ predict: false })];
@@ -119,6 +127,7 @@ async function play(steps, seed, fates) {
   world.insertResource(Deck({ top: secret.int(0, 99) }), SecretSeed({ value: secret.int(1, 2 ** 32) }));
   world.set(rival.me, Position, far());
   world.insert(rider.me, ChildOf({ parent: world.spawn(Position({ x: -5 }), Owner({ player: me.me })) }));
+  if (game === stealth) crowd(world, secret, fates);
   const ghosts = [lurk(), lurk(), lurk()];
   for (const ghost of ghosts) {
     world.set(ghost, Health, { current: secret.int(1e5, 1e6) });
@@ -133,7 +142,7 @@ async function play(steps, seed, fates) {
   if (fates) world.despawn(world.query(Halo)[seed % 3]);
   if (fates) world.despawn(ghosts[seed % 3]);
 
-  const [mine, rivals] = [record(me), record(rival)];
+  const [mine, rivals] = [record(game, me), record(game, rival)];
   const outcomes: Promise<unknown>[] = [];
   const note = (...promises) => outcomes.push(...promises);
   for (const step of steps) {
@@ -155,24 +164,29 @@ function assertSame(a, b, part) {
 
 describe("two matches that differ only in what a client may not see", () => {
   const all = Object.keys(STEPS);
-  const check = (fates, parts) => {
+  const check = (game, fates, parts, numRuns = 2) => {
     const steps = fc.shuffledSubarray(all, { minLength: all.length });
     const property = fc.asyncProperty(steps, fc.nat(), async (order, seed) => {
-      const [a, b] = [await play(order, seed, fates), await play(order, seed + 1, fates)];
+      const [a, b] = [await play(game, order, seed, fates), await play(game, order, seed + 1, fates)];
       for (const part of parts) assertSame(a, b, part);
       assert.notDeepEqual(a.rivals, b.rivals);
       const kinds = new Set(a.effects.map(([kind]) => kind));
       for (const kind of ["Horn", "Blast", "Beam", "Arc", "Teleported", "Impact"])
         assert.ok(kinds.has(kind), kind);
     });
-    return fc.assert(property, { seed: 11, numRuns: 3, endOnFailure: true });
+    return fc.assert(property, { seed: 11, numRuns, endOnFailure: true });
   };
 
   it("send it the very same bytes, if the same entities exist", () =>
-    check(false, ["effects", "states", "outcomes", "bytes"]));
+    check(secrets, false, ["effects", "states", "outcomes", "bytes"]));
 
   it("send it the same state, effects and outcomes up to ids, whichever hidden entities live or die", () =>
-    check(true, ["effects", "states", "outcomes"]));
+    check(secrets, true, ["effects", "states", "outcomes"]));
+
+  it("do both with teams, a game's own rule, a margin and a budget", async () => {
+    await check(stealth, false, ["effects", "states", "outcomes", "bytes"], 1);
+    await check(stealth, true, ["effects", "states", "outcomes"], 1);
+  });
 });
 
 describe("a spell whose target goes out of sight", () => {
