@@ -84,27 +84,36 @@ const OTHERS = {
   imp: { runes: [{ type: "summon", duration_secs: 0.5 }] },
 };
 
-const gameWith = (sight) => defineGame({
-  name: "secrets",
-  input: Stick,
-  plugins: [
-    magic({
-      plugins: [standardRunes({ health: Health })],
-      spells: Object.entries({ ...LASTING, ...OTHERS }).map(([id, spell]) => ({ id, name: id, ...spell })),
-      position: Position,
-      body: Health,
-    }),
-  ],
-  sync: [Position, Health, Lock, Hat, ChildOf, sync(Halo, { follows: "host" }), sync(Hand, { to: "owner" })],
-  commands: [lock, horn, draw],
-  effects: [Horn, Drawn, Step],
-  ...sight,
-  build(world) {
-    world.insertResource(Deck);
-    world.addSystems("preUpdate", drift, { runIf: onServer });
-  },
-  onJoin: (world, { entity }) => world.insert(entity, Body, Position({ x: -5 * (entity - 1) }), Hand, Team),
-});
+const gameWith = (sight) =>
+  defineGame({
+    name: "secrets",
+    input: Stick,
+    plugins: [
+      magic({
+        plugins: [standardRunes({ health: Health })],
+        spells: Object.entries({ ...LASTING, ...OTHERS }).map(([id, spell]) => ({ id, name: id, ...spell })),
+        position: Position,
+        body: Health,
+      }),
+    ],
+    sync: [
+      Position,
+      Health,
+      Lock,
+      Hat,
+      ChildOf,
+      sync(Halo, { follows: "host" }),
+      sync(Hand, { to: "owner" }),
+    ],
+    commands: [lock, horn, draw],
+    effects: [Horn, Drawn, Step],
+    ...sight,
+    build(world) {
+      world.insertResource(Deck);
+      world.addSystems("preUpdate", drift, { runIf: onServer });
+    },
+    onJoin: (world, { entity }) => world.insert(entity, Body, Position({ x: -5 * (entity - 1) }), Hand, Team),
+  });
 
 export const secrets = gameWith({ visible: interest.radius(Position, 20) });
 

@@ -112,8 +112,10 @@ function record(game, client) {
 function crowd(world, secret, fates) {
   for (let i = 0; i < 14; i++) world.spawn(Position({ x: -12 - i / 2, y: -1 }));
   const near = () => Position({ x: secret.range(-3, 3), y: secret.range(-3, 3) });
-  const prowl = () => world.spawn(near(), Drift({ x: secret.range(-0.05, 0.05) }), Team({ side: 1 }), Stealthed);
-  for (const prowler of Array.from({ length: 8 }, prowl)) if (fates && secret.chance(0.5)) world.despawn(prowler);
+  const prowl = () =>
+    world.spawn(near(), Drift({ x: secret.range(-0.05, 0.05) }), Team({ side: 1 }), Stealthed);
+  for (const prowler of Array.from({ length: 8 }, prowl))
+    if (fates && secret.chance(0.5)) world.despawn(prowler);
 }
 
 async function play(game, steps, seed, fates) {
