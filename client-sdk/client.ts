@@ -45,7 +45,6 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
   /** @internal */
   readonly engine: Engine;
   #view: View | undefined;
-  #lastId = 0;
   #leaving: Promise<void> | undefined;
 
   /** @internal */
@@ -86,6 +85,11 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
 
   get sessionId(): string {
     return this.engine.link.sessionId;
+  }
+
+  /** A secret. Store it, and `connect(url, game, { seat })` takes this seat back, as after a reload. */
+  get seat(): string {
+    return this.engine.seat.text;
   }
 
   /** The predicted tick: about where the server will be when a command sent now arrives. */
@@ -148,7 +152,7 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
 
   protected submit(name: string, given: unknown): Promise<Outcome> {
     const { engine } = this;
-    const id = ++this.#lastId;
+    const id = ++engine.uplink.lastId;
     const refuse = (reason: string, message: string): Promise<Outcome> =>
       Promise.resolve({ id, ok: false, reason, message });
     const type = engine.game.commands.find((each) => each.name === name && each.from === "client");

@@ -8,7 +8,7 @@ import { networkOf } from "./connection/delay-line.ts";
 import { offerState } from "./connection/local-state.ts";
 import type { Remembered } from "./replication/inbox.ts";
 import type { PredictionOptions } from "./engine.ts";
-import { joinRoom } from "./join-room.ts";
+import { type Joined, joinRoom } from "./join-room.ts";
 
 const DEFAULT_TIMEOUT_MS = 15_000;
 
@@ -22,6 +22,11 @@ export interface ConnectOptions extends PredictionOptions {
   readonly joinOptions?: Readonly<Record<string, unknown>>;
   /** Joins this room, and not any that has a seat. */
   readonly roomId?: string;
+  /**
+   * Takes back the seat that an earlier `client.seat` named. Of the options that choose a room, only `roomId` is then read.
+   * If the seat is gone, `connect` rejects with the code 4003. Null is no seat, as `sessionStorage` gives it.
+   */
+  readonly seat?: string | null;
   /** Makes a new room, even if another has a seat. */
   readonly create?: boolean;
   /** Makes a new room that others can join only by its `roomId`. */
@@ -86,8 +91,8 @@ export function connect<Input extends Fields>(
       setTimeout(fail, timeout, new Error(`no answer in ${timeout} ms`));
     let timer = wait();
 
-    const start = (room: Room): void => {
-      const link = linkOf(room, network);
+    const start = ({ room, reclaim }: Joined): void => {
+      const link = linkOf(room, reclaim, network);
       abandon = () => link.leave();
       if (failed) return void room.leave();
       const remembered = memories.get(game) ?? new Map();

@@ -8,8 +8,10 @@ import {
   type Report,
   STAMP_WRAP,
 } from "../shared/protocol/packets.ts";
+import { SEAT_EXPIRED, type SeatClaim, type SeatRefusal } from "../shared/protocol/seat.ts";
 import { Clock } from "./connection/clock.ts";
 import { explainDifference } from "./connection/difference.ts";
+import { HeldSeat } from "./connection/held-seat.ts";
 import { Confirmed } from "./replication/confirmed.ts";
 import { Inbox, type Remembered } from "./replication/inbox.ts";
 import type { Link, LinkEvents } from "./connection/link.ts";
@@ -53,6 +55,7 @@ export class Engine implements LinkEvents {
   readonly now: () => number;
   readonly stats = emptyStats();
   readonly unsettled = new Unsettled();
+  readonly seat = new HeldSeat();
   readonly clock: Clock;
   readonly confirmed: Confirmed;
   readonly uplink: Uplink;
@@ -182,8 +185,20 @@ export class Engine implements LinkEvents {
     if (this.status === "closed") return;
     this.#inbox = undefined;
     this.uplink.dropped();
+    this.seat.dropped(this.now());
     if (this.status !== "connecting") this.status = "reconnecting";
     this.update();
+  }
+
+  claim(): SeatClaim | undefined {
+    return this.seat.claim(this.game);
+  }
+
+  missed(refusal?: SeatRefusal): SeatRefusal | undefined {
+    if (refusal?.different) return { ...refusal, reason: explainDifference(this.game, refusal.different) };
+    return (
+      refusal ?? (this.seat.expired(this.now()) ? { code: CLOSE.noSeat, reason: SEAT_EXPIRED } : undefined)
+    );
   }
 
   close(code: number, reason: string): void {
@@ -261,6 +276,9 @@ export class Engine implements LinkEvents {
     if (welcome) {
       if (this.status === "reconnecting") this.stats.reconnects++;
       this.me = welcome.me;
+      this.seat.welcomed(welcome);
+      if (this.status === "connecting")
+        this.#settler.inherited = this.uplink.lastId = Math.max(0, welcome.received);
       this.uplink.welcomed(welcome);
       if (this.reconciler) {
         this.reconciler.lost = true;

@@ -1,5 +1,6 @@
 import type { Room } from "@colyseus/sdk";
 import { CLOSE } from "../../shared/protocol/frames.ts";
+import type { SeatClaim, SeatRefusal } from "../../shared/protocol/seat.ts";
 import { DelayLine, type NetworkConditions } from "./delay-line.ts";
 import type { Link, LinkEvents } from "./link.ts";
 import { SocketRoads } from "./socket-roads.ts";
@@ -8,8 +9,10 @@ import { SocketRoads } from "./socket-roads.ts";
 const MAY_RECONNECT = 4010;
 /** The close code of a connection that failed. */
 const ABNORMAL = 1006;
-/** With these, attempts go on for about as long as a server keeps a seat by default. */
-const RECONNECTION = { minUptime: 0, maxDelay: 1500, maxRetries: 16 };
+/** The client itself gives up, once the server no longer keeps its seat. */
+const RECONNECTION = { minUptime: 0, maxDelay: 1500, maxRetries: Infinity };
+/** A try to reconnect that has no open socket after this long has failed. */
+const ATTEMPT_MS = 5000;
 /** How long a server has to answer a leave before the socket is just closed. */
 const LEAVE_MS = 2000;
 
@@ -33,29 +36,37 @@ function delayed(conditions: NetworkConditions): { line: DelayLine; push(deliver
   };
 }
 
+/** Asks the address that the client first used where its seat is now. Gives the URL of a socket, or a refusal. */
+export type Reclaim = (claim: SeatClaim, signal: AbortSignal) => Promise<string | SeatRefusal>;
+
 /**
- * Colyseus's SDK tries again when a socket closes, but on Node 22.14 one that is refused only gives an error. So on
- * every platform, an error before the socket has opened is made its close.
+ * One try to reconnect. If it fails, that is given to Colyseus's SDK as a close, after which it tries again. On Node
+ * 22.14 a socket that is refused only gives an error, so an error before the socket has opened counts too.
  */
-function closeRefusedSockets({ connection }: Room): void {
-  const reconnect = connection.reconnect.bind(connection);
-  connection.reconnect = (query) => {
-    reconnect(query);
-    const { ws } = connection.transport as { ws?: WebSocket };
-    if (ws === undefined) return;
+async function attempt({ connection }: Room, open: (signal: AbortSignal) => Promise<boolean>): Promise<void> {
+  const timeout = new AbortController();
+  const timer = setTimeout(() => timeout.abort(), ATTEMPT_MS);
+  try {
+    if (!(await open(timeout.signal))) return;
+    const { ws } = connection.transport as unknown as { ws: WebSocket };
     const { onerror } = ws;
-    ws.addEventListener("open", () => (ws.onerror = onerror));
-    ws.onerror = (event) => {
-      ws.onclose = null;
-      ws.onerror = () => {};
-      onerror?.call(ws, event);
-      connection.events.onclose?.({ code: ABNORMAL, reason: "" });
-    };
-  };
+    await new Promise((resolve, reject) => {
+      ws.addEventListener("open", () => resolve((ws.onerror = onerror)));
+      ws.onerror = timeout.signal.onabort = () => {
+        ws.onclose = null;
+        ws.onerror = () => {};
+        reject(ws.close());
+      };
+    });
+  } catch {
+    connection.events.onclose?.({ code: ABNORMAL, reason: "" });
+  } finally {
+    clearTimeout(timer);
+  }
 }
 
-/** A joined Colyseus room as a link. Matchmaking and reconnecting are Colyseus's. */
-export function linkOf(room: Room, conditions: NetworkConditions): Link {
+/** A joined Colyseus room as a link. Colyseus's SDK times the tries to reconnect, and each asks for the seat anew. */
+export function linkOf(room: Room, reclaim: Reclaim, conditions: NetworkConditions): Link {
   const { connection } = room;
   const [up, down] = [delayed(conditions), delayed(conditions)];
   const sendAtOnce = connection.send.bind(connection);
@@ -72,7 +83,17 @@ export function linkOf(room: Room, conditions: NetworkConditions): Link {
   let closed = false;
   let leaving: ReturnType<typeof setTimeout> | undefined;
   Object.assign(room.reconnection, RECONNECTION);
-  closeRefusedSockets(room);
+  const reconnect = connection.reconnect.bind(connection);
+  connection.reconnect = (query) =>
+    void attempt(room, async (signal) => {
+      const claim = events?.claim();
+      // Before the first welcome, there is only Colyseus's own token.
+      if (claim === undefined) return (reconnect(query), true);
+      const answer = await reclaim(claim, signal);
+      if (typeof answer !== "string") giveUpIf(events?.missed(answer));
+      else if (!closed) connection.transport.connect((connection.url = answer), connection.options);
+      return !closed;
+    });
 
   function close(code: number, reason = ""): void {
     if (closed) return;
@@ -84,6 +105,11 @@ export function linkOf(room: Room, conditions: NetworkConditions): Link {
     connection.reconnect = () => {};
     if (connection.isOpen) connection.close();
     events?.close(code, reason);
+  }
+
+  /** Through Colyseus's signal, so that the application's own listeners hear of it too. */
+  function giveUpIf(end: SeatRefusal | undefined): void {
+    if (end) room.onLeave.invoke(end.code, end.reason);
   }
 
   return {
@@ -99,14 +125,20 @@ export function linkOf(room: Room, conditions: NetworkConditions): Link {
           if (closed) return void (connection.isOpen && connection.close());
           socket.receive(new Uint8Array(event.data), connection.url ?? "", listener.stats);
         });
-      connection.events.onclose = (event: unknown) => {
+      connection.events.onclose = (event: { code: number }) => {
+        // A ticket can be out of date while the seat is still there. The next claim tells.
+        const stale = event.code === CLOSE.noSeat && listener.claim() !== undefined;
         down.push(() => {
           socket.end();
           up.line.clear();
-          onclose?.(event);
+          onclose?.(stale ? { code: ABNORMAL, reason: "" } : event);
         });
       };
-      room.onDrop(() => !closed && listener.drop());
+      room.onDrop(() => {
+        if (closed) return;
+        listener.drop();
+        if (room.reconnection.isReconnecting) giveUpIf(listener.missed());
+      });
       // The hello must follow Colyseus's own answer to the join, which it sends right after this signal.
       room.onReconnect(() => queueMicrotask(() => listener.open()));
       room.onLeave(close);

@@ -1,4 +1,5 @@
 import type { ClientStats } from "../stats.ts";
+import type { SeatClaim, SeatRefusal } from "../../shared/protocol/seat.ts";
 
 /** What a link tells the client. */
 export interface LinkEvents {
@@ -10,6 +11,10 @@ export interface LinkEvents {
   receive(frame: Uint8Array): boolean;
   /** The connection is lost, and the link is trying for another. */
   drop(): void;
+  /** What to show for the seat on a reconnect. Undefined until the first welcome. */
+  claim(): SeatClaim | undefined;
+  /** A try to reconnect has failed. Gives why the link must close, unless the server may still keep the seat. */
+  missed(refusal?: SeatRefusal): SeatRefusal | undefined;
   close(code: number, reason: string): void;
 }
 

@@ -4,6 +4,8 @@ import type { ClientStats } from "../stats.ts";
 
 /** Gives each command's promise its one outcome, and counts what went astray. */
 export class Settler {
+  /** Ids up to this one belong to earlier clients of the seat, whose last outcomes may come here. */
+  inherited = 0;
   readonly #unsettled: Unsettled;
   readonly #counts: ClientStats["commands"];
   #ready: [SentCommand, Outcome][] = [];
@@ -20,6 +22,7 @@ export class Settler {
   take(outcomes: readonly Outcome[], ack: number | null, confirmedTick: number): boolean {
     const settled: SentCommand[] = [];
     for (const outcome of outcomes) {
+      if (outcome.id >= 0 && outcome.id <= this.inherited) continue;
       const command = this.#unsettled.take(outcome.id);
       this.#counts[command === undefined ? "duplicated" : outcome.ok ? "applied" : "rejected"]++;
       if (command === undefined) continue;

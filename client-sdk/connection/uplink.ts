@@ -34,6 +34,8 @@ export class Uplink {
   sentAt = -Infinity;
   beatAt = -Infinity;
   ready = false;
+  /** The id of the last command. */
+  lastId = 0;
   readonly #game: Game;
   readonly #link: Link;
   readonly #unsettled: Unsettled;
@@ -57,7 +59,17 @@ export class Uplink {
 
   hello(verify: boolean, known: readonly number[]): void {
     const unsettled = this.#unsettled.commands.map(({ order }) => order.id);
-    this.#send([HELLO, this.#stamp(), PROTOCOL_VERSION, fingerprintOf(this.#game), verify, unsettled, known]);
+    const fresh = this.#limits === undefined;
+    this.#send([
+      HELLO,
+      this.#stamp(),
+      PROTOCOL_VERSION,
+      fingerprintOf(this.#game),
+      verify,
+      unsettled,
+      known,
+      fresh,
+    ]);
   }
 
   /** The server lets go of a dropped player's input, so the prediction must not hold on to it. */

@@ -1,12 +1,10 @@
 import { DelayLine, type NetworkConditions } from "../../client-sdk/connection/delay-line.ts";
 import type { Link, LinkEvents } from "../../client-sdk/connection/link.ts";
 import type { Authority } from "../../server/authority/authority.ts";
-import type { Session } from "../../server/authority/session.ts";
+import { Session } from "../../server/authority/session.ts";
 import { CLOSE } from "../../shared/protocol/frames.ts";
+import { SEAT_TAKEN, type SeatClaim, type SeatRefusal } from "../../shared/protocol/seat.ts";
 import type { MemoryRoads } from "./memory-roads.ts";
-
-/** Colyseus's code for a reconnect that failed. */
-const FAILED_TO_RECONNECT = 4003;
 
 /** A connection in memory. It carries the frames that a socket would. */
 export class MemoryLink implements Link {
@@ -24,7 +22,7 @@ export class MemoryLink implements Link {
   #events: LinkEvents | undefined;
   #connected = false;
   #left = false;
-  #droppedAt = 0;
+  #closed = false;
   #reconnectAt = Infinity;
 
   constructor(authority: Authority, session: Session, conditions: NetworkConditions, random: () => number) {
@@ -36,8 +34,7 @@ export class MemoryLink implements Link {
     this.#session = session;
     this.#now = authority.clock.now;
     session.onClose = (code, reason) => {
-      this.roads?.server?.end();
-      this.down.push(this.#now(), () => this.#close(code, reason));
+      if (this.#connected) this.#hangUp(code, reason);
     };
   }
 
@@ -56,11 +53,11 @@ export class MemoryLink implements Link {
   }
 
   leave(): void {
-    if (this.#left) return;
+    if (this.#left || this.#closed) return;
     this.#left = true;
     this.roads?.client?.fallBack();
     if (this.#connected) this.up.push(this.#now(), () => this.#session.close(CLOSE.left, ""));
-    else this.#events?.close(CLOSE.left, "");
+    else this.#close(CLOSE.left, "");
   }
 
   /** Cuts the connection, with all that is under way. The client is back after `ms`. */
@@ -72,20 +69,44 @@ export class MemoryLink implements Link {
     this.up.clear();
     this.down.clear();
     this.#session.drop();
-    this.#droppedAt = this.#now();
-    this.#reconnectAt = this.#droppedAt + ms;
-    if (this.#left) this.#events?.close(CLOSE.left, "");
+    this.#reconnectAt = this.#now() + ms;
+    if (this.#left) this.#close(CLOSE.left, "");
     else this.#events?.drop();
   }
 
-  /** Does what the room and Colyseus's SDK do about a dropped connection. */
+  /** Another client has claimed the seat. If this one is not connected, it learns that when it next tries. */
+  takenOver(): void {
+    if (this.#connected) this.#hangUp(CLOSE.takenOver, SEAT_TAKEN);
+  }
+
+  /** The page is closed: nothing more is sent or heard, and the seat is kept. */
+  vanish(): void {
+    this.drop(Infinity);
+    this.#close(CLOSE.left, "the page was closed");
+  }
+
+  /** Tries to reconnect, as a real link does. */
   tend(): void {
-    if (this.#connected || this.#session.gone) return;
-    if (this.#now() - this.#droppedAt > this.#authority.limits.reconnectSeconds * 1000) {
-      this.#session.close(FAILED_TO_RECONNECT, "the seat was not kept that long");
-    } else if (this.#now() >= this.#reconnectAt && !this.#left) {
-      this.#connect();
-    }
+    const events = this.#events;
+    if (this.#connected || this.#closed || events === undefined) return;
+    const answer = this.#now() < this.#reconnectAt ? undefined : this.#ask(events.claim());
+    if (answer instanceof Session) return this.#connect();
+    const end = events.missed(answer);
+    if (end) this.#close(end.code, end.reason);
+  }
+
+  /** Before the first welcome there is no claim, and Colyseus's own token would do. */
+  #ask(claim: SeatClaim | undefined): Session | SeatRefusal {
+    return claim ? this.#authority.seating.claim({ ...claim }) : this.#session;
+  }
+
+  /** The server closes the connection, behind all that it has sent. */
+  #hangUp(code: number, reason: string): void {
+    this.roads?.server?.end();
+    this.#connected = false;
+    this.#closed = true;
+    this.up.clear();
+    this.down.push(this.#now(), () => this.#close(code, reason));
   }
 
   #connect(): void {
@@ -129,6 +150,7 @@ export class MemoryLink implements Link {
   };
 
   #close(code: number, reason: string): void {
+    this.#closed = true;
     this.roads?.client?.end();
     this.#events?.close(code, reason);
   }

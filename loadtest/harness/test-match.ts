@@ -4,7 +4,7 @@ import { explainDifference } from "../../client-sdk/connection/difference.ts";
 import type { PredictionOptions } from "../../client-sdk/engine.ts";
 import { Authority } from "../../server/authority/authority.ts";
 import { DifferentGame } from "../../server/authority/different-game.ts";
-import type { Session } from "../../server/authority/session.ts";
+import { Session } from "../../server/authority/session.ts";
 import type { Limits } from "../../server/limits.ts";
 import { readSpells } from "../../server/spell-files/index.ts";
 import type { Fields } from "../../shared/ecs/fields/field.ts";
@@ -42,6 +42,8 @@ export interface TestJoinOptions<Input extends Fields = Fields>
   extends PredictionOptions, Partial<NetworkConditions> {
   readonly joinOptions?: Readonly<Record<string, unknown>>;
   readonly spectator?: boolean;
+  /** Takes back the seat that an earlier `client.seat` named. */
+  readonly seat?: string;
   /** The player's `auth` in hooks, in place of what an `onAuth` would give. */
   readonly auth?: unknown;
   /** Lets the game's bot play this client. */
@@ -58,6 +60,8 @@ export type TestClient<Input extends Fields = Fields> = Client<Input> & {
   drop(ms?: number): void;
   /** Loses every datagram for `ms`, and leaves the WebSocket alone. */
   blockDatagrams(ms: number): void;
+  /** Ends the client without a word, as closing or reloading its page does. The server keeps its seat. */
+  closePage(): void;
   /** Stops the client for `ms`, as a browser does with a hidden tab. What it was sent waits. */
   suspend(ms: number): void;
   /** Stops the game's bot, and lets go of the input. */
@@ -132,7 +136,9 @@ export class TestMatch<Input extends Fields = Fields> {
     const roll = new Roll(seed, ["network", sessionId]);
     const link = new MemoryLink(
       this.authority,
-      this.#seat(game, sessionId, joinOptions, options.auth),
+      options.seat === undefined
+        ? this.#seat(game, sessionId, joinOptions, options.auth)
+        : this.#takeSeat(game, options.seat),
       network,
       () => roll.float(),
     );
@@ -155,6 +161,7 @@ export class TestMatch<Input extends Fields = Fields> {
         },
         blockDatagrams: (ms: number) => roads?.block(ms),
         drop: (ms = 100) => link.drop(ms),
+        closePage: () => link.vanish(),
         suspend: (ms: number) => {
           link.down.stall((entry.wakeAt = this.#now + ms));
           roads?.clientTimers.hold(entry.wakeAt);
@@ -204,8 +211,9 @@ export class TestMatch<Input extends Fields = Fields> {
     }
   }
 
-  #seat(game: Game<Input>, sessionId: string, joinOptions: object, auth: unknown): Session {
-    if (this.authority.locked) throw new Error(`cannot join ${game.name}: the match is locked`);
+  #seat(game: Game<Input>, sessionId: string, joinOptions: { spectator?: boolean }, auth: unknown): Session {
+    const obstacle = this.#obstacle(joinOptions.spectator === true);
+    if (obstacle) throw new Error(`cannot join ${game.name}: ${obstacle}`);
     try {
       return this.authority.join(sessionId, joinOptions, auth);
     } catch (error) {
@@ -214,6 +222,26 @@ export class TestMatch<Input extends Fields = Fields> {
         cause: error,
       });
     }
+  }
+
+  /** Seats are counted only in a game that sets `maxSpectators`. */
+  #obstacle(spectator: boolean): string | undefined {
+    const { locked, sessions, game } = this.authority;
+    const { maxSpectators } = game.definition;
+    if (locked && !(spectator && maxSpectators !== undefined)) return "the match is locked";
+    if (maxSpectators === undefined) return undefined;
+    const taken = [...sessions].filter((each) => each.spectator === spectator).length;
+    return taken < (spectator ? maxSpectators : game.maxPlayers) ? undefined : "the match is full";
+  }
+
+  #takeSeat(game: Game<Input>, seat: string): Session {
+    const found = this.authority.seating.claim({ seat, fingerprint: fingerprintOf(game) });
+    if (!(found instanceof Session)) {
+      const reason = found.different ? explainDifference(game, found.different) : found.reason;
+      throw Object.assign(new Error(`cannot join ${game.name}: ${reason}`), { code: found.code });
+    }
+    for (const { client } of this.#clients) if (client.sessionId === found.sessionId) client.link.takenOver();
+    return found;
   }
 
   #fault(error: unknown): void {

@@ -51,6 +51,8 @@ export interface AuthorityEvents {
   skipped: [ms: number];
   /** `locked` has changed. */
   lock: [];
+  /** A seat was added, claimed or removed. */
+  seats: [];
   end: [code: number, reason: string];
 }
 
@@ -65,8 +67,8 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   readonly world: World;
   readonly replicator: Replicator;
   readonly clock: TickClock;
-  readonly seating: Seating = new Seating(this);
-  readonly sessions = this.seating.sessions;
+  readonly seating: Seating;
+  readonly sessions: Set<Session>;
   readonly traffic = { bytesIn: 0, bytesOut: 0 };
   readonly hooks: HookRunner;
   ended = false;
@@ -84,6 +86,8 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     this.game = game;
     this.roomId = roomId;
     this.log = log;
+    this.seating = new Seating(this, game);
+    this.sessions = this.seating.sessions;
     this.limits = { ...DEFAULT_LIMITS, ...limits };
     this.opening = { maxRewind: this.limits.rewindSeconds, maxEntities: this.limits.entities, ...opening };
     this.simulation = new Simulation(game, this.opening, { onError: (error) => this.report(error) });
@@ -106,6 +110,10 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
 
   get players(): readonly MatchPlayer[] {
     return this.seating.players;
+  }
+
+  get spectators(): readonly MatchPlayer[] {
+    return this.seating.spectators;
   }
 
   /** What reached the tick that is running, or else the last that began. */
@@ -194,6 +202,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     let now = (clock.lastUpdate = clock.now());
     try {
       this.#boundCatchUp(now);
+      this.seating.expire(now);
       for (let ran = 0; ran < TICKS_PER_UPDATE && !this.ended; ran++) {
         const lateMs = now - clock.dueAt(this.nextTick);
         if (lateMs < -1e-6) break;
@@ -267,6 +276,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     for (const seat of running?.gathered.joining ?? []) this.seating.seated(seat);
     this.#edits.apply();
     if (this.paused || this.world.tick % this.game.patchTicks === 0) this.#patch();
+    if (running) this.seating.tell(running.gathered);
     this.hooks.ticked(results);
     this.seating.runBots();
     return true;

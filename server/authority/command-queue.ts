@@ -10,6 +10,14 @@ export interface Queued {
   readonly answer: Answer;
 }
 
+/** What answers a command that is sent again. Commands that still wait are no part of it. */
+export interface SavedCommands {
+  /** Every id up to this one is settled. */
+  readonly ack: number;
+  readonly unnamed: number;
+  readonly outcomes: readonly Outcome[];
+}
+
 /** One sender's commands from arrival to outcome: in order, once each, and answered again if asked again. */
 export class CommandQueue {
   readonly waiting: Queued[] = [];
@@ -27,6 +35,16 @@ export class CommandQueue {
   /** An id for a command that came without one. It is negative, so it takes none that the client may use. */
   name(): number {
     return --this.#unnamed;
+  }
+
+  save(): SavedCommands {
+    return { ack: this.ack, unnamed: this.#unnamed, outcomes: [...this.#outcomes.values()] };
+  }
+
+  restore({ ack, unnamed, outcomes }: SavedCommands): void {
+    this.received = ack;
+    this.#unnamed = unnamed;
+    for (const outcome of outcomes) this.remember(outcome);
   }
 
   isWaiting(id: number): boolean {

@@ -12,7 +12,7 @@ export interface HookCall {
 function lastStateOf(world: World, { sessionId, entity, bot, auth }: MatchPlayer): LeftPlayer {
   const values = new Map(world.componentsOf(entity).map((type) => [type, world.get(entity, type)]));
   const get = (type: ComponentType): unknown => values.get(type);
-  return { sessionId, entity, bot, auth, get: get as LeftPlayer["get"] };
+  return { sessionId, entity, bot, auth, connected: false, get: get as LeftPlayer["get"] };
 }
 
 /** Calls a match's hooks, and knows which have not finished. One that throws or rejects stops nothing. */
@@ -50,6 +50,16 @@ export class HookRunner {
     this.#call({ hook: "onJoined", player: player.sessionId }, (each) =>
       each.onJoined?.(this.#match, player),
     );
+  }
+
+  /** For a player whose `onJoined` ran in another process. It is owed an `onLeft` all the same. */
+  adopt(player: MatchPlayer): void {
+    this.#present.add(player);
+  }
+
+  moved(player: MatchPlayer, hook: "onDropped" | "onReturned"): void {
+    if (this.#present.has(player))
+      this.#call({ hook, player: player.sessionId }, (each) => each[hook]?.(this.#match, player));
   }
 
   /**

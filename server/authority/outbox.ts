@@ -14,11 +14,12 @@ import {
 import type { Destination, Replicator } from "../replication/replicator.ts";
 import type { Viewer } from "../replication/viewer.ts";
 import { Line, type Link } from "./line.ts";
+import type { SeatKey } from "./seat-key.ts";
 
 /** What an outbox needs of the authority. */
 export interface OutboxHost {
   readonly game: Game;
-  readonly limits: MessageLimits & { readonly queuedBytes: number };
+  readonly limits: MessageLimits & { readonly queuedBytes: number; readonly reconnectSeconds: number };
   readonly world: { readonly tick: number };
   readonly simulation: { readonly maxRewind: number };
   readonly clock: { tickAt(time: number): number };
@@ -33,6 +34,7 @@ interface Recipient {
   readonly entity: Entity;
   readonly join: Join | undefined;
   readonly viewer: Viewer;
+  readonly key: SeatKey;
   readonly commands: { readonly ack: number; readonly received: number };
   readonly input: { readonly ack: number };
   close(code: number, reason: string): void;
@@ -158,14 +160,21 @@ export class Outbox implements Destination {
 
   #notes(): Notes | undefined {
     const { world, game, replicator, simulation, paused } = this.#authority;
-    const { entity, commands, viewer } = this.#session;
+    const { entity, commands, viewer, key } = this.#session;
     let notes: Notes | undefined;
     if (this.#welcomeDue) {
       this.#welcomeDue = false;
-      const { messageBytes, messageDepth } = this.#authority.limits;
+      const { messageBytes, messageDepth, reconnectSeconds } = this.#authority.limits;
       const limits = { messageBytes, messageDepth };
+      const seat = { seat: key.reveal(), holder: key.holder, reconnectSeconds };
       notes = {
-        welcome: { me: entity, received: commands.received, maxRewind: simulation.maxRewind, limits },
+        welcome: {
+          me: entity,
+          received: commands.received,
+          maxRewind: simulation.maxRewind,
+          limits,
+          ...seat,
+        },
       };
       if (paused) notes.paused = true;
     }

@@ -1,6 +1,13 @@
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
+import type { Roll } from "../../shared/ecs/schedule/random.ts";
 import type { Outcome } from "../../shared/game/command.ts";
-import { EMPTY_FRAME, type Frame, type FrameResult, type Order } from "../../shared/game/frame.ts";
+import {
+  EMPTY_FRAME,
+  type Frame,
+  type FrameResult,
+  type Order,
+  type Presence,
+} from "../../shared/game/frame.ts";
 import type { Seat } from "./seat.ts";
 import type { Sender } from "./sender.ts";
 
@@ -8,19 +15,39 @@ import type { Sender } from "./sender.ts";
 export interface Gathered {
   readonly frame: Frame;
   readonly joining: readonly Seat[];
+  /** Those that have dropped or returned. */
+  readonly moved: readonly Seat[];
   readonly senders: readonly Sender[];
 }
 
-const NOTHING: Gathered = { frame: EMPTY_FRAME, joining: [], senders: [] };
+const NOTHING: Gathered = { frame: EMPTY_FRAME, joining: [], moved: [], senders: [] };
+
+const hasDue = ({ commands: { waiting } }: Sender, tick: number): boolean =>
+  waiting.length > 0 && waiting[0].order.due <= tick;
+
+function takePresence(moved: readonly Seat[]): Pick<Frame, "drops" | "returns"> {
+  const presence: { drops?: Presence[]; returns?: Presence[] } = {};
+  for (const seat of moved) {
+    seat.away = !seat.away;
+    (presence[seat.away ? "drops" : "returns"] ??= []).push({
+      entity: seat.entity,
+      sessionId: seat.sessionId,
+    });
+  }
+  return presence;
+}
 
 /** The seats of a match, and what they have for each tick. */
 export class Roster {
   /** By entity, which makes the order of commands independent of their arrival. Replaced, never changed. */
   seats: readonly Seat[] = [];
   readonly #server: Sender;
+  readonly #shuffle: ((tick: number) => Roll) | undefined;
   #leaves: Entity[] = [];
 
-  constructor(server: Sender) {
+  /** With `shuffle`, the players' commands go in an order that its roll for the tick decides. */
+  constructor(server: Sender, shuffle?: (tick: number) => Roll) {
+    this.#shuffle = shuffle;
     this.#server = server;
   }
 
@@ -31,6 +58,7 @@ export class Roster {
 
   add(seat: Seat): void {
     this.seats = [...this.seats, seat];
+    if (seat.entity !== 0) this.#sort();
   }
 
   remove(seat: Seat): void {
@@ -41,38 +69,50 @@ export class Roster {
   gather(tick: number): Gathered {
     let joining: Seat[] | undefined;
     let inputs: Frame["inputs"][number][] | undefined;
-    let orders: Order[] | undefined;
-    let senders: Sender[] | undefined;
-    for (let i = -1; i < this.seats.length; i++) {
-      const seat = i < 0 ? undefined : this.seats[i];
-      const sender = seat ?? this.#server;
-      if (seat?.join) (joining ??= []).push(seat);
-      if (seat?.entity === 0) continue;
-      const values = seat?.input.take(tick, seat.silent);
-      if (values) (inputs ??= []).push({ player: sender.entity, values });
+    let moved: Seat[] | undefined;
+    let acting: Sender[] | undefined;
+    for (let i = 0; i < this.seats.length; i++) {
+      const seat = this.seats[i];
+      if (seat.join) (joining ??= []).push(seat);
+      if (seat.entity === 0) continue;
+      if (seat.away === seat.player.connected) (moved ??= []).push(seat);
+      const values = seat.input.take(tick, seat.silent);
+      if (values) (inputs ??= []).push({ player: seat.entity, values });
+      if (hasDue(seat, tick)) (acting ??= []).push(seat);
+    }
+    if (acting && acting.length > 1 && this.#shuffle) acting = this.#shuffle(tick).shuffled(acting);
+    if (hasDue(this.#server, tick)) (acting ??= []).unshift(this.#server);
+    if (!joining && !moved && !inputs && !acting && this.#leaves.length === 0) return NOTHING;
+
+    const orders: Order[] = [];
+    const senders: Sender[] = [];
+    for (const sender of acting ?? []) {
       const { waiting } = sender.commands;
       for (let k = 0; k < waiting.length && waiting[k].order.due <= tick; k++) {
-        (orders ??= []).push({ player: sender.entity, ...waiting[k].order });
-        (senders ??= []).push(sender);
+        orders.push({ player: sender.entity, ...waiting[k].order });
+        senders.push(sender);
       }
     }
-    if (!joining && !inputs && !orders && this.#leaves.length === 0) return NOTHING;
     const joins = joining?.flatMap(({ join }) => join ?? []) ?? [];
-    const frame = { leaves: this.#leaves.splice(0), joins, inputs: inputs ?? [], orders: orders ?? [] };
-    return { frame, joining: joining ?? [], senders: senders ?? [] };
+    const presence = moved && takePresence(moved);
+    const frame = { leaves: this.#leaves.splice(0), joins, ...presence, inputs: inputs ?? [], orders };
+    return { frame, joining: joining ?? [], moved: moved ?? [], senders };
   }
 
   /** Gives out what a whole tick came to. A seat that was left meanwhile has settled its own commands. */
   finish({ joining, senders }: Gathered, { joined, outcomes }: FrameResult): void {
     joining.forEach((seat, i) => {
-      seat.join = undefined;
-      seat.entity = joined[i];
+      seat.seatAt(joined[i]);
       if (seat.gone && seat.entity !== 0) this.#leaves.push(seat.entity);
     });
-    if (joining.length > 0) this.seats = [...this.seats].sort((a, b) => a.entity - b.entity);
+    if (joining.length > 0) this.#sort();
     senders.forEach((sender, i) => {
       const outcome: Outcome | undefined = outcomes[i];
       if (outcome) sender.settle(outcome);
     });
+  }
+
+  #sort(): void {
+    this.seats = this.seats.toSorted((a, b) => a.entity - b.entity);
   }
 }

@@ -3,8 +3,16 @@ import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import { fingerprintOf } from "../../shared/game/description.ts";
+import type { Join } from "../../shared/game/frame.ts";
 import { changeInput } from "../../shared/game/input.ts";
-import { CLOSE, FRAME, packetFrame, packetStart, unpackBody } from "../../shared/protocol/frames.ts";
+import {
+  CLOSE,
+  FRAME,
+  messageFrame,
+  packetFrame,
+  packetStart,
+  unpackBody,
+} from "../../shared/protocol/frames.ts";
 import { type InputPacket, readInput } from "../../shared/protocol/packed/input-packet.ts";
 import { MAX_KNOWN } from "../../shared/protocol/packed/known-values.ts";
 import {
@@ -18,6 +26,7 @@ import {
   STAMP_WRAP,
 } from "../../shared/protocol/packets.ts";
 import { scanMessage } from "../../shared/protocol/scan-message.ts";
+import { SEAT_TYPE } from "../../shared/protocol/seat.ts";
 import { show } from "../../shared/text/suggest.ts";
 import type { Replicator } from "../replication/replicator.ts";
 import { Allowance } from "./allowance.ts";
@@ -25,7 +34,8 @@ import { DifferentGame } from "./different-game.ts";
 import type { Link } from "./line.ts";
 import { Outbox, type OutboxHost } from "./outbox.ts";
 import { payloadStart } from "./payload-start.ts";
-import { Seat, type SeatHost } from "./seat.ts";
+import { type SavedSeat, Seat, type SeatHost } from "./seat.ts";
+import type { SeatKey } from "./seat-key.ts";
 import type { Unchecked } from "./sender.ts";
 
 /** How far ahead a client may stamp a command or an input. One from further off takes the next tick. */
@@ -56,6 +66,18 @@ export class Session extends Seat<SessionHost> {
   readonly #messages = new Allowance(this.authority.limits.messagesPerSecond, 4);
   readonly #commands = new Allowance(this.authority.limits.commandsPerSecond, 2);
   #heardAt = 0;
+  readonly key: SeatKey;
+  /** When the seat of a client that has dropped is given up, on the authority's clock. */
+  keptUntil = Infinity;
+
+  constructor(authority: SessionHost, join: Join, spectator: boolean, auth: unknown, key: SeatKey) {
+    super(authority, join, spectator, auth);
+    this.key = key;
+  }
+
+  override save(): SavedSeat {
+    return { ...super.save(), key: { hash: this.key.hash, holder: this.key.holder } };
+  }
 
   override get silent(): boolean {
     return this.outbox.sdk && this.authority.clock.lastUpdate - this.#heardAt > SILENCE_MS;
@@ -64,6 +86,8 @@ export class Session extends Seat<SessionHost> {
   /** Starts a connection, and gives the frame of its first Colyseus state. For the `sdk`, that is empty. */
   attach(link: Link, sdk = false): Uint8Array {
     this.outbox.attach(link, sdk);
+    this.player.connected = true;
+    this.keptUntil = Infinity;
     const state = sdk ? Uint8Array.of(FRAME.state) : this.authority.replicator.fullState(this.viewer);
     this.outbox.line?.allow(state.length);
     return state;
@@ -73,6 +97,9 @@ export class Session extends Seat<SessionHost> {
   drop(): void {
     this.outbox.attach(undefined);
     this.input.release();
+    const { clock, limits } = this.authority;
+    if (this.player.connected) this.keptUntil = clock.now() + limits.reconnectSeconds * 1000;
+    this.player.connected = false;
   }
 
   close(code: number, reason: string): void {
@@ -114,6 +141,7 @@ export class Session extends Seat<SessionHost> {
     if (this.gone) return;
     const due = this.authority.nextTick;
     if (type === "input") return this.#input(payload, due);
+    if (type === SEAT_TYPE) return this.outbox.send(messageFrame(SEAT_TYPE, this.key.reveal()));
     if (!isRecord(payload)) return this.#command({ id: undefined, name: type, payload, due });
     const { id, ...rest } = payload;
     this.#command({ id, name: type, payload: rest, due });
@@ -146,10 +174,12 @@ export class Session extends Seat<SessionHost> {
       return false;
     }
     if (!Array.isArray(packet) || !Number.isInteger(packet[1])) return false;
-    const [kind, stamp, a, b, c, d, e, causes] = packet as unknown[];
+    const [kind, stamp, a, b, c, d, e, f] = packet as unknown[];
     if (kind === HELLO && !this.outbox.greeted) {
       this.#hello(a, b, c === true, Array.isArray(d) ? d : [], Array.isArray(e) ? e : []);
+      if (f === true) this.#newClient();
     } else if (kind === COMMAND) {
+      const causes = f;
       const named =
         Array.isArray(causes) &&
         causes.length <= MAX_CAUSES &&
@@ -184,6 +214,12 @@ export class Session extends Seat<SessionHost> {
     const { different, code, message } = new DifferentGame(game);
     this.outbox.send(packetFrame([null, 0, null, [], [], { different }] satisfies DifferentPacket));
     this.close(code, message);
+  }
+
+  /** It counts its inputs from the start, and goes on from the last client's command ids. */
+  #newClient(): void {
+    this.key.holder++;
+    this.input.ack = 0;
   }
 
   #due(tick: unknown): number {

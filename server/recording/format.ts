@@ -40,7 +40,13 @@ type Payload = Readonly<Record<string, unknown>>;
 type PackedOrder = [player: Entity, id: number, name: string, payload: Payload, due: number, rest: Payload];
 export type PackedFrame =
   | null
-  | [leaves: readonly Entity[], joins: readonly Join[], inputs: [Entity, Payload][], orders: PackedOrder[]];
+  | [
+      leaves: readonly Entity[],
+      joins: readonly Join[],
+      inputs: [Entity, Payload][],
+      orders: PackedOrder[],
+      rest?: Partial<Frame>,
+    ];
 
 /** A tick with no entry had an empty frame, and changed no checksum. */
 export type Entry =
@@ -80,18 +86,22 @@ export function seal(entry: Entry): Buffer {
 
 export function packFrame(frame: Frame): PackedFrame {
   if (frame === EMPTY_FRAME) return null;
-  return [
-    frame.leaves,
-    frame.joins,
-    frame.inputs.map(({ player, values }) => [player, values]),
-    frame.orders.map(({ player, id, name, payload, due, ...rest }) => [player, id, name, payload, due, rest]),
+  const { leaves, joins, inputs, orders, ...seldom } = frame;
+  const packed: PackedFrame = [
+    leaves,
+    joins,
+    inputs.map(({ player, values }) => [player, values]),
+    orders.map(({ player, id, name, payload, due, ...rest }) => [player, id, name, payload, due, rest]),
   ];
+  if (Object.keys(seldom).length > 0) packed.push(seldom);
+  return packed;
 }
 
 export function unpackFrame(packed: PackedFrame): Frame {
   if (packed === null) return EMPTY_FRAME;
-  const [leaves, joins, inputs, orders] = packed;
+  const [leaves, joins, inputs, orders, seldom] = packed;
   return {
+    ...seldom,
     leaves,
     joins,
     inputs: inputs.map(([player, values]) => ({ player, values })),

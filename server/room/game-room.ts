@@ -5,11 +5,14 @@ import type { Game } from "../../shared/game/game.ts";
 import type { Match } from "../../shared/game/match.ts";
 import { CLOSE } from "../../shared/protocol/frames.ts";
 import { PRIVATE_OPTION } from "../../shared/protocol/packets.ts";
+import { SEAT_TAKEN, type SeatAnswer } from "../../shared/protocol/seat.ts";
 import type { Authority } from "../authority/authority.ts";
 import { DifferentGame } from "../authority/different-game.ts";
 import type { Answerer } from "../datagrams/server-roads.ts";
+import { Session } from "../authority/session.ts";
 import type { Limits } from "../limits.ts";
 import type { Log } from "../log.ts";
+import { absentClient } from "./absent-client.ts";
 import { guardJoins, type StaticAuth } from "./auth.ts";
 import { census } from "./census.ts";
 import { hookWaits } from "./hook-waits.ts";
@@ -54,6 +57,7 @@ export interface RoomSetup {
 /** Colyseus has no public way to these. */
 interface Internals {
   _onMessage(client: Client, frame: Uint8Array): void;
+  _listing: { clients: number };
   _reservedSeatTimeouts: Record<string, NodeJS.Timeout>;
 }
 
@@ -73,13 +77,18 @@ export abstract class GameRoom extends Room {
       // Colyseus closes the socket only after it has heard from Redis, which may be down.
       client.leave(code, reason);
     },
+    cutOff: (client, code, reason) => {
+      if (!this.clients.includes(client)) return;
+      this.kickClient(client.sessionId, CloseCode.MAY_TRY_RECONNECT);
+      client.leave(code, reason);
+    },
   };
 
   /** @internal */
   constructor(setup: RoomSetup) {
     super();
     this.#setup = setup;
-    this.maxClients = setup.game.maxPlayers;
+    this.maxClients = setup.game.maxPlayers + (setup.game.definition.maxSpectators ?? 0);
     this.seatReservationTimeout = setup.limits.joinSeconds;
     // Colyseus makes an accessor of it, which can be redefined only if the property was there before.
     Object.defineProperty(this, "state", { value: undefined, configurable: true });
@@ -130,6 +139,7 @@ export abstract class GameRoom extends Room {
         sessionOf: (client) => this.#placeOf(client)?.session,
         receive: (client, frame) => this.#receive(client, frame),
       });
+    for (const session of this.#authority.sessions) this.#adopt(session);
     this.#run(this.#authority);
     guardJoins(this, this.#setup.onAuth, limits.joinSeconds);
   }
@@ -152,8 +162,10 @@ export abstract class GameRoom extends Room {
 
   override async onDrop(client: Client, code: number = CloseCode.ABNORMAL_CLOSURE): Promise<void> {
     const place = this.#placeOf(client);
-    if (!place?.session.outbox.connected || !DROPS.includes(code)) return;
+    if (!place?.held || place.session.gone || !DROPS.includes(code)) return;
     place.session.drop();
+    // Or Colyseus would give up the seat of a client that drops again in the handshake of its reconnect.
+    delete (client as { _enqueuedMessages?: unknown })._enqueuedMessages;
     // Colyseus's own timer would outlive a seat that is given up early. Either way, it then calls `onLeave`.
     const reconnection = this.allowReconnection(client, "manual");
     place.keep(() => reconnection.reject?.(false));
@@ -222,18 +234,40 @@ export abstract class GameRoom extends Room {
     return reserved;
   }
 
-  /** @internal Colyseus would leave the old socket open. */
-  override checkReconnectionToken(reconnectionToken: string): string {
-    return this.#takeOver(reconnectionToken) ?? super.checkReconnectionToken(reconnectionToken);
+  /** @internal Colyseus would leave the old socket open. An object in place of its token claims a seat. */
+  override checkReconnectionToken(token: string): string {
+    if (isRecord(token)) return this.#claim(token) as unknown as string;
+    return this.#takeOver(token) ?? super.checkReconnectionToken(token);
+  }
+
+  /** It never throws, since Colyseus would put the claim into the text of its own error. */
+  #claim(claim: Readonly<Record<string, unknown>>): SeatAnswer {
+    const found = this.#authority.seating.claim(claim);
+    if (!(found instanceof Session)) return found;
+    const { client } = this.#places.get(found.sessionId) as Place;
+    // A client's own claim can arrive late, after a second one has succeeded. That must not end it.
+    this.#door.cutOff(
+      client,
+      claim.holder === undefined ? CLOSE.takenOver : CloseCode.MAY_TRY_RECONNECT,
+      SEAT_TAKEN,
+    );
+    return { sessionId: found.sessionId, ticket: client.reconnectionToken };
   }
 
   /** Drops the connection that holds this token, if one does, and gives its session id. */
   #takeOver(token: string): string | undefined {
     const old = this.clients.find((client) => client.reconnectionToken === token);
-    if (old === undefined) return undefined;
-    this.kickClient(old.sessionId, CloseCode.MAY_TRY_RECONNECT);
-    old.leave(CLOSE.kicked, "another connection has taken over the seat");
-    return old.sessionId;
+    if (old) this.#door.cutOff(old, CLOSE.kicked, "another connection has taken over the seat");
+    return old?.sessionId;
+  }
+
+  /** Keeps the seat of a session that the match had when it started here. */
+  #adopt(session: Session): void {
+    const place = new Place(session, absentClient(session), this.#setup.limits, this.#door);
+    this.#places.set(session.sessionId, place);
+    this.clients.push(place.client);
+    (this as unknown as Internals)._listing.clients++;
+    place.adopt();
   }
 
   /** After a reconnect, Colyseus gives the old client the new one's `ref`. */
@@ -258,6 +292,7 @@ export abstract class GameRoom extends Room {
   /** Ticks the match until it ends, and then ends the room. */
   #run(authority: Authority): void {
     census.add(authority);
+    if (authority.sessions.size > 0) census.entered(authority);
     ticker.add(authority);
     listMatch(this, authority, this.#setup.log);
     // With nothing to encode, this only runs Colyseus's clock and its `afterNextPatch` messages.

@@ -2,6 +2,7 @@ import { matchMaker, type Room } from "@colyseus/core";
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Authority } from "../authority/authority.ts";
 import type { Log } from "../log.ts";
+import { Gallery } from "./gallery.ts";
 
 /** Colyseus has no public way to these. */
 interface Internals {
@@ -10,11 +11,14 @@ interface Internals {
 
 /** Passes the match's lock on to matchmaking. A room that is closing stays locked. */
 export function listMatch(room: Room, authority: Authority, log: Log): void {
+  const { maxSpectators } = authority.game.definition;
+  const gallery = maxSpectators === undefined ? undefined : new Gallery(room, authority, maxSpectators, log);
   const list = (): void => {
-    const { locked, ended } = authority;
+    const { ended } = authority;
+    const locked = authority.locked && gallery === undefined;
     if (ended || matchMaker.state === matchMaker.MatchMakerState.SHUTTING_DOWN) return;
     // During `onCreate`, Colyseus leaves a lock out of the listing.
-    if (locked) (room as unknown as Internals)._listing.locked = true;
+    if (locked || room.hasReachedMaxClients()) (room as unknown as Internals)._listing.locked = true;
     // Colyseus's `unlock` would offer a room that is full. With `maxClients`, it counts the seats again.
     room
       .setMatchmaking(locked ? { locked } : { locked, maxClients: room.maxClients })
@@ -23,5 +27,5 @@ export function listMatch(room: Room, authority: Authority, log: Log): void {
       );
   };
   authority.on("lock", list);
-  if (authority.locked) list();
+  if (authority.locked || authority.sessions.size > 0) list();
 }

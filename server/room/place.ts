@@ -1,4 +1,4 @@
-import { type Client, ClientState, Protocol, ServerError } from "@colyseus/core";
+import { type Client, ClientState, CloseCode, Protocol, ServerError } from "@colyseus/core";
 import { CLOSE, SDK_MARK } from "../../shared/protocol/frames.ts";
 import type { Session } from "../authority/session.ts";
 import type { Limits } from "../limits.ts";
@@ -20,6 +20,8 @@ export interface Door {
   dispatch(client: Client, frame: Uint8Array): void;
   /** Takes a client out of the room, and closes its socket. */
   expel(client: Client, code: number, reason: string): void;
+  /** Closes a client's socket, and keeps its seat. */
+  cutOff(client: Client, code: number, reason: string): void;
 }
 
 /** A session and its present connection. Every wait of a join or a reconnect has its end here. */
@@ -28,6 +30,8 @@ export class Place {
   client: Client;
   /** Whether the connection is the SDK's, as its answer to the join says. */
   sdk = false;
+  /** Whether a client has had the whole seat. From then on, it is kept through a drop. */
+  held = false;
   readonly #limits: Limits;
   readonly #door: Door;
   /** Frames that came before the handshake's end. Their answers would have no link to take. */
@@ -57,11 +61,15 @@ export class Place {
     });
     session.onAdmitted = undefined;
     if (refusal) throw refusal;
-    session.onClose = (code, reason) => {
-      this.release();
-      this.#door.expel(this.client, code, fitReason(reason));
-    };
+    this.#followSession();
     if (!session.gone) this.connect(this.client);
+  }
+
+  /** For a session that came from another process, whose client has yet to come back. */
+  adopt(): void {
+    this.held = true;
+    this.#followSession();
+    this.#door.cutOff(this.client, CloseCode.MAY_TRY_RECONNECT, "");
   }
 
   /** Starts a handshake, of a join or a reconnect. */
@@ -70,15 +78,18 @@ export class Place {
     this.client = client;
     this.#early = [];
     this.#giveUpSeat = undefined;
+    const late = `the join was not finished in ${joinSeconds} s`;
     this.#within(joinSeconds * 1000, () =>
-      this.session.close(CLOSE.tooSlow, `the join was not finished in ${joinSeconds} s`),
+      this.held
+        ? this.#door.cutOff(client, CloseCode.MAY_TRY_RECONNECT, late)
+        : this.session.close(CLOSE.tooSlow, late),
     );
   }
 
-  /** Keeps the seat for a reconnect, until the time runs out or the session is closed. */
+  /** Keeps the seat for a reconnect, until the session is closed. */
   keep(giveUpSeat: () => void): void {
+    clearTimeout(this.#deadline);
     this.#giveUpSeat = giveUpSeat;
-    this.#within(this.#limits.reconnectSeconds * 1000, () => this.release());
   }
 
   /** Ends any wait. */
@@ -97,7 +108,15 @@ export class Place {
     if (session.receive(frame)) this.#door.dispatch(client, frame);
     if (!joining || client.state !== ClientState.JOINED) return;
     clearTimeout(this.#deadline);
+    this.held = true;
     for (const early of this.#early.splice(0)) this.receive(early);
+  }
+
+  #followSession(): void {
+    this.session.onClose = (code, reason) => {
+      this.release();
+      this.#door.expel(this.client, code, fitReason(reason));
+    };
   }
 
   #hold(frame: Uint8Array): void {

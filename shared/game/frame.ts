@@ -30,10 +30,18 @@ export interface Join {
   readonly bot: boolean;
 }
 
+/** A player whose connection is lost, or is back. */
+export interface Presence {
+  readonly entity: Entity;
+  readonly sessionId: string;
+}
+
 /** All that reaches one tick from outside. It is plain data, and applies in the order of these fields. */
 export interface Frame {
   readonly leaves: readonly Entity[];
   readonly joins: readonly Join[];
+  readonly drops?: readonly Presence[];
+  readonly returns?: readonly Presence[];
   readonly inputs: readonly { readonly player: Entity; readonly values: Payload }[];
   /** By player, and each player's in the order sent. */
   readonly orders: readonly Order[];

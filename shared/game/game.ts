@@ -8,6 +8,7 @@ import type { Plugin, World } from "../ecs/world.ts";
 import { Cause } from "./cause.ts";
 import type { Command } from "./command.ts";
 import type { EffectType } from "./effect.ts";
+import type { Presence } from "./frame.ts";
 import { type Budget, checkBudget } from "./interest.ts";
 import type { Bot, MatchHooks } from "./match.ts";
 import { sync, type SyncRule } from "./sync.ts";
@@ -58,8 +59,12 @@ export interface GameDefinition<Input extends Fields, Options extends Fields> ex
   /** Patches a second, rounded so that they fall on ticks. */
   readonly patchRate?: number;
   readonly maxPlayers?: number;
-  /** Whether a client may join without an entity. It takes a seat all the same. */
+  /** Whether a client may join without an entity. Without `maxSpectators`, it takes a player's seat. */
   readonly spectators?: boolean;
+  /** Seats for spectators, beside `maxPlayers`. It implies `spectators`. */
+  readonly maxSpectators?: number;
+  /** Whose commands go first within a tick: by entity, or in a seeded order that is new for each tick. */
+  readonly commandOrder?: "entity" | "shuffled";
   /** The component that holds each player's input. It is synced. */
   readonly input?: ComponentType<Input> & Mutable;
   /** The default for components that do not say. */
@@ -72,6 +77,10 @@ export interface GameDefinition<Input extends Fields, Options extends Fields> ex
   readonly joinOptions?: Options;
   /** Gives a joining player its components. It runs on the server only, inside a tick. */
   onJoin(world: World, player: Joining<Options>): void;
+  /** A player's connection is lost, and its seat is kept. Like `onJoin`, it runs on the server, inside a tick. */
+  onDrop?(world: World, player: Presence): void;
+  /** A player who had dropped is back. One who is not back in time gets `onLeave` instead. */
+  onReturn?(world: World, player: Presence): void;
   /** By default, the player's entity is despawned. */
   onLeave?(world: World, entity: Entity): void;
   readonly bot?: Bot<NoInfer<Input>>;
@@ -141,6 +150,16 @@ function syncRules(plugins: GamePlugin[], input: StoredType, predict: "own" | "a
   return rules.map((rule) => ({ ...rule, predict: rule.predict ?? predict }));
 }
 
+function checkSeating({
+  maxSpectators = 0,
+  commandOrder = "entity",
+}: Pick<Game["definition"], "maxSpectators" | "commandOrder">): void {
+  if (!Number.isInteger(maxSpectators) || maxSpectators < 0)
+    throw new Error(`maxSpectators must be a whole number from 0 up, got ${maxSpectators}`);
+  if (commandOrder !== "entity" && commandOrder !== "shuffled")
+    throw new Error(`commandOrder is "entity" or "shuffled", got ${JSON.stringify(commandOrder)}`);
+}
+
 export function defineGame<
   Input extends Fields = Record<never, never>,
   Options extends Fields = Record<never, never>,
@@ -153,6 +172,7 @@ export function defineGame<
     if (!Number.isInteger(value) || value < 1)
       throw new Error(`${key} must be a whole number above 0, got ${value}`);
   }
+  checkSeating(definition);
   if (typeof definition.onJoin !== "function")
     throw new Error(`${name} needs onJoin, to give each player its components`);
   if (definition.budget !== undefined) checkBudget(definition.budget, definition.visible);

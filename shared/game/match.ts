@@ -27,12 +27,15 @@ export interface Controls<Input extends Fields = Fields> {
 /** Makes one bot, and gives what it does on each tick. A bot is outside the simulation, so it may keep state. */
 export type Bot<Input extends Fields = Fields> = (controls: Controls<Input>, roll: Roll) => () => void;
 
+/** Plain data, which the match keeps up to date. */
 export interface MatchPlayer {
   readonly sessionId: string;
   readonly entity: Entity;
   readonly bot: boolean;
   /** What the room's `onAuth` gave. */
   readonly auth: unknown;
+  /** False while the seat is kept for a client that has dropped. */
+  readonly connected: boolean;
 }
 
 /** A player who has left for good. */
@@ -56,6 +59,8 @@ export interface Match {
   /** Read it, and change it only through `issue`, or a replay will not match. */
   readonly world: World;
   readonly players: readonly MatchPlayer[];
+  /** Their `entity` is 0. */
+  readonly spectators: readonly MatchPlayer[];
   /** Whether `lock` is in force. A room that is only full is not locked. */
   readonly locked: boolean;
   /** Applies a command at the next tick, as the server or for a player. */
@@ -77,6 +82,10 @@ export interface MatchHooks {
   onStart?(match: Match): void | Promise<void>;
   /** The player's entity exists. */
   onJoined?(match: Match, player: MatchPlayer): void | Promise<void>;
+  /** The player's connection is lost, and its seat is kept. It runs after the tick of the game's `onDrop`. */
+  onDropped?(match: Match, player: MatchPlayer): void | Promise<void>;
+  /** A player who had dropped is back. It runs after the tick of the game's `onReturn`. */
+  onReturned?(match: Match, player: MatchPlayer): void | Promise<void>;
   /**
    * Runs once for each player that `onJoined` ran for, however the player or the match ends. The entity is still in
    * `match.world` until the hook's first `await`. A shutdown waits for it, up to the limit `hookSeconds`.

@@ -16,7 +16,7 @@ import {
   type Refusal,
   refuse,
 } from "./command.ts";
-import { BY_CAUSE, type Frame, type FrameResult, type Join, type Order } from "./frame.ts";
+import { BY_CAUSE, type Frame, type FrameResult, type Join, type Order, type Presence } from "./frame.ts";
 import type { Game } from "./game.ts";
 import { HeldInputs } from "./held-input.ts";
 import { keepPast, pastFrames, setPastFrames, withFrame } from "./past.ts";
@@ -121,10 +121,12 @@ export class Simulation {
   }
 
   /** A tick's first act. */
-  apply({ leaves, joins, inputs, orders }: Frame): FrameResult {
+  apply({ leaves, joins, drops, returns, inputs, orders }: Frame): FrameResult {
     const { world, game } = this;
     for (const entity of leaves) this.#leave(entity);
     const joined = joins.map((join) => this.#join(join));
+    if (drops) this.#tellPresence("onDrop", drops);
+    if (returns) this.#tellPresence("onReturn", returns);
     for (const { player, values } of inputs) {
       if (!world.has(player, game.input)) continue;
       world.set(player, game.input as Component, this.#held?.take(player, values) ?? values);
@@ -175,6 +177,14 @@ export class Simulation {
       this.game.definition.onJoin(this.world, { ...join, entity });
     });
     return joined ? entity : 0;
+  }
+
+  #tellPresence(name: "onDrop" | "onReturn", players: readonly Presence[]): void {
+    const { definition } = this.game;
+    for (const player of players) {
+      if (definition[name] && this.world.isAlive(player.entity))
+        this.#contain("the game's", name, () => definition[name]?.(this.world, player));
+    }
   }
 
   #leave(entity: Entity): void {

@@ -21,6 +21,8 @@ export const SDK_MARK = 1;
 export const CLOSE = {
   left: 4000,
   shutdown: 4001,
+  /** Colyseus's code for a reconnect that failed. */
+  noSeat: 4003,
   ended: 4100,
   kicked: 4101,
   differentGame: 4102,
@@ -28,6 +30,7 @@ export const CLOSE = {
   tooManyMessages: 4104,
   tooSlow: 4105,
   failed: 4106,
+  takenOver: 4107,
 } as const;
 
 /** The message type of the SDK's MessagePack packets. Stock clients ignore types with "__". */

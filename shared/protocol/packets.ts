@@ -41,6 +41,8 @@ export type Packet =
       verify: boolean,
       unsettled: number[],
       known: readonly number[],
+      /** Whether the client has had no welcome yet. */
+      fresh: boolean,
     ]
   | [kind: typeof BEAT, stamp: number, roundTripMs?: number]
   | [
@@ -62,6 +64,11 @@ export interface Welcome {
   /** In ticks. */
   readonly maxRewind: number;
   readonly limits: MessageLimits;
+  /** Undefined if the match has moved to this process, and the client came without its secret. */
+  readonly seat?: string;
+  /** How many clients have had the seat. */
+  readonly holder: number;
+  readonly reconnectSeconds: number;
 }
 
 /** The server closes a connection for a message past these, so the SDK sends none. */

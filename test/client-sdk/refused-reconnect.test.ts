@@ -15,10 +15,13 @@ describe("a client whose reconnects are refused", () => {
       const sockets: Socket[] = [];
       let refusals = 0;
       const proxy = createServer((near) => {
-        if (refusals-- > 0) return void near.destroy();
         const far = connect(server.port, "127.0.0.1");
         for (const socket of [near, far]) sockets.push(socket.on("error", () => {}));
-        near.pipe(far).pipe(near);
+        near.on("data", (data) => {
+          if (String(data).startsWith("GET ") && refusals-- > 0) near.destroy();
+          else far.write(data);
+        });
+        far.pipe(near);
       });
       await once(proxy.listen(0, "127.0.0.1"), "listening");
       later(() => proxy.close());

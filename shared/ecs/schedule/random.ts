@@ -67,6 +67,16 @@ export class Roll {
     return items[this.int(0, items.length - 1)];
   }
 
+  /** A copy of `items` in a random order. Every order is as likely as any other. */
+  shuffled<T>(items: readonly T[]): T[] {
+    const result = [...items];
+    for (let i = result.length - 1; i > 0; i--) {
+      const other = this.int(0, i);
+      [result[i], result[other]] = [result[other], result[i]];
+    }
+    return result;
+  }
+
   #absorb(word: number): void {
     let a = this.#a;
     let b = this.#b;
