@@ -64,27 +64,37 @@ function byRadius(world: World, shape: Radius): Finder {
   const reach = shape.radius + shape.margin;
   const inner = shape.radius * shape.radius;
   const grid = new Grid(reach, shape.axes.length);
-  const [placed, placeless] = [new SlotSet(), new SlotSet()];
+  const [placed, placeless, fringe] = [new SlotSet(), new SlotSet(), new SlotSet()];
+  let builtFor = -1;
   return {
     rank: 2,
-    prepare({ slots, count }) {
+    prepare({ slots, count, stamp }) {
       const { end } = world.storage.entities;
+      const { store } = ruler;
+      let same = stamp === builtFor;
+      for (let i = 0; same && i < count; i++) same = store.has(slots[i]) !== placeless.has(slots[i]);
+      if (same && grid.follow(ruler.columns)) return;
+      builtFor = stamp;
       placed.clear(end);
       placeless.clear(end);
-      for (let i = 0; i < count; i++) (ruler.store.has(slots[i]) ? placed : placeless).add(slots[i]);
+      for (let i = 0; i < count; i++) (store.has(slots[i]) ? placed : placeless).add(slots[i]);
       grid.build(placed.slots, placed.count, ruler.columns);
     },
     find(search, into) {
       for (let i = 0; i < placeless.count; i++) into.add(placeless.slots[i]);
       if (!ruler.places(search.viewer)) return;
       const here = search.viewer & SLOT_MASK;
-      const count = grid.near(
-        ruler.coordinate(here, 0),
-        ruler.coordinate(here, 1),
+      const x = ruler.coordinate(here, 0);
+      const y = ruler.coordinate(here, 1);
+      grid.near(
+        x,
+        y,
         ruler.coordinate(here, 2),
+        shape.radius,
+        into,
+        fringe.clear(world.storage.entities.end),
       );
-      const { found, squares } = grid;
-      for (let i = 0; i < count; i++) if (squares[i] <= inner || search.holds(found[i])) into.add(found[i]);
+      for (let i = 0; i < fringe.count; i++) if (search.holds(fringe.slots[i])) into.add(fringe.slots[i]);
     },
     passes(search, slot) {
       if (!ruler.store.has(slot)) return true;

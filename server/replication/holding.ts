@@ -9,6 +9,8 @@ export class SlotSet {
   /** The first `count` are its members, in the order added. */
   slots: Int32Array = new Int32Array(0);
   count = 0;
+  /** Rises each time that it is emptied. */
+  stamp = 0;
   #marks: Int32Array = new Int32Array(0);
   #mark = 0;
 
@@ -20,6 +22,7 @@ export class SlotSet {
       this.#mark = 0;
     }
     this.#mark++;
+    this.stamp++;
     this.count = 0;
     return this;
   }
@@ -74,8 +77,9 @@ export class Holding {
       const slot = slots[rank];
       if (wanted.has(slot) && !reborn.has(slot)) {
         wanted.strike(slot);
-        slots[kept] = slot;
-        ages[kept++] = ages[rank] >> 1;
+        if (kept < rank) slots[kept] = slot;
+        if (ages[kept] !== ages[rank] >> 1) ages[kept] = ages[rank] >> 1;
+        kept++;
       } else {
         left.push(rank);
       }

@@ -115,8 +115,9 @@ export class SectionWriter {
     out.golomb(entered);
     if (entered === 0) return;
     let types: number[] = [];
-    for (let rank = 0, next = 0; rank < count; rank++) {
+    for (let rank = 0, next = 0, left = entered; left > 0; rank++) {
       if (!whole && ages[rank] !== ENTERED) continue;
+      left--;
       const slot = slots[rank];
       if (out.flag(slot > next)) out.whole(slot - next - 1);
       next = slot + 1;

@@ -54,13 +54,16 @@ export class BitWriter {
 
   golomb(value: number, k = 0): void {
     const length = 32 - Math.clz32(value >>> k);
+    const rest = length > 0 ? k + length - 1 : k;
+    if (length + rest < 24)
+      return this.#put((((value & ((1 << rest) - 1)) << 1) | 1) << length, length + 1 + rest);
     if (length < 24) {
       this.#put(1 << length, length + 1);
     } else {
       this.bits(0, length);
       this.#put(1, 1);
     }
-    this.bits(value, length > 0 ? k + length - 1 : k);
+    this.bits(value, rest);
   }
 
   whole(value: number): void {
