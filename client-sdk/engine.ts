@@ -92,6 +92,7 @@ export class Engine implements LinkEvents {
     this.#options = { predict, inputDelay, history, verify, remembered: options.remembered ?? new Map() };
     this.#effects = new EffectLedger(game);
     this.uplink = new Uplink(game, link, this.unsettled, this.stats, now);
+    this.uplink.name = (entity) => this.reconciler?.predictor.causeToName(entity);
     const parts = {
       confirmed: this.confirmed.world,
       unsettled: this.unsettled,
@@ -251,8 +252,7 @@ export class Engine implements LinkEvents {
     // The time that a large first state takes says nothing of the round trip.
     if (echo && !(large && patch.whole))
       this.clock.echo(now - ((now - echo[0] + 1) % STAMP_WRAP) + 1, echo[1] / AGE_PARTS, tick, now);
-    if (unsettled.inputs[0]?.sequence <= inputAck)
-      unsettled.inputs = unsettled.inputs.filter(({ sequence }) => sequence > inputAck);
+    unsettled.acknowledge(inputAck);
     for (const effect of effects) this.#effects.confirm(effect);
     if (!this.#paused) this.clock.behind.measure(now, tick);
     if (notes?.checksum !== undefined) this.#verify(notes.checksum);
@@ -287,7 +287,7 @@ export class Engine implements LinkEvents {
       }
     }
     if (welcome || paused !== undefined) {
-      this.#paused = paused ?? false;
+      this.#paused = this.uplink.paused = paused ?? false;
       this.clock.reset();
       if (this.uplink.ready) this.status = this.#paused ? "paused" : "connected";
     }

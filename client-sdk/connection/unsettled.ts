@@ -2,7 +2,9 @@ import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import { causeOfCommand } from "../../shared/game/cause.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import { EMPTY_FRAME, type Frame, type Order } from "../../shared/game/frame.ts";
-import type { InputValues } from "../../shared/game/input.ts";
+import { type InputValues, restingInput } from "../../shared/game/input.ts";
+import { type Input, inputsDue } from "../../shared/game/input-line.ts";
+import type { Simulation } from "../../shared/game/simulation.ts";
 
 export interface SentCommand {
   readonly order: Order;
@@ -11,10 +13,9 @@ export interface SentCommand {
   predictedAt: number | undefined;
 }
 
-export interface SentInput {
+export interface SentInput extends Input {
   readonly sequence: number;
   readonly due: number;
-  readonly values: InputValues;
 }
 
 /** What the client has done and the confirmed world does not hold yet. A rollback applies it all again. */
@@ -22,6 +23,17 @@ export class Unsettled {
   commands: SentCommand[] = [];
   inputs: SentInput[] = [];
   #inputApplied = -1;
+  /** The last input that the server has applied. */
+  #acknowledged: SentInput | undefined;
+
+  acknowledge(sequence: number): void {
+    while (this.inputs[0]?.sequence <= sequence) this.#acknowledged = this.inputs.shift();
+  }
+
+  releaseInput(): void {
+    this.inputs = [];
+    this.#acknowledged = undefined;
+  }
 
   /** Forgets what the prediction made of them, before it starts over from the confirmed world. */
   rewind(): void {
@@ -30,13 +42,11 @@ export class Unsettled {
   }
 
   /** Whatever the server has not applied by its tick is late, and takes the first tick after that. */
-  frameFor(tick: number, player: Entity): { frame: Frame; commands: SentCommand[] } {
+  frameFor(tick: number, player: Entity, simulation: Simulation): { frame: Frame; commands: SentCommand[] } {
     const commands = this.commands.filter((each) => each.order.due <= tick && each.predictedAt === undefined);
-    const input = this.inputs.findLast(({ due }) => due <= tick);
-    const fresh = input !== undefined && input.sequence > this.#inputApplied;
-    if (!fresh && commands.length === 0) return { frame: EMPTY_FRAME, commands };
-    if (fresh) this.#inputApplied = input.sequence;
-    const inputs = fresh ? [{ player, values: input.values }] : [];
+    const values = this.#inputFor(tick, simulation);
+    if (!values && commands.length === 0) return { frame: EMPTY_FRAME, commands };
+    const inputs = values ? [{ player, values }] : [];
     return { frame: { leaves: [], joins: [], inputs, orders: commands.map(({ order }) => order) }, commands };
   }
 
@@ -48,5 +58,18 @@ export class Unsettled {
   /** Whether `cause` goes back to a command that the server has yet to settle. */
   awaits(cause: string): boolean {
     return this.commands.some(({ order }) => cause.startsWith(causeOfCommand(order.player, order.id)));
+  }
+
+  /** Takes inputs as the server's `InputQueue` does. */
+  #inputFor(tick: number, simulation: Simulation): InputValues | undefined {
+    const resting = restingInput(simulation.game);
+    const applied = this.inputs.findLastIndex(({ sequence }) => sequence <= this.#inputApplied);
+    const held = this.inputs[applied] ?? this.#acknowledged;
+    const line = this.inputs.slice(applied + 1);
+    const next = line[inputsDue(resting, held?.values ?? resting, line, tick) - 1];
+    if (next) this.#inputApplied = next.sequence;
+    // A spawn that a held input names may have come since the last tick.
+    const input = next ?? (held?.causes && held);
+    return input && simulation.resolveInput(input);
   }
 }

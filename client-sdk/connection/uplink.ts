@@ -1,9 +1,8 @@
-import { sameData } from "../../shared/ecs/fields/plain-data.ts";
 import type { Outcome } from "../../shared/game/command.ts";
 import { fingerprintOf } from "../../shared/game/description.ts";
 import type { Order } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";
-import { changeInput, type InputValues, restingInput } from "../../shared/game/input.ts";
+import type { Input } from "../../shared/game/input-line.ts";
 import { FRAME, packetFrame, packetStart } from "../../shared/protocol/frames.ts";
 import { inputFrame, readInput } from "../../shared/protocol/packed/input-packet.ts";
 import {
@@ -19,6 +18,7 @@ import {
 import { scanMessage } from "../../shared/protocol/scan-message.ts";
 import type { Link } from "./link.ts";
 import type { Unsettled } from "./unsettled.ts";
+import { type Namer, WantedInput } from "./wanted-input.ts";
 import type { ClientStats } from "../stats.ts";
 
 /** In place of a number that is not known yet, when a packet is measured. None takes more bytes. */
@@ -36,14 +36,14 @@ export class Uplink {
   ready = false;
   /** The id of the last command. */
   lastId = 0;
+  paused = false;
+  name: Namer = () => undefined;
   readonly #game: Game;
   readonly #link: Link;
   readonly #unsettled: Unsettled;
   readonly #stats: ClientStats;
   readonly #now: () => number;
-  /** What the player holds, and what the server has last been told. */
-  #wanted: InputValues;
-  #sent: InputValues | undefined;
+  readonly #wanted: WantedInput;
   #inputDue = -Infinity;
   #sequence = 0;
   #limits: MessageLimits | undefined;
@@ -54,7 +54,7 @@ export class Uplink {
     this.#unsettled = unsettled;
     this.#stats = stats;
     this.#now = now;
-    this.#wanted = this.#sent = restingInput(game);
+    this.#wanted = new WantedInput(game);
   }
 
   hello(verify: boolean, known: readonly number[]): void {
@@ -75,8 +75,8 @@ export class Uplink {
   /** The server lets go of a dropped player's input, so the prediction must not hold on to it. */
   dropped(): void {
     this.ready = false;
-    this.#unsettled.inputs = [];
-    this.#sent = undefined;
+    this.#unsettled.releaseInput();
+    this.#wanted.forgetSent();
     this.#inputDue = -Infinity;
   }
 
@@ -116,22 +116,22 @@ export class Uplink {
   }
 
   changeInput(changes: unknown): void {
-    const wanted = changeInput(this.#game, this.#wanted, changes);
-    if (sameData(wanted, this.#wanted)) return;
-    const excess = this.#inputExcess(wanted);
-    if (excess !== undefined) throw new Error(`input: ${excess}`);
-    this.#wanted = wanted;
+    this.#wanted.change(changes, this.name, (input) => {
+      const excess = this.#inputExcess(input);
+      if (excess !== undefined) throw new Error(`input: ${excess}`);
+    });
+    // No tick would show a press that is made now.
+    if (!this.ready || this.paused) this.#wanted.forgetPresses();
   }
 
   /** Sends the input if it has changed, but one a tick at most, however fast a mouse reports. */
   flushInput(due: number): void {
-    const values = this.#wanted;
-    if (!this.ready || due <= this.#inputDue || sameData(values, this.#sent)) return;
-    this.#sent = values;
+    const input = this.ready && due > this.#inputDue && this.#wanted.take();
+    if (!input) return;
     this.#inputDue = due;
     const sequence = ++this.#sequence;
-    this.#unsettled.inputs.push({ sequence, due, values });
-    this.#write(inputFrame(this.#game.input.fields, { stamp: this.#stamp(), sequence, tick: due, values }));
+    this.#unsettled.inputs.push({ ...input, sequence, due });
+    this.#write(inputFrame(this.#game.input.fields, { ...input, stamp: this.#stamp(), sequence, tick: due }));
   }
 
   #sendOrder(order: Order): void {
@@ -145,10 +145,10 @@ export class Uplink {
     return this.#oversize(frame) ?? scanMessage(frame, packetStart(frame), this.#limits.messageDepth);
   }
 
-  #inputExcess(values: InputValues): string | undefined {
+  #inputExcess(input: Input): string | undefined {
     const { fields, layout } = this.#game.input;
     if (this.#limits === undefined) return undefined;
-    const frame = inputFrame(fields, { stamp: 0, sequence: LARGEST, tick: LARGEST, values });
+    const frame = inputFrame(fields, { ...input, stamp: 0, sequence: LARGEST, tick: LARGEST });
     try {
       if (layout.arrays.includes(undefined)) readInput(fields, frame, this.#limits.messageDepth);
     } catch {

@@ -130,7 +130,7 @@ export class Predictor {
     while (world.tick < target) {
       const tick = world.tick + 1;
       if (tick === target) this.beforeLastTick?.();
-      const { frame, commands } = this.#unsettled.frameFor(tick, this.me);
+      const { frame, commands } = this.#unsettled.frameFor(tick, this.me, simulation);
       if (this.#past.length > 0 && pastFrames(world) !== this.#past) setPastFrames(world, this.#past);
       const { outcomes } = simulation.step(frame);
       commands.forEach((command, i) => (command.predictedAt = outcomes[i] && tick));

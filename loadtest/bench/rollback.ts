@@ -31,7 +31,7 @@ function measure({ side, effort }: { side: string; effort: number }): Measuremen
   /** The same ticks with the same commands, but with no restore and no snapshots. */
   const plainTicks = (): void => {
     for (let tick = world.tick + 1; tick <= confirmed.tick + DEPTH; tick++) {
-      const { frame, commands } = engine.unsettled.frameFor(tick, predictor.me);
+      const { frame, commands } = engine.unsettled.frameFor(tick, predictor.me, predictor.simulation);
       if (commands.length > 0) setPastFrames(world, past);
       const { outcomes } = simulation.step(frame);
       commands.forEach((command, i) => (command.predictedAt = outcomes[i] && tick));

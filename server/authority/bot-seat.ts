@@ -26,7 +26,7 @@ class BotControls extends CommandSender {
 
   setInput(values: object): void {
     const { input } = this.#seat;
-    input.add(changeInput(this.#authority.game, input.latest, values), this.#authority.nextTick);
+    input.replace(changeInput(this.#authority.game, input.latest, values), this.#authority.nextTick);
   }
 
   protected submit(name: string, payload: unknown): Promise<Outcome> {

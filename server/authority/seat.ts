@@ -4,10 +4,12 @@ import type { SavedCommands } from "./command-queue.ts";
 import { InputQueue } from "./input-queue.ts";
 import { restingInput } from "../../shared/game/input.ts";
 import type { MatchPlayer } from "../../shared/game/match.ts";
+import type { Simulation } from "../../shared/game/simulation.ts";
 import { Sender, type SenderHost } from "./sender.ts";
 
 /** What a seat needs of the authority. */
 export interface SeatHost extends SenderHost {
+  readonly simulation: Simulation;
   leave(seat: Seat): void;
 }
 
@@ -49,7 +51,7 @@ export abstract class Seat<Host extends SeatHost = SeatHost> extends Sender<Host
     this.spectator = spectator;
     this.player = { sessionId: join.sessionId, entity: 0, bot: join.bot, auth, connected: true };
     this.join = spectator ? undefined : join;
-    this.input = new InputQueue(restingInput(authority.game));
+    this.input = new InputQueue(restingInput(authority.game), (input) => authority.simulation.resolveInput(input));
   }
 
   /** Whether its held input is to be taken as let go. */

@@ -161,7 +161,7 @@ export class Session extends Seat<SessionHost> {
     } catch (error) {
       return `a broken input: ${messageOf(error)}`;
     }
-    this.#input(input.values, this.#due(input.tick), input.sequence);
+    this.#input(input.values, this.#due(input.tick), input.sequence, input.causes);
     this.outbox.echo(input.stamp, now);
     return undefined;
   }
@@ -228,9 +228,9 @@ export class Session extends Seat<SessionHost> {
     return asked > nextTick && asked <= nextTick + MAX_LEAD_SECONDS * game.tickRate ? asked : nextTick;
   }
 
-  #input(changes: unknown, due: number, sequence?: number): void {
+  #input(changes: unknown, due: number, sequence?: number, causes?: readonly string[]): void {
     try {
-      this.input.add(changeInput(this.authority.game, this.input.latest, changes), due, sequence);
+      this.input.add(changeInput(this.authority.game, this.input.latest, changes), due, sequence, causes);
     } catch (error) {
       // An input has no outcome, so the fault goes to the client's `onError`.
       const frame = [FRAME.error];

@@ -19,6 +19,8 @@ import {
 import { BY_CAUSE, type Frame, type FrameResult, type Join, type Order, type Presence } from "./frame.ts";
 import type { Game } from "./game.ts";
 import { HeldInputs } from "./held-input.ts";
+import type { InputValues } from "./input.ts";
+import type { Input } from "./input-line.ts";
 import { keepPast, pastFrames, setPastFrames, withFrame } from "./past.ts";
 import { Predicting } from "./side.ts";
 import { Sight } from "./sight.ts";
@@ -146,6 +148,16 @@ export class Simulation {
     return this.sight.knows(viewer, entity);
   }
 
+  /** An input's values, with the ids that the spawns which it names by cause have in this world now. */
+  resolveInput({ values, causes: paths }: Input): InputValues {
+    if (paths === undefined) return values;
+    return mapRecordEntities(this.game.input.fields, values, (named) => this.#find(named, paths));
+  }
+
+  #find(named: Entity, paths: readonly string[] | undefined): Entity {
+    return isProvisional(named) ? (this.#byCause.find(paths?.[named - BY_CAUSE] ?? "") ?? NOBODY) : named;
+  }
+
   #open(name: string, payload: unknown, index: number): void {
     const type = this.#commands.get(name);
     if (type === undefined) throw new Error(`${this.game.name} has no command "${name}"`);
@@ -227,9 +239,7 @@ export class Simulation {
     const hides = this.game.definition.visible !== undefined && !trusted;
     if (paths === undefined && !hides) return payload;
     return mapRecordEntities(type.fields, payload, (named) => {
-      const entity = isProvisional(named)
-        ? (this.#byCause.find(paths?.[named - BY_CAUSE] ?? "") ?? NOBODY)
-        : named;
+      const entity = this.#find(named, paths);
       return hides && !this.sight.sees(player, entity) ? NOBODY : entity;
     });
   }

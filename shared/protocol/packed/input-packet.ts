@@ -1,6 +1,9 @@
 // The SDK's commonest packet: FRAME.packed, the stamp in 16 bits, the sequence number, the tick, and each field.
+// If a field holds a provisional id, the causes that such ids stand for follow: their number, and each as text.
 
+import { holdsEntities, mapEntities } from "../../ecs/fields/entity-references.ts";
 import type { Fields } from "../../ecs/fields/field.ts";
+import { isProvisional } from "../../ecs/storage/entities.ts";
 import { FRAME, newFrame } from "../frames.ts";
 import type { Entries } from "./value-forms.ts";
 import { ValueReader } from "./value-reader.ts";
@@ -11,18 +14,35 @@ export interface InputPacket {
   readonly sequence: number;
   readonly tick: number;
   readonly values: Entries;
+  readonly causes?: readonly string[];
+}
+
+const MAX_CAUSES = 64;
+
+function namesSpawns(fields: Fields, values: Entries): boolean {
+  let names = false;
+  for (const key in fields) {
+    const { type } = fields[key];
+    if (holdsEntities(type)) mapEntities(type, values[key], (entity) => (names ||= isProvisional(entity)));
+  }
+  return names;
 }
 
 const writer = new ValueWriter();
 writer.chained = false;
 
-export function inputFrame(fields: Fields, { stamp, sequence, tick, values }: InputPacket): Uint8Array {
+export function inputFrame(fields: Fields, { stamp, sequence, tick, values, causes = [] }: InputPacket): Uint8Array {
   const out = writer.reset();
   out.bits(FRAME.packed, 8);
   out.bits(stamp, 16);
   out.whole(sequence);
   out.signed(tick);
   out.record(fields, values);
+  if (namesSpawns(fields, values)) {
+    if (causes.length > MAX_CAUSES) throw new Error(`input: it names more than ${MAX_CAUSES} predicted spawns`);
+    out.whole(causes.length);
+    for (const cause of causes) out.text(cause);
+  }
   const bytes = out.finish();
   const frame = newFrame(bytes.length);
   frame.set(bytes);
@@ -40,6 +60,9 @@ export function readInput(fields: Fields, frame: Uint8Array, maxDepth: number): 
     tick: from.signed(),
     values: from.record(fields),
   };
+  const length = namesSpawns(fields, packet.values) ? from.whole() : 0;
+  if (length > MAX_CAUSES) throw new Error(`it names more than ${MAX_CAUSES} predicted spawns`);
+  const causes = Array.from({ length }, () => from.text());
   from.end();
-  return packet;
+  return length > 0 ? { ...packet, causes } : packet;
 }
