@@ -1,4 +1,6 @@
+import { isProvisional } from "../../shared/ecs/storage/entities.ts";
 import type { World } from "../../shared/ecs/world.ts";
+import { causes } from "../../shared/game/cause.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { EffectLedger } from "./effects.ts";
 import type { SyncedState } from "../replication/synced-state.ts";
@@ -48,6 +50,10 @@ export class Reconciler {
     this.#confirmed = parts.confirmed;
     this.#unsettled = parts.unsettled;
     this.#effects = parts.effects;
+    this.#effects.nameOf = (entity) => {
+      if (isProvisional(entity)) return this.predictor.causeToName(entity) || undefined;
+      return parts.confirmed.isAlive(entity) ? causes.of(parts.confirmed, entity) : undefined;
+    };
     this.#stats = parts.stats;
     this.#onError = onError;
   }

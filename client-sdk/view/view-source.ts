@@ -1,5 +1,6 @@
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { World } from "../../shared/ecs/world.ts";
+import type { EffectType } from "../../shared/game/effect.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Reconciler } from "../prediction/reconciler.ts";
 
@@ -12,7 +13,7 @@ export interface ViewSource {
   /** Undefined in a client that does not predict. */
   readonly reconciler: Reconciler | undefined;
   readonly clock: { readonly tickMs: number };
-  readonly listeners: { add(event: "patch", callback: () => void): unknown };
+  readonly listeners: { add(event: "patch" | EffectType, callback: (...args: never[]) => void): () => void };
   now(): number;
   predictedTime(): number;
   interpolatedTime(): number;

@@ -4,12 +4,15 @@ import { Disabled } from "../../shared/ecs/storage/disabled.ts";
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import { Cause } from "../../shared/game/cause.ts";
+import type { EffectType } from "../../shared/game/effect.ts";
 import { Listeners } from "../listeners.ts";
 import { isOwn } from "../prediction/own.ts";
+import type { EffectEvent } from "../prediction/effects.ts";
 import { SyncedState } from "../replication/synced-state.ts";
 import { Changes, type ViewEvent } from "./changes.ts";
 import { Corrections } from "./corrections.ts";
 import { Crossings } from "./crossings.ts";
+import { DrawnEffects } from "./drawn-effects.ts";
 import { Population } from "./population.ts";
 import { type Moment, Sampler } from "./sampler.ts";
 import { Timeline } from "./timeline.ts";
@@ -42,6 +45,7 @@ export class View {
   readonly #population: Population;
   readonly #crossings: Crossings;
   readonly #corrections: Corrections;
+  readonly #effects: DrawnEffects;
   /** The predicted world one tick before the present. */
   #previous: SyncedState | undefined;
 
@@ -49,6 +53,7 @@ export class View {
   constructor(engine: ViewSource) {
     const { game, confirmed, reconciler } = engine;
     this.#engine = engine;
+    this.#effects = new DrawnEffects(engine, this);
     this.#timeline = new Timeline(this.#stateOf(confirmed.world));
     const moment = { past: this.#timeline.around(0), pastTick: 0, present: undefined, presentTick: 0 };
     const sampler = (this.#sampler = new Sampler(game, moment));
@@ -135,6 +140,14 @@ export class View {
     return this.#listen("remove", type, callback);
   }
 
+  /**
+   * Like `client.onEffect`, but an effect comes inside `update`, when its entity is drawn at the effect's tick.
+   * One that the player caused comes as soon as it is predicted. Gives a function that removes the listener.
+   */
+  onEffect<F extends Fields>(type: EffectType<F>, listener: (event: EffectEvent<F>) => void): () => void {
+    return this.#effects.listen(type, listener as (event: EffectEvent) => void);
+  }
+
   /** Brings the view to the present, and runs its callbacks. Call it once a frame, before drawing. */
   update(): void {
     const engine = this.#engine;
@@ -154,6 +167,7 @@ export class View {
     const appeared = this.#population.settle();
     this.#corrections.followRiders(this.smoothing > 0 ? appeared : 0);
     this.#changes.tell();
+    this.#effects.tell();
   }
 
   #having(types: readonly ComponentType[]): ViewEntity[] {

@@ -10,6 +10,7 @@ import type { Command } from "./command.ts";
 import type { EffectType } from "./effect.ts";
 import type { Presence } from "./frame.ts";
 import { type Budget, checkBudget } from "./interest.ts";
+import { Lag } from "./lag.ts";
 import type { Bot, MatchHooks } from "./match.ts";
 import { sync, type SyncRule } from "./sync.ts";
 import { type Interest, Owner } from "./visibility.ts";
@@ -26,6 +27,8 @@ export interface GamePlugin extends Plugin {
   readonly sync?: readonly (StoredType | SyncRule)[];
   readonly commands?: readonly Command[];
   readonly effects?: readonly EffectType[];
+  /** Effects that wait for the server, such as a death. A client never predicts them, so none is cancelled. */
+  readonly serverEffects?: readonly EffectType[];
   /**
    * Chooses entities that a player sees predicted, beside its own: a ball, a coin nearby, the platform under it.
    * It runs on the client, and may change its answer at any time. Children go with their parent.
@@ -140,6 +143,7 @@ function byName<T>(role: string, items: readonly T[], typeOf: (item: T) => { nam
 
 function syncRules(plugins: GamePlugin[], input: StoredType, predict: "own" | "all"): SyncRule[] {
   const listed = [Seed, Cause, Owner, input, ...plugins.flatMap((plugin) => plugin.sync ?? [])];
+  if (listed.some((item) => "rewind" in item && item.rewind === true)) listed.unshift(Lag);
   const given = listed.map((item) => (typeof item === "object" && "interpolate" in item ? item : sync(item)));
   // Each side of a link implies the other.
   for (const relation of new Set(given.map(({ type }) => type.relation))) {
@@ -209,7 +213,7 @@ export function defineGame<
     followers: synced.filter((rule) => rule.follows !== undefined),
     predicted: plugins.flatMap(({ predicted }) => (typeof predicted === "function" ? [predicted] : [])),
     commands: all("commands", (plugin) => plugin.commands),
-    effects: all("effects", (plugin) => plugin.effects),
+    effects: all("effects", (plugin) => [...(plugin.effects ?? []), ...(plugin.serverEffects ?? [])]),
     definition: definition as unknown as GameDefinition<Fields, Fields>,
   };
 }
