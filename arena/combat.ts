@@ -1,13 +1,16 @@
 import {
   type EnchantmentData,
   enchantments,
+  type Entity,
   type GamePlugin,
+  isPredicting,
   Killed,
   magic,
   MagicSystems,
   observer,
   ownerOf,
   query,
+  spellEffects,
   spells,
   standardRunes,
   system,
@@ -31,9 +34,13 @@ export const BURNING_AURA = {
   runes: [{ type: "damage", amount: 8, damage_type: "fire", interval: 1, count: 2 }],
 } satisfies EnchantmentData;
 
+/** A client predicts the last blow, but leaves the death to the server, so that it is never shown and undone. */
+const isDown = (world: World, entity: Entity): boolean =>
+  world.has(entity, Dead) || (isPredicting(world) && world.get(entity, Health)?.current === 0);
+
 const die = observer("die", Killed, ({ entity, data }, world) => {
   const score = world.get(entity, Score);
-  if (!score) return;
+  if (!score || isPredicting(world)) return;
   world.insert(entity, Dead({ respawnAt: world.tick + world.time.ticks(RESPAWN_SECONDS) }));
   world.set(entity, Score, { deaths: score.deaths + 1 });
   spells.interrupt(world, entity);
@@ -72,9 +79,10 @@ export const combat: GamePlugin = {
       body: Health,
       radius: BODY_RADIUS,
       walls: WALLS,
-      isDead: (world, entity) => world.has(entity, Dead),
+      isDead: isDown,
     }),
   ],
+  serverEffects: [spellEffects.Died],
   sync: [Health, Mana, Dead, Totem],
   build(world) {
     world.addObservers(die);

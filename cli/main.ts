@@ -3,6 +3,7 @@ import { Command } from "commander";
 import { createRequire } from "node:module";
 import { messageOf } from "../shared/ecs/fields/errors.ts";
 import { checkCommand } from "./check-command.ts";
+import { feelCommand } from "./feel.ts";
 import { initCommand } from "./init.ts";
 import { loadtestCommand } from "./loadtest.ts";
 import { replayCommand } from "./replay.ts";
@@ -19,6 +20,7 @@ for (const command of [
   initCommand,
   checkCommand,
   synctestCommand,
+  feelCommand,
   loadtestCommand,
   replayCommand,
 ]) {

@@ -10,7 +10,7 @@ export { lagCompensated, seenBy } from "./lag.ts";
 export { rewind } from "./past.ts";
 export { seenNear } from "./past-places.ts";
 export * as pluginTools from "./plugin-tools.ts";
-export { onServer } from "./side.ts";
+export { isPredicting, onServer } from "./side.ts";
 export { sync } from "./sync.ts";
 export type { SyncOptions, SyncRule } from "./sync.ts";
 export { interest } from "./interest.ts";

@@ -1,9 +1,13 @@
 import { hiddenResource } from "../ecs/storage/component.ts";
 import { type Condition, system } from "../ecs/schedule/system.ts";
 import { optional } from "../ecs/query/terms.ts";
+import type { World } from "../ecs/world.ts";
 
 /** Only a client's predicted world has it. */
 export const Predicting = hiddenResource("predicting", {});
+
+/** Whether this is a client's predicted world. It is for observers and commands, which have no `runIf`. */
+export const isPredicting = (world: World): boolean => world.getResource(Predicting) !== undefined;
 
 /** A run condition that keeps a system off the clients. */
 export const onServer: Condition = system(

@@ -1,0 +1,130 @@
+import { type EffectEvent, predictions } from "../../client-sdk/prediction/effects.ts";
+import type { Fields } from "../../shared/ecs/fields/field.ts";
+import { isCausedBy } from "../../shared/game/cause.ts";
+import type { Game } from "../../shared/game/game.ts";
+import { type TestClient, TestMatch, type TestMatchOptions } from "../harness/test-match.ts";
+import { type Jump, JumpWatch } from "./jumps.ts";
+
+const DEFAULT_LATENCIES = [0, 100, 200];
+const DEFAULT_PLAYERS = 4;
+const DEFAULT_SECONDS = 30;
+const FRAMES_PER_SECOND = 60;
+/** The clocks settle for this long before anything counts, and the last effects for as long after. */
+const SETTLE_MS = 2000;
+
+export interface FeelOptions extends Pick<TestMatchOptions, "seed" | "spells" | "scene" | "jitter"> {
+  /** Round trips in milliseconds. One match is played at each. */
+  readonly latencies?: readonly number[];
+  /** How many clients the game's bot plays. By default 4, or all that fit. */
+  readonly players?: number;
+  /** Of each match. */
+  readonly seconds?: number;
+}
+
+/** What became of one type of effect, summed over all players. */
+export interface EffectCounts {
+  /** Shown before the server had spoken. */
+  predicted: number;
+  /** Of those, the ones that were taken back. */
+  cancelled: number;
+  /** The same two, for the effects that the player caused. */
+  ownPredicted: number;
+  ownCancelled: number;
+  /** How many the players really caused, as the server has it. */
+  ownRaised: number;
+}
+
+/** How a game feels at one latency. */
+export interface Feel {
+  readonly latency: number;
+  /** For each player and second: rollbacks, and those of them in which one of its own entities was wrong. */
+  readonly rollbacks: number;
+  readonly corrections: number;
+  /** By the name of the effect. */
+  readonly effects: Readonly<Record<string, Readonly<EffectCounts>>>;
+  /** For each interpolated component, at 60 frames a second. */
+  readonly jumps: readonly Jump[];
+}
+
+function play(game: Game, latency: number, options: FeelOptions): Feel {
+  const { players = Math.min(DEFAULT_PLAYERS, game.maxPlayers), seconds = DEFAULT_SECONDS } = options;
+  const effects = new Map<string, EffectCounts>();
+  const countsOf = ({ name }: { name: string }): EffectCounts => {
+    const none = { predicted: 0, cancelled: 0, ownPredicted: 0, ownCancelled: 0, ownRaised: 0 };
+    return effects.get(name) ?? (effects.set(name, none), none);
+  };
+  const window = Math.ceil((0.25 + (latency + (options.jitter ?? 0)) / 1000) * game.tickRate);
+  const watches = game.synced
+    .filter(({ type, interpolate }) => type.kind === "component" && interpolate.length > 0)
+    .map((rule) => new JumpWatch(rule, window));
+  const clients: TestClient[] = [];
+  let [firstTick, lastTick] = [Infinity, Infinity];
+  const counts = (tick: number): boolean => tick >= firstTick && tick <= lastTick;
+
+  const match = new TestMatch(game, {
+    ...options,
+    latency,
+    hooks: {
+      afterTick({ world }, results) {
+        if (world.tick % game.patchTicks === 0) for (const watch of watches) watch.watchServer(world);
+        for (const { type, cause, tick } of results.effects)
+          if (counts(tick) && clients.some(({ me }) => isCausedBy(cause, me))) countsOf(type).ownRaised++;
+      },
+    },
+  });
+  for (let i = 0; i < players; i++) {
+    const client = match.join({ bot: true, verify: false });
+    const counted = new Set<number>();
+    const hear = (event: EffectEvent): void => {
+      const { id, type, status, tick } = event;
+      const own = Number(isCausedBy(predictions.get(event)?.effect.cause ?? "", client.me));
+      if (status === "predicted" && counts(tick)) {
+        counted.add(id);
+        countsOf(type).predicted++;
+        countsOf(type).ownPredicted += own;
+      } else if (counted.delete(id) && status === "cancelled") {
+        countsOf(type).cancelled++;
+        countsOf(type).ownCancelled += own;
+      }
+    };
+    for (const type of game.effects) client.onEffect(type, hear);
+    clients.push(client);
+  }
+
+  const total = (key: "rollbacks" | "corrections"): number => clients.reduce((sum, { stats }) => sum + stats[key], 0);
+  match.advance(SETTLE_MS);
+  firstTick = match.world.tick + window;
+  lastTick = firstTick + seconds * game.tickRate;
+  const before = { rollbacks: total("rollbacks"), corrections: total("corrections"), at: match.now };
+  for (let frame = 0; frame < seconds * FRAMES_PER_SECOND && !match.authority.ended; frame++) {
+    match.advance(1000 / FRAMES_PER_SECOND);
+    for (const { view } of clients) {
+      view.update();
+      for (const watch of watches) watch.watchScreen(view, frame, match.world.tick);
+    }
+  }
+  const playerSeconds = Math.max(1e-9, (players * (match.now - before.at)) / 1000);
+  const rollbacks = (total("rollbacks") - before.rollbacks) / playerSeconds;
+  const corrections = (total("corrections") - before.corrections) / playerSeconds;
+  match.advance(SETTLE_MS + 3 * latency);
+  return {
+    latency,
+    rollbacks,
+    corrections,
+    effects: Object.fromEntries([...effects].sort(([a], [b]) => (a < b ? -1 : 1))),
+    jumps: watches.flatMap((watch) => watch.finish()),
+  };
+}
+
+/** Lets the game's bot play a `TestMatch` at each latency, and counts what a player would notice. */
+export function measureFeel<Input extends Fields>(game: Game<Input>, options: FeelOptions = {}): Feel[] {
+  const { latencies = DEFAULT_LATENCIES, players = 1, seconds = 1 } = options;
+  if (game.definition.bot === undefined)
+    throw new Error(`${game.name} has no bot to play it; give defineGame a "bot"`);
+  if (!Number.isInteger(players) || players < 1 || players > game.maxPlayers)
+    throw new Error(`${game.name} takes 1 to ${game.maxPlayers} players, got ${players}`);
+  if (!(seconds > 0 && seconds < Infinity)) throw new Error(`seconds must be above 0, got ${seconds}`);
+  if (!latencies.every((latency) => latency >= 0 && latency < Infinity))
+    throw new Error(`latencies are milliseconds from 0 up, got ${latencies.join(", ")}`);
+  return latencies.map((latency) => play(game as Game, latency, options));
+}
