@@ -9,7 +9,9 @@ type Data = Readonly<Record<string, unknown>>;
 export const SAME = 0;
 /** Only measures differ, such as a place. To play the effect again would be worse than the error. */
 export const NEAR = 1;
-export const OTHER = 2;
+/** The same thing happened, by another amount. */
+export const AMOUNT = 2;
+export const OTHER = 3;
 
 function compare(type: FieldType, shown: unknown, sent: unknown): number {
   if (sameData(shown, sent)) return SAME;
@@ -31,7 +33,7 @@ function compare(type: FieldType, shown: unknown, sent: unknown): number {
     case "f64":
     case "fixed":
       // Whole numbers are amounts and not measures, and so is nothing at all.
-      return shown === 0 || sent === 0 || (Number.isInteger(shown) && Number.isInteger(sent)) ? OTHER : NEAR;
+      return shown === 0 || sent === 0 || (Number.isInteger(shown) && Number.isInteger(sent)) ? AMOUNT : NEAR;
     default:
       return OTHER;
   }

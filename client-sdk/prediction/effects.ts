@@ -3,7 +3,7 @@ import type { Fields, Values } from "../../shared/ecs/fields/field.ts";
 import type { EffectType, RaisedEffect } from "../../shared/game/effect.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { effectKey, type SentEffect } from "../../shared/protocol/packets.ts";
-import { compareData, NEAR, OTHER, SAME } from "./effect-data.ts";
+import { AMOUNT, compareData, NEAR, OTHER, SAME } from "./effect-data.ts";
 
 /** How long after its predicted tick an effect may still be confirmed, since its command may have come late. */
 const GRACE_SECONDS = 0.2;
@@ -14,11 +14,14 @@ export interface EffectEvent<F extends Fields = Fields> {
   readonly id: number;
   readonly type: EffectType<F>;
   readonly status: "predicted" | "confirmed" | "cancelled";
-  /** Whether this is the first that the game hears of it, and so the moment to play it. */
+  /**
+   * Whether this is the first that the game hears of it, and so the moment to play it. It is true again if an
+   * amount turns out different: show that in place of what was shown under the same `id`.
+   */
   readonly first: boolean;
   /** When confirmed, the server's values. */
   readonly data: Readonly<Values<F>>;
-  /** Set when confirmed, if the server's values are near those predicted, but not the same. */
+  /** Set when confirmed, if the server's values differ from those predicted. */
   readonly changed?: true;
   readonly entity: Entity;
   readonly tick: number;
@@ -53,14 +56,12 @@ export class EffectLedger {
   /** Gives a name for an entity that is the same on both sides, if one is still known. */
   nameOf: (entity: Entity) => string | undefined = () => undefined;
   readonly #game: Game;
-  readonly #unpredicted: ReadonlySet<EffectType>;
   /** By key and entity. */
   readonly #series = new Map<number, Map<Entity, Series>>();
   #ids = 0;
 
   constructor(game: Game) {
     this.#game = game;
-    this.#unpredicted = new Set(game.plugins.flatMap((plugin) => plugin.serverEffects ?? []));
   }
 
   confirm({ type, key, tick, entity, data }: SentEffect): void {
@@ -71,10 +72,11 @@ export class EffectLedger {
     if (index < 0 && announced[0]?.effect.tick <= tick) index = 0;
     const [shown] = index < 0 ? [] : announced.splice(index, 1);
     if (shown && coming.includes(shown.effect)) coming.splice(coming.indexOf(shown.effect), 1);
-    const first = !shown || likeness[index] === OTHER;
-    if (shown && first) this.#tell(shown, "cancelled");
-    const id = first ? ++this.#ids : shown.id;
-    const changed = !first && likeness[index] !== SAME && { changed: true as const };
+    const isNew = !shown || likeness[index] === OTHER;
+    if (shown && isNew) this.#tell(shown, "cancelled");
+    const id = isNew ? ++this.#ids : shown.id;
+    const first = isNew || likeness[index] === AMOUNT;
+    const changed = !isNew && likeness[index] !== SAME && { changed: true as const };
     const event = { id, type, status: "confirmed" as const, first, data, entity, tick, ...changed };
     if (shown) predictions.set(event, shown);
     this.events.push(event);
@@ -87,7 +89,7 @@ export class EffectLedger {
 
   /** Takes what the prediction has raised, announces what is new in it, and cancels what will not come. */
   update(raised: readonly RaisedEffect[], confirmedTick: number, awaits: (cause: string) => boolean): void {
-    for (const effect of raised) if (!this.#unpredicted.has(effect.type)) this.#add(effect);
+    for (const effect of raised) this.#add(effect);
     const expired = confirmedTick - GRACE_SECONDS * this.#game.tickRate;
     for (const [key, byEntity] of this.#series) {
       for (const [entity, series] of byEntity) {

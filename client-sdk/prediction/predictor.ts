@@ -60,8 +60,13 @@ export class Predictor {
     this.patches = [new SyncedState(confirmed, game.synced)];
     for (const world of [this.world, confirmed])
       guessPlayers(world, (_, entity) => seemsPlayer(game, this.me, world, entity));
+    const waiting = game.plugins.flatMap((plugin) => plugin.serverEffects ?? []);
+    const waits = (effect: RaisedEffect): boolean =>
+      waiting.some((each) =>
+        each.kind === "effect" ? each === effect.type : each.type === effect.type && each.when(this.world, effect),
+      );
     collectEffects(this.world, {
-      push: (effect) => this.#mayHear(effect) && this.effects.push(effect) > 0,
+      push: (effect) => this.#mayHear(effect) && !waits(effect) && this.effects.push(effect) > 0,
       pop: () => this.effects.pop(),
     });
   }

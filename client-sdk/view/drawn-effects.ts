@@ -65,12 +65,12 @@ export class DrawnEffects {
   tell(): void {
     for (const { events, played, listener } of this.#all) {
       for (const [id, event] of events) {
-        const first = !played.delete(id);
-        if (first && !this.#isDue(event)) continue;
+        const isNew = !played.delete(id);
+        if (isNew && !this.#isDue(event)) continue;
         events.delete(id);
         if (event.status === "predicted") played.add(id);
         try {
-          listener({ ...event, first, ...(first && event.changed && { changed: undefined }) });
+          listener(isNew ? { ...event, first: true } : event);
         } catch (error) {
           this.#engine.fail(error);
         }

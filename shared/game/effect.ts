@@ -1,5 +1,5 @@
 import type { Entity } from "../ecs/storage/entities.ts";
-import type { Fields } from "../ecs/fields/field.ts";
+import type { Fields, Values } from "../ecs/fields/field.ts";
 import type { Param } from "../ecs/query/binding.ts";
 import { defineRecord, type Maker, type RecordType, type RecordValue } from "../ecs/storage/record-type.ts";
 import type { World } from "../ecs/world.ts";
@@ -18,6 +18,21 @@ export function effect<F extends Fields = Record<never, never>>(
   { to = "visible" }: { to?: Audience } = {},
 ): Effect<F> {
   return defineRecord("effect", name, fields, { to });
+}
+
+/** An effect that waits for the server in some cases. */
+export interface ServerEffect {
+  readonly kind: "serverEffect";
+  readonly type: EffectType;
+  readonly when: (world: World, effect: RaisedEffect) => boolean;
+}
+
+/** For a game's `serverEffects`: the effect waits only if `when` is true as the prediction raises it. */
+export function serverEffect<F extends Fields>(
+  type: EffectType<F>,
+  when: (world: World, effect: { readonly entity: Entity; readonly data: Readonly<Values<F>> }) => boolean,
+): ServerEffect {
+  return { kind: "serverEffect", type, when: when as ServerEffect["when"] };
 }
 
 export interface EffectOrigin {

@@ -7,8 +7,8 @@ import { DEFAULT_TICK_RATE } from "../ecs/world-options.ts";
 import type { Plugin, World } from "../ecs/world.ts";
 import { Cause } from "./cause.ts";
 import type { Command } from "./command.ts";
-import type { EffectType } from "./effect.ts";
 import type { Presence } from "./frame.ts";
+import type { EffectType, ServerEffect } from "./effect.ts";
 import { type Budget, checkBudget } from "./interest.ts";
 import { Lag } from "./lag.ts";
 import type { Bot, MatchHooks } from "./match.ts";
@@ -28,7 +28,7 @@ export interface GamePlugin extends Plugin {
   readonly commands?: readonly Command[];
   readonly effects?: readonly EffectType[];
   /** Effects that wait for the server, such as a death. A client never predicts them, so none is cancelled. */
-  readonly serverEffects?: readonly EffectType[];
+  readonly serverEffects?: readonly (EffectType | ServerEffect)[];
   /**
    * Chooses entities that a player sees predicted, beside its own: a ball, a coin nearby, the platform under it.
    * It runs on the client, and may change its answer at any time. Children go with their parent.
@@ -213,7 +213,7 @@ export function defineGame<
     followers: synced.filter((rule) => rule.follows !== undefined),
     predicted: plugins.flatMap(({ predicted }) => (typeof predicted === "function" ? [predicted] : [])),
     commands: all("commands", (plugin) => plugin.commands),
-    effects: all("effects", (plugin) => [...(plugin.effects ?? []), ...(plugin.serverEffects ?? [])]),
+    effects: all("effects", (plugin) => [...(plugin.effects ?? []), ...(plugin.serverEffects ?? []).map((each) => (each.kind === "effect" ? each : each.type))]),
     definition: definition as unknown as GameDefinition<Fields, Fields>,
   };
 }

@@ -1,8 +1,8 @@
 export { Cause, causes } from "./cause.ts";
 export { command, refuse } from "./command.ts";
 export type { Command, CommandContext, Outcome, Refusal } from "./command.ts";
-export { effect, Effects, raise } from "./effect.ts";
-export type { Effect, EffectType } from "./effect.ts";
+export { effect, Effects, raise, serverEffect } from "./effect.ts";
+export type { Effect, EffectType, ServerEffect } from "./effect.ts";
 export { defineGame } from "./game.ts";
 export type { Game, GameDefinition, GamePlugin } from "./game.ts";
 export type { Bot, CastOptions, Controls, LeftPlayer, Match, MatchHooks, MatchPlayer } from "./match.ts";

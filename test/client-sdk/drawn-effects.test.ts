@@ -98,10 +98,14 @@ describe("a predicted effect", () => {
     assert.deepEqual(story(swap), ["predicted A first", "predicted B first", "confirmed B", "cancelled A"]);
   });
 
-  it("is replaced when a flag or an amount turns out different", () => {
-    for (const guard of [{ up: true }, { share: 0 }, { share: 0.5 }]) {
+  it("is cancelled and replaced when a flag turns out different", () => {
+    assert.deepEqual(story((world, a) => world.set(a, Guard, { up: true })), ["predicted A first", "cancelled A", "confirmed A first"]);
+  });
+
+  it("is played again under its id when an amount turns out different", () => {
+    for (const guard of [{ share: 0 }, { share: 0.5 }]) {
       const events = story((world, a) => world.set(a, Guard, guard));
-      assert.deepEqual(events, ["predicted A first", "cancelled A", "confirmed A first"]);
+      assert.deepEqual(events, ["predicted A first", "confirmed A first changed"]);
     }
   });
 
