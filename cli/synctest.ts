@@ -11,11 +11,14 @@ export function synctestCommand(): Command {
     .option("--seed <number>", "decides the game's rolls and the bots'", wholeNumber(0), 1)
     .option("--players <count>", "how many bots (default: 4, or all that fit)", wholeNumber(0, 1000))
     .option("--spells <dir>", "spell files, added to the game's; may be repeated", repeated)
-    .action(async (flags: SynctestOptions & { game?: string }) => {
+    .option("--strict", "also fail when hidden state makes a prediction wrong for a moment")
+    .action(async (flags: SynctestOptions & { game?: string; strict?: boolean }) => {
       const { synctest } = await import("../loadtest/synctest/synctest.ts");
       const game = await loadGame(flags.game);
-      const { fault, ticks, players, commands } = synctest(game, flags);
+      const { fault, guesses, ticks, players, commands } = synctest(game, flags);
       if (fault) throw new Error(fault.message);
+      if (flags.strict && guesses.length > 0) throw new Error(guesses[0].message);
+      for (const { message } of guesses) console.log(`Note: ${message}\n`);
       console.log(
         `${game.name} passed: ${ticks} ticks with ${players} players and ${commands} commands, ` +
           "each rolled back, and each run again from synced state alone.",

@@ -1,3 +1,4 @@
+import type { Difference } from "../../client-sdk/prediction/compare.ts";
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import { brief } from "../../shared/text/brief.ts";
 
@@ -11,10 +12,16 @@ export interface Mismatch {
   readonly values: readonly [first: unknown, second: unknown];
 }
 
+export function mismatchIn({ entity, component, field, predicted, confirmed }: Difference): Mismatch {
+  return { entity, field: field ? `${component}.${field}` : component, values: [confirmed, predicted] };
+}
+
 export interface Fault extends Mismatch {
   readonly tick: number;
   readonly system: string;
   readonly message: string;
+  /** The function that is blamed, such as `Date.now`. */
+  readonly called?: string;
 }
 
 /** `runs` are the words for the two runs. */

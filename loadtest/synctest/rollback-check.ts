@@ -9,12 +9,13 @@ import { firstParting, type Step, Tracer } from "./trace.ts";
 /** Rollbacks take each depth up to this one in turn. */
 const MAX_DEPTH = 8;
 
+const ENGINES = " If it is the state of an engine, such as one for physics, build that from components.";
 const IN_A_MODULE =
   "The two worlds had the same state and the same commands, so the code shares something between worlds, " +
-  "such as a variable of its module. Keep that in a component, a resource or a local.";
+  "such as a variable of its module. Keep that in a component, a resource or a local." + ENGINES;
 const IN_A_CLOSURE =
   "The code remembers something that a rollback does not restore, such as a variable in a closure or a " +
-  "module. Keep that in a component, a resource or a local.";
+  "module. Keep that in a component, a resource or a local." + ENGINES;
 
 /** One tick of the server, which never rolls back. */
 export interface PlayedTick {
@@ -27,9 +28,12 @@ export interface PlayedTick {
 export class RollbackCheck {
   readonly #simulation: Simulation;
   readonly #tracer: Tracer;
+  readonly #tamed: boolean;
   readonly #history: (PlayedTick & { readonly before: Snapshot })[] = [];
 
-  constructor(game: Game, opening: Opening) {
+  /** With `tamed`, the clock and `Math.random` repeat, and so cannot be the cause. */
+  constructor(game: Game, opening: Opening, tamed: boolean) {
+    this.#tamed = tamed;
     Tracer.forget();
     this.#simulation = new Simulation(game, opening, { onError() {} });
     this.#tracer = new Tracer(this.#simulation);
@@ -63,7 +67,8 @@ export class RollbackCheck {
     return this.#fault(parting.step, parting.difference, rolledBack);
   }
 
-  #fault({ name, called, snapshot }: Step, mismatch: Mismatch, rolledBack: boolean): Fault {
+  #fault({ name, snapshot, ...step }: Step, mismatch: Mismatch, rolledBack: boolean): Fault {
+    const called = this.#tamed ? undefined : step.called;
     const instead = called === "Math.random" ? "world.random" : "world.time";
     const cause = called
       ? `It calls ${called}. Use ${instead} instead.`
@@ -71,6 +76,6 @@ export class RollbackCheck {
         ? IN_A_CLOSURE
         : IN_A_MODULE;
     const runs = ["on the server", rolledBack ? "after a rollback" : "in a second world"] as const;
-    return faultOf(snapshot.tick, name, mismatch, runs, cause);
+    return { ...faultOf(snapshot.tick, name, mismatch, runs, cause), called };
   }
 }

@@ -11,31 +11,35 @@ export interface Step {
   readonly called: string | undefined;
 }
 
-const SUSPECTS: readonly [owner: object, key: string, name: string][] = [
-  [Math, "random", "Math.random"],
-  [Date, "now", "Date.now"],
-  [performance, "now", "performance.now"],
+const SUSPECTS: readonly [owner: object, key: string, name: string, tame: (calls: number) => number][] = [
+  [Math, "random", "Math.random", (calls) => (calls * 0.6180339887498949) % 1],
+  [Date, "now", "Date.now", (calls) => 1e12 + calls],
+  [performance, "now", "performance.now", (calls) => calls],
 ];
 
 /** Takes a snapshot after each part of a simulation's ticks, so that a fault need not happen twice to be found. */
 export class Tracer {
   /** The suspect that was last called, by any world. */
   static #called: string | undefined;
+  /** How often a suspect has been called since the last step. */
+  static #calls = 0;
+  readonly #simulation: Simulation;
   readonly #world: World;
   #steps: Step[] = [];
 
   constructor(simulation: Simulation) {
+    this.#simulation = simulation;
     this.#world = simulation.world;
     simulation.world.schedules.afterStep = simulation.afterStep = (name) => this.#note(name);
   }
 
-  /** Runs `work` while the suspects tell of their calls. */
-  static watching<T>(work: () => T): T {
-    const undo = SUSPECTS.map(([owner, key, name]) => {
+  /** Runs `work` while the suspects tell of their calls. If `tamed`, they give the same in every run of a step. */
+  static watching<T>(work: () => T, tamed = false): T {
+    const undo = SUSPECTS.map(([owner, key, name, tame]) => {
       const [own, original] = [Object.getOwnPropertyDescriptor(owner, key), Reflect.get(owner, key)];
       const value = (): unknown => {
         Tracer.#called = name;
-        return original.call(owner);
+        return tamed ? tame(++Tracer.#calls) : original.call(owner);
       };
       Object.defineProperty(owner, key, { value, configurable: true, writable: true });
       return () => (own ? Object.defineProperty(owner, key, own) : Reflect.deleteProperty(owner, key));
@@ -49,6 +53,7 @@ export class Tracer {
 
   static forget(): void {
     Tracer.#called = undefined;
+    Tracer.#calls = 0;
   }
 
   /** Forgets what has happened since the last tick. */
@@ -63,10 +68,16 @@ export class Tracer {
     return this.#steps;
   }
 
+  /** Like `finish`, and takes no more snapshots. */
+  end(): Step[] {
+    this.#world.schedules.afterStep = this.#simulation.afterStep = undefined;
+    return this.finish();
+  }
+
   #note(name: string): void {
     const { storage, tick, observers } = this.#world;
     this.#steps.push({ name, snapshot: storage.snapshot(tick, observers.known), called: Tracer.#called });
-    Tracer.#called = undefined;
+    Tracer.forget();
   }
 }
 

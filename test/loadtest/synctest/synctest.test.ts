@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { synctest } from "../../../loadtest/synctest/synctest.ts";
-import { onServer, query, Random, system, Time, World, write } from "../../../shared/index.ts";
+import { component, field, interest, onServer, query, Random, sync, system, Time, World, write } from "../../../shared/index.ts";
 import { cleanUp, PATIENCE_MS, rollcast } from "../../running.ts";
 import { skirmish } from "../../skirmish.ts";
 import { gameWith, Gold, Payday, WRONG } from "./wrong-games.ts";
@@ -48,6 +48,54 @@ describe("the sync test", function () {
     assert.equal(run(gameWith(() => luck, { plugins })).fault, undefined);
     const { fault, commands } = run(skirmish(), 600);
     assert.ok(fault === undefined && commands > 50, fault?.message);
+  });
+
+  it("does not blame the clock for an engine that only times itself with it, and keeps state between ticks", () => {
+    const engine = () => {
+      const state = { steps: 0, timedAt: 0 };
+      return system("pay", { purses: query({ gold: write(Gold) }) }, ({ purses }) => {
+        state.timedAt = performance.now();
+        for (const { gold } of purses) gold.coins += state.steps++;
+      });
+    };
+    const { message } = run(gameWith(engine)).fault!;
+    assert.match(message, /a rollback does not restore.*state of an engine/);
+  });
+
+  describe("with hidden state", () => {
+    const Place = component("Place", { x: field.f32, y: field.f32 });
+    const hiding = (pay, more = {}) =>
+      gameWith(() => system("pay", { world: World }, ({ world }) => pay(world)), {
+        sync: [Gold, Place, sync(Payday, { to: "owner" })],
+        onJoin: (world, { entity }) => world.insert(entity, Gold, Payday, Place({ x: 100 * entity })),
+        ...more,
+      });
+    const payAll = (world, coins) => world.query(Gold).forEach((each) => world.set(each, Gold, { coins: coins(each) }));
+
+    it("passes a game in which each player's state follows from what that player is sent", () => {
+      const own = (world) => payAll(world, (each) => world.get(each, Payday)?.ticksLeft ?? 0);
+      const { fault, guesses } = run(hiding(own, { visible: interest.radius(Place, 150) }), 300);
+      assert.deepEqual([fault, guesses], [undefined, []]);
+      assert.equal(run(hiding(own)).fault, undefined);
+    });
+
+    it("names the owner-only type or the hidden entity that keeps a prediction wrong", () => {
+      const paydays = hiding((world) => payAll(world, () => world.query(Payday).length));
+      assert.match(run(paydays).fault!.message, /update\/pay, Gold.coins.*\n.*the Payday of another owner/);
+      const places = hiding((world) => payAll(world, () => world.query(Place).length), { visible: interest.radius(Place, 150) });
+      assert.match(run(places).fault!.message, /relies on a hidden entity/);
+    });
+
+    it("only notes a prediction that is wrong for a moment", () => {
+      const once = hiding((world) => world.tick === 20 && payAll(world, () => world.query(Payday).length));
+      const { fault, guesses } = run(once);
+      assert.deepEqual([fault, guesses.map(({ tick, field }) => [tick, field])], [undefined, [[20, "Gold.coins"]]]);
+    });
+
+    it("tells of a system that throws without it", () => {
+      const careless = hiding((world) => payAll(world, (each) => world.get(each, Payday).ticksLeft));
+      assert.throws(() => run(careless), /client of player 1, which is not sent what is hidden.*"pay" failed/);
+    });
   });
 
   it("tells of a hook that writes to the world, and of a system that throws, and leaves Math.random as it was", () => {
