@@ -66,6 +66,7 @@ function projectFiles(
         start: `rollcast serve ${GAME} --watch`,
         test: "tsc && tsx --test test/*.test.ts",
         synctest: `rollcast synctest ${GAME}`,
+        feel: `rollcast feel ${GAME}`,
         loadtest: `rollcast loadtest ${GAME}`,
         check: `rollcast check ${GAME} spells`,
       },

@@ -1,4 +1,4 @@
-import { type EffectType, type Entity, type Fields, spellEffects, spells, vec2, type Vec2 } from "rollcast";
+import { type EffectType, type Entity, type Fields, type Spell, spellEffects, spells, vec2, type Vec2 } from "rollcast";
 import type { EffectEvent } from "rollcast/client";
 import { Position } from "../index.ts";
 import { lookOf } from "./looks.ts";
@@ -19,6 +19,9 @@ const MOST = 300;
 const easeOut = (age: number): number => 1 - (1 - age) ** 3;
 const wobble = (size: number): number => (Math.random() - 0.5) * size;
 
+const endsFlight = (spell: Spell | undefined): boolean =>
+  spell?.runes.some(({ type, delay }) => type === "projectile" || delay !== undefined) ?? false;
+
 /** The short-lived pictures of effects: blasts, beams, sparks and numbers. */
 export class Flashes {
   readonly #stage: Stage;
@@ -31,7 +34,7 @@ export class Flashes {
     const colourOf = (spell: number): string => lookOf(spells.numbered(client.confirmed, spell)).colour;
     const { Impact, Blast, Beam, Arc, Teleported, Damaged, Healed, Died, Interrupted } = spellEffects;
 
-    this.#show(Impact, 300, ({ data }) => this.#sparks(data, 1.3, colourOf(data.spell)));
+    this.#show(Impact, 300, ({ data }) => this.#sparks(data, 1.3, colourOf(data.spell)), () => true);
     this.#show(Died, 700, ({ entity }) => this.#on(entity, (at) => this.#sparks(at, 3, "#fff")));
     this.#show(Blast, 420, ({ data }) => (age) => {
       const half = (data.angle / 360) * Math.PI;
@@ -41,7 +44,7 @@ export class Flashes {
       );
       stage.polygon([data, ...rim], colourOf(data.spell), 0.4 * (1 - age));
       stage.line(rim, 0.16, colourOf(data.spell), 1 - age);
-    });
+    }, ({ data }) => endsFlight(spells.numbered(client.confirmed, data.spell)));
     this.#show(Beam, 320, ({ data }) =>
       this.#ray([data, { x: data.toX, y: data.toY }], 0.5, colourOf(data.spell)),
     );
@@ -77,14 +80,20 @@ export class Flashes {
     }
   }
 
-  /** An effect plays when it is first heard of, and stops if the server never confirms it. */
-  #show<F extends Fields>(type: EffectType<F>, ms: number, start: (event: EffectEvent<F>) => Draw): void {
-    this.#client.onEffect(type, (event) => {
+  /**
+   * An effect plays when its entity is drawn there, and stops if the server never confirms it. `Flights` draws
+   * all projectiles and warnings in the predicted present, so what ends one of those plays `inPresent`.
+   */
+  #show<F extends Fields>(type: EffectType<F>, ms: number, start: (event: EffectEvent<F>) => Draw, inPresent: (event: EffectEvent<F>) => boolean = () => false): void {
+    const client = this.#client;
+    const isEarly = (event: EffectEvent<F>): boolean => client.view.predict && inPresent(event);
+    const hear = (event: EffectEvent<F>): void => {
       if (event.status === "cancelled") this.#flashes.delete(event.id);
-      const due = this.#client.view.predict ? event.first : event.status === "confirmed";
-      if (due && this.#flashes.size < MOST)
+      if (event.first && this.#flashes.size < MOST)
         this.#flashes.set(event.id, { bornAt: performance.now(), ms, draw: start(event) });
-    });
+    };
+    client.onEffect(type, (event) => isEarly(event) && hear(event));
+    client.view.onEffect(type, (event) => !isEarly(event) && hear(event));
   }
 
   #on(entity: Entity, start: (at: Vec2) => Draw): Draw {

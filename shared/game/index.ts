@@ -7,7 +7,7 @@ export { defineGame } from "./game.ts";
 export type { Game, GameDefinition, GamePlugin } from "./game.ts";
 export type { Bot, CastOptions, Controls, LeftPlayer, Match, MatchHooks, MatchPlayer } from "./match.ts";
 export { lagCompensated, seenBy } from "./lag.ts";
-export { rewind } from "./past.ts";
+export { hadSince, rewind } from "./past.ts";
 export { seenNear } from "./past-places.ts";
 export * as pluginTools from "./plugin-tools.ts";
 export { isPredicting, onServer } from "./side.ts";

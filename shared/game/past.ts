@@ -104,6 +104,17 @@ function valueIn(
 }
 
 /**
+ * Whether `entity` has a component, or has had it at any patch from the tick `seen` on. Ask it of a tag such as
+ * `Dead`, synced with `rewind`, so that a shot through a corpse does not hurt the player who has come back.
+ */
+export function hadSince(world: World, seen: number, entity: Entity, type: ComponentType): boolean {
+  if (world.has(entity, type)) return true;
+  if (seen >= world.tick || rewindRule(world, type) === undefined) return false;
+  const frames = pastFrames(world);
+  return frames.slice(indexAt(frames, seen)).some((frame) => valueIn(frame, entity, type) !== undefined);
+}
+
+/**
  * A component as a client drew it at the tick `seen`, which may be fractional. It gives the present value
  * if the component is not synced with `rewind`, or the entity did not have it then.
  */

@@ -9,7 +9,7 @@ export default defineGame({
   name: "pickpockets",
   input: Input,
   plugins: [magic({ runes: [steal], position: Position })],
-  sync: [sync(Position, { interpolate: true, teleport: 2 }), Purse],
+  sync: [sync(Position, { interpolate: true, teleport: 2, rewind: true }), Purse],
   effects: [Stolen],
 
   build(world) {

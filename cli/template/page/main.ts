@@ -50,9 +50,9 @@ addEventListener("blur", () => {
   steer();
 });
 
-// An effect comes first as predicted, so the number is there before the server has heard of the cast.
+// Your own theft shows before the server has heard of it. Another's shows when its victim is drawn at that moment.
 const thefts = new Map<number, { victim: number; coins: number; at: number }>();
-client.onEffect(Stolen, ({ id, first, status, entity, data }) => {
+client.view.onEffect(Stolen, ({ id, first, status, entity, data }) => {
   if (first) thefts.set(id, { victim: entity, coins: data.coins, at: performance.now() });
   if (status === "cancelled") thefts.delete(id);
 });
