@@ -1,4 +1,13 @@
-import { type EffectType, type Entity, type Fields, type Spell, spellEffects, spells, vec2, type Vec2 } from "rollcast";
+import {
+  type EffectType,
+  type Entity,
+  type Fields,
+  type Spell,
+  spellEffects,
+  spells,
+  vec2,
+  type Vec2,
+} from "rollcast";
 import type { EffectEvent } from "rollcast/client";
 import { Position } from "../index.ts";
 import { lookOf } from "./looks.ts";
@@ -34,17 +43,28 @@ export class Flashes {
     const colourOf = (spell: number): string => lookOf(spells.numbered(client.confirmed, spell)).colour;
     const { Impact, Blast, Beam, Arc, Teleported, Damaged, Healed, Died, Interrupted } = spellEffects;
 
-    this.#show(Impact, 300, ({ data }) => this.#sparks(data, 1.3, colourOf(data.spell)), () => true);
+    this.#show(
+      Impact,
+      300,
+      ({ data }) => this.#sparks(data, 1.3, colourOf(data.spell)),
+      () => true,
+    );
     this.#show(Died, 700, ({ entity }) => this.#on(entity, (at) => this.#sparks(at, 3, "#fff")));
-    this.#show(Blast, 420, ({ data }) => (age) => {
-      const half = (data.angle / 360) * Math.PI;
-      const radius = data.radius * (0.35 + 0.65 * easeOut(age));
-      const rim = Array.from({ length: 41 }, (_, i) =>
-        around(data, data.facing + half * (i / 20 - 1), radius),
-      );
-      stage.polygon([data, ...rim], colourOf(data.spell), 0.4 * (1 - age));
-      stage.line(rim, 0.16, colourOf(data.spell), 1 - age);
-    }, ({ data }) => endsFlight(spells.numbered(client.confirmed, data.spell)));
+    this.#show(
+      Blast,
+      420,
+      ({ data }) =>
+        (age) => {
+          const half = (data.angle / 360) * Math.PI;
+          const radius = data.radius * (0.35 + 0.65 * easeOut(age));
+          const rim = Array.from({ length: 41 }, (_, i) =>
+            around(data, data.facing + half * (i / 20 - 1), radius),
+          );
+          stage.polygon([data, ...rim], colourOf(data.spell), 0.4 * (1 - age));
+          stage.line(rim, 0.16, colourOf(data.spell), 1 - age);
+        },
+      ({ data }) => endsFlight(spells.numbered(client.confirmed, data.spell)),
+    );
     this.#show(Beam, 320, ({ data }) =>
       this.#ray([data, { x: data.toX, y: data.toY }], 0.5, colourOf(data.spell)),
     );
@@ -84,7 +104,12 @@ export class Flashes {
    * An effect plays when its entity is drawn there, and stops if the server never confirms it. `Flights` draws
    * all projectiles and warnings in the predicted present, so what ends one of those plays `inPresent`.
    */
-  #show<F extends Fields>(type: EffectType<F>, ms: number, start: (event: EffectEvent<F>) => Draw, inPresent: (event: EffectEvent<F>) => boolean = () => false): void {
+  #show<F extends Fields>(
+    type: EffectType<F>,
+    ms: number,
+    start: (event: EffectEvent<F>) => Draw,
+    inPresent: (event: EffectEvent<F>) => boolean = () => false,
+  ): void {
     const client = this.#client;
     const isEarly = (event: EffectEvent<F>): boolean => client.view.predict && inPresent(event);
     const hear = (event: EffectEvent<F>): void => {

@@ -51,7 +51,7 @@ export class WantedInput {
 
   /** The next input to send, if there is one. */
   take(): Input | undefined {
-    for (let next; (next = this.#line.shift()); ) if (!sameData(next, this.#sent)) return (this.#sent = next);
+    for (let next; (next = this.#line.shift());) if (!sameData(next, this.#sent)) return (this.#sent = next);
     return undefined;
   }
 

@@ -112,7 +112,8 @@ export class EffectLedger {
   /** No server will speak of these again. */
   cancelAll(): void {
     for (const byEntity of this.#series.values())
-      for (const { announced } of byEntity.values()) for (const each of announced) this.#tell(each, "cancelled");
+      for (const { announced } of byEntity.values())
+        for (const each of announced) this.#tell(each, "cancelled");
     this.#series.clear();
   }
 

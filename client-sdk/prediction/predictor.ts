@@ -63,7 +63,9 @@ export class Predictor {
     const waiting = game.plugins.flatMap((plugin) => plugin.serverEffects ?? []);
     const waits = (effect: RaisedEffect): boolean =>
       waiting.some((each) =>
-        each.kind === "effect" ? each === effect.type : each.type === effect.type && each.when(this.world, effect),
+        each.kind === "effect"
+          ? each === effect.type
+          : each.type === effect.type && each.when(this.world, effect),
       );
     collectEffects(this.world, {
       push: (effect) => this.#mayHear(effect) && !waits(effect) && this.effects.push(effect) > 0,

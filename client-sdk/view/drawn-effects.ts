@@ -49,7 +49,8 @@ export class DrawnEffects {
 
   listen(type: EffectType, listener: (event: EffectEvent) => void): () => void {
     const { game, confirmed, listeners } = this.#engine;
-    if (!game.effects.includes(type)) throw new Error(`the effect ${type?.name} is not in the game's "effects"`);
+    if (!game.effects.includes(type))
+      throw new Error(`the effect ${type?.name} is not in the game's "effects"`);
     const waiting = new Waiting(listener);
     const stop = listeners.add(type, (event: EffectEvent) =>
       waiting.add(event, confirmed.world.tick - STALE_SECONDS * game.tickRate),

@@ -91,7 +91,8 @@ function play(game: Game, latency: number, options: FeelOptions): Feel {
     clients.push(client);
   }
 
-  const total = (key: "rollbacks" | "corrections"): number => clients.reduce((sum, { stats }) => sum + stats[key], 0);
+  const total = (key: "rollbacks" | "corrections"): number =>
+    clients.reduce((sum, { stats }) => sum + stats[key], 0);
   match.advance(SETTLE_MS);
   firstTick = match.world.tick + window;
   lastTick = firstTick + seconds * game.tickRate;

@@ -19,7 +19,9 @@ export function feelTable(feels: readonly Feel[]): string {
   const effects = (title: string, of: (counts: EffectCounts) => [number, number]): void =>
     section(title, () => {
       for (const name of names)
-        add(`  ${name}`, (feel) => (Object.hasOwn(feel.effects, name) ? share(...of(feel.effects[name])) : "-"));
+        add(`  ${name}`, (feel) =>
+          Object.hasOwn(feel.effects, name) ? share(...of(feel.effects[name])) : "-",
+        );
     });
 
   add("Round trip", ({ latency }) => `${latency} ms`);

@@ -58,7 +58,8 @@ export class ClientPair {
     run();
     const [knowing, joiner] = tracers.map((tracer) => tracer.end());
     const parting = firstParting(knowing, joiner, (a, b) => differ(opened(a), opened(b)));
-    if (!parting) throw new Error(`tick ${this.knowing.world.tick} gives another result each time that it is run`);
+    if (!parting)
+      throw new Error(`tick ${this.knowing.world.tick} gives another result each time that it is run`);
     return { system: parting.step.name, mismatch: parting.difference };
   }
 

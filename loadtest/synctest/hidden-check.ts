@@ -79,7 +79,8 @@ export class HiddenCheck {
     if (found === undefined) return void (this.#wrongTicks = 0);
 
     // Another's input is a guess whether or not it is hidden, so what follows from that alone is no fault.
-    const withInput: Sent = (entity, rule) => (rule.type === this.#game.input ? seen.has(entity) : sent(entity, rule));
+    const withInput: Sent = (entity, rule) =>
+      rule.type === this.#game.input ? seen.has(entity) : sent(entity, rule);
     const run = (): void => pair.run(before, frame, withInput);
     run();
     if (!differ(pair.knowing.world, pair.joiner.world)) return void (this.#wrongTicks = 0);
@@ -104,7 +105,10 @@ export class HiddenCheck {
       const rule = synced.find(({ type }) => type.name === component) as SyncRule;
       // A list of children lacks the hidden ones from the start.
       if (rule.predict === "none" || rule.type.relation) return false;
-      return entity === 0 || (sent(entity, rule) && (rule.predict === "all" || owned.has(entity) || chosen.has(entity)));
+      return (
+        entity === 0 ||
+        (sent(entity, rule) && (rule.predict === "all" || owned.has(entity) || chosen.has(entity)))
+      );
     });
     return found && mismatchIn(found);
   }

@@ -12,10 +12,12 @@ const MAX_DEPTH = 8;
 const ENGINES = " If it is the state of an engine, such as one for physics, build that from components.";
 const IN_A_MODULE =
   "The two worlds had the same state and the same commands, so the code shares something between worlds, " +
-  "such as a variable of its module. Keep that in a component, a resource or a local." + ENGINES;
+  "such as a variable of its module. Keep that in a component, a resource or a local." +
+  ENGINES;
 const IN_A_CLOSURE =
   "The code remembers something that a rollback does not restore, such as a variable in a closure or a " +
-  "module. Keep that in a component, a resource or a local." + ENGINES;
+  "module. Keep that in a component, a resource or a local." +
+  ENGINES;
 
 /** One tick of the server, which never rolls back. */
 export interface PlayedTick {

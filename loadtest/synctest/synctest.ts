@@ -33,7 +33,11 @@ export interface SynctestResult {
 }
 
 /** With `tamedUntil`, the clock and `Math.random` repeat, and it checks only rollbacks, up to that tick. */
-function play(game: Game, { ticks, seed, spells = [], ...options }: SynctestOptions, tamedUntil?: number): SynctestResult {
+function play(
+  game: Game,
+  { ticks, seed, spells = [], ...options }: SynctestOptions,
+  tamedUntil?: number,
+): SynctestResult {
   const { players = Math.min(DEFAULT_PLAYERS, game.maxPlayers) } = options;
   const load = readSpells(game, spells);
   const errors: unknown[] = [];
@@ -64,7 +68,10 @@ function play(game: Game, { ticks, seed, spells = [], ...options }: SynctestOpti
       server.addBot();
     }
     const before = world.snapshot();
-    hidden.look(server.simulation, server.players.map(({ entity }) => entity));
+    hidden.look(
+      server.simulation,
+      server.players.map(({ entity }) => entity),
+    );
     now = server.clock.dueAt(server.nextTick);
     tracer.begin();
     server.update();
@@ -77,7 +84,8 @@ function play(game: Game, { ticks, seed, spells = [], ...options }: SynctestOpti
       );
     }
     fault = rollbacks.check(played);
-    if (tamedUntil === undefined) fault ??= rebuilds.check(before, played.frame) ?? hidden.check(before, played.frame);
+    if (tamedUntil === undefined)
+      fault ??= rebuilds.check(before, played.frame) ?? hidden.check(before, played.frame);
   }
   server.end();
   return { fault, guesses: [...hidden.guesses.values()], ticks: world.tick, players, commands };

@@ -51,7 +51,9 @@ export abstract class Seat<Host extends SeatHost = SeatHost> extends Sender<Host
     this.spectator = spectator;
     this.player = { sessionId: join.sessionId, entity: 0, bot: join.bot, auth, connected: true };
     this.join = spectator ? undefined : join;
-    this.input = new InputQueue(restingInput(authority.game), (input) => authority.simulation.resolveInput(input));
+    this.input = new InputQueue(restingInput(authority.game), (input) =>
+      authority.simulation.resolveInput(input),
+    );
   }
 
   /** Whether its held input is to be taken as let go. */

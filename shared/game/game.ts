@@ -213,7 +213,10 @@ export function defineGame<
     followers: synced.filter((rule) => rule.follows !== undefined),
     predicted: plugins.flatMap(({ predicted }) => (typeof predicted === "function" ? [predicted] : [])),
     commands: all("commands", (plugin) => plugin.commands),
-    effects: all("effects", (plugin) => [...(plugin.effects ?? []), ...(plugin.serverEffects ?? []).map((each) => (each.kind === "effect" ? each : each.type))]),
+    effects: all("effects", (plugin) => [
+      ...(plugin.effects ?? []),
+      ...(plugin.serverEffects ?? []).map((each) => (each.kind === "effect" ? each : each.type)),
+    ]),
     definition: definition as unknown as GameDefinition<Fields, Fields>,
   };
 }

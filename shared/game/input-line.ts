@@ -27,7 +27,8 @@ function worth(rest: unknown, before: unknown, value: unknown, after: unknown): 
     const returns = after === before && Number.isInteger(value - before);
     return returns || (isKey && Math.abs(value - before) >= KEY_STEP) ? LONGEST_FOR_AXES : 0;
   }
-  if (typeof value !== "object" || typeof before !== "object" || !value || !before) return LONGEST_FOR_BUTTONS;
+  if (typeof value !== "object" || typeof before !== "object" || !value || !before)
+    return LONGEST_FOR_BUTTONS;
   let most = 0;
   for (const key in { ...before, ...value })
     most = Math.max(most, worth(part(rest, key), part(before, key), part(value, key), part(after, key)));

@@ -16,7 +16,9 @@ const AWAY = 0.5;
 export function ledShots({ latency, jitter = 0, shots, seed = 1, limits = {} }) {
   let hits = 0;
   const afterTick = (_, { effects }) => {
-    hits += effects.filter(({ type, entity }) => type === spellEffects.Impact && entity === clients[1].me).length;
+    hits += effects.filter(
+      ({ type, entity }) => type === spellEffects.Impact && entity === clients[1].me,
+    ).length;
   };
   const match = new TestMatch(arena, { latency, jitter, seed, limits, hooks: { afterTick } });
   const clients = [match.join(), match.join(), match.join({ spectator: true })];
@@ -26,7 +28,10 @@ export function ledShots({ latency, jitter = 0, shots, seed = 1, limits = {} }) 
   const screens = clients.map((client) => {
     const screen = { bursts: 0, away: 0, fresh: [] as any[] };
     // As the arena's page does.
-    client.onEffect(spellEffects.Impact, (event) => event.first && event.entity === victim.me && screen.fresh.push(event.data));
+    client.onEffect(
+      spellEffects.Impact,
+      (event) => event.first && event.entity === victim.me && screen.fresh.push(event.data),
+    );
     return screen;
   });
   const roll = new Roll(seed, ["strafe"]);
@@ -43,7 +48,8 @@ export function ledShots({ latency, jitter = 0, shots, seed = 1, limits = {} }) 
       client.view.update();
       for (const at of screens[i].fresh.splice(0)) {
         screens[i].bursts++;
-        if (vec2.distance(at, drawn(client, victim.me)) > BODY_RADIUS + FIREBALL.radius + AWAY) screens[i].away++;
+        if (vec2.distance(at, drawn(client, victim.me)) > BODY_RADIUS + FIREBALL.radius + AWAY)
+          screens[i].away++;
       }
     });
   };
@@ -58,7 +64,8 @@ export function ledShots({ latency, jitter = 0, shots, seed = 1, limits = {} }) 
     const [here, there] = [drawn(shooter, shooter.me), drawn(shooter, victim.me)];
     const velocity = vec2.scale(vec2.sub(there, before), 60);
     let aim = there;
-    for (let i = 0; i < 4; i++) aim = vec2.add(there, vec2.scale(velocity, vec2.distance(here, aim) / FIREBALL.speed));
+    for (let i = 0; i < 4; i++)
+      aim = vec2.add(there, vec2.scale(velocity, vec2.distance(here, aim) / FIREBALL.speed));
     void shooter.cast("fireball", { aim });
   }
   film(120);

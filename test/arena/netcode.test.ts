@@ -112,6 +112,7 @@ describe("the arena", () => {
   it("lets a projectile that is in flight at a reload land as it began, on a client too", async () => {
     const { match, client, other } = settled({ latency: 0 }, 2, arena as any) as any;
     match.world.set(other.me, Position, { x: -11, y: 0 });
+    match.advance(300);
     await match.settle(client.cast("fireball", { targets: [other.me] }));
     await match.settle(
       match.server.issue(spellCommands.load, { spells: [{ id: "x", name: "X", runes: [] }] }),

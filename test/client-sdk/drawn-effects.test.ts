@@ -1,5 +1,16 @@
 import assert from "node:assert/strict";
-import { command, component, effect, field, Owner, query, raise, system, World, write } from "../../shared/index.ts";
+import {
+  command,
+  component,
+  effect,
+  field,
+  Owner,
+  query,
+  raise,
+  system,
+  World,
+  write,
+} from "../../shared/index.ts";
 import { fieldGame, filmed, Position } from "./field.ts";
 
 const Shell = component("Shell");
@@ -8,12 +19,16 @@ const Burst = effect("Burst");
 const Hit = effect("Hit", { blocked: field.bool, amount: field.f32, x: field.f32 });
 const Ko = effect("Ko");
 
-const fly = system("fly", { all: query({ at: write(Position) }, { with: [Shell] }), world: World }, ({ all, world }) => {
-  for (const { entity, at } of all) {
-    at.x += 0.125;
-    if (at.x === 6) raise(world, Burst({}), { entity });
-  }
-});
+const fly = system(
+  "fly",
+  { all: query({ at: write(Position) }, { with: [Shell] }), world: World },
+  ({ all, world }) => {
+    for (const { entity, at } of all) {
+      at.x += 0.125;
+      if (at.x === 6) raise(world, Burst({}), { entity });
+    }
+  },
+);
 const fire = command("fire", {}, ({ spawn, player }) => void spawn(Shell, Position, Owner({ player })));
 const punch = command("punch", {}, ({ world, player, cause }) => {
   for (const entity of world.query(Guard)) {
@@ -23,7 +38,14 @@ const punch = command("punch", {}, ({ world, player, cause }) => {
     raise(world, Ko({}), { entity, cause });
   }
 });
-const game = fieldGame({ sync: [Shell, Guard], player: [Guard], systems: [fly], commands: [fire, punch], effects: [Burst, Hit], serverEffects: [Ko] });
+const game = fieldGame({
+  sync: [Shell, Guard],
+  player: [Guard],
+  systems: [fly],
+  commands: [fire, punch],
+  effects: [Burst, Hit],
+  serverEffects: [Ko],
+});
 
 describe("an effect in the view", () => {
   it("comes once, when its entity is drawn there, on its owner's screen and on another's", () => {
@@ -38,7 +60,10 @@ describe("an effect in the view", () => {
     other.onEffect(Burst, ({ first }) => first && (early = other.view.query(Shell)[0].get(Position)!.x));
     void client.send(fire, {});
     film(2000);
-    assert.deepEqual(heard, [["predicted", true], ["confirmed", true]]);
+    assert.deepEqual(heard, [
+      ["predicted", true],
+      ["confirmed", true],
+    ]);
     assert.ok(early < 4.5, `client.onEffect told of it with the shell at ${early}`);
   });
 
@@ -85,7 +110,9 @@ describe("a predicted effect", () => {
     film(1000);
     const events: string[] = [];
     client.onEffect(type, ({ status, first, entity, changed }) =>
-      events.push([status, entity === a ? "A" : "B", first && "first", changed && "changed"].filter(Boolean).join(" ")),
+      events.push(
+        [status, entity === a ? "A" : "B", first && "first", changed && "changed"].filter(Boolean).join(" "),
+      ),
     );
     void client.send(punch, {});
     change(world, a, b);
@@ -99,7 +126,10 @@ describe("a predicted effect", () => {
   });
 
   it("is cancelled and replaced when a flag turns out different", () => {
-    assert.deepEqual(story((world, a) => world.set(a, Guard, { up: true })), ["predicted A first", "cancelled A", "confirmed A first"]);
+    assert.deepEqual(
+      story((world, a) => world.set(a, Guard, { up: true })),
+      ["predicted A first", "cancelled A", "confirmed A first"],
+    );
   });
 
   it("is played again under its id when an amount turns out different", () => {
@@ -110,11 +140,20 @@ describe("a predicted effect", () => {
   });
 
   it("is confirmed as changed, and not played again, when only its place is a little off", () => {
-    assert.deepEqual(story((world, a) => world.set(a, Position, { x: 1.25 })), ["predicted A first", "confirmed A changed"]);
+    assert.deepEqual(
+      story((world, a) => world.set(a, Position, { x: 1.25 })),
+      ["predicted A first", "confirmed A changed"],
+    );
   });
 
   it("is never raised if the game says that it waits for the server", () => {
-    assert.deepEqual(story(() => {}, Ko), ["confirmed A first"]);
-    assert.deepEqual(story((world, a) => world.set(a, Position, { x: 9 }), Ko), []);
+    assert.deepEqual(
+      story(() => {}, Ko),
+      ["confirmed A first"],
+    );
+    assert.deepEqual(
+      story((world, a) => world.set(a, Position, { x: 9 }), Ko),
+      [],
+    );
   });
 });

@@ -1,10 +1,32 @@
 import assert from "node:assert/strict";
 import { TestMatch } from "../../loadtest/index.ts";
-import { command, component, defineGame, field, interest, query, system, World, write } from "../../shared/index.ts";
+import {
+  command,
+  component,
+  defineGame,
+  field,
+  interest,
+  query,
+  system,
+  World,
+  write,
+} from "../../shared/index.ts";
 import { Roll } from "../../shared/ecs/schedule/random.ts";
 
-const Pad = component("Pad", { a: field.bool, b: field.bool, x: field.f32, yaw: field.f32, target: field.entity });
-const Log = component("Log", { text: field.string, a: field.bool, b: field.bool, x: field.f32, aim: field.f32 });
+const Pad = component("Pad", {
+  a: field.bool,
+  b: field.bool,
+  x: field.f32,
+  yaw: field.f32,
+  target: field.entity,
+});
+const Log = component("Log", {
+  text: field.string,
+  a: field.bool,
+  b: field.bool,
+  x: field.f32,
+  aim: field.f32,
+});
 const Turret = component("Turret", { repaired: field.int });
 const Place = component("Place", { x: field.f32, y: field.f32 });
 
@@ -19,7 +41,11 @@ const note = system("note", { all: query({ pad: Pad, log: write(Log) }), world: 
     if (turret) world.set(pad.target, Turret, { repaired: turret.repaired + 1 });
   }
 });
-const build = command("build", { x: field.f32.default(0) }, ({ spawn }, { x }) => void spawn(Turret, Place({ x })));
+const build = command(
+  "build",
+  { x: field.f32.default(0) },
+  ({ spawn }, { x }) => void spawn(Turret, Place({ x })),
+);
 
 function joined(definition = {}, latency = 60) {
   const game = defineGame({

@@ -31,7 +31,10 @@ function namesSpawns(fields: Fields, values: Entries): boolean {
 const writer = new ValueWriter();
 writer.chained = false;
 
-export function inputFrame(fields: Fields, { stamp, sequence, tick, values, causes = [] }: InputPacket): Uint8Array {
+export function inputFrame(
+  fields: Fields,
+  { stamp, sequence, tick, values, causes = [] }: InputPacket,
+): Uint8Array {
   const out = writer.reset();
   out.bits(FRAME.packed, 8);
   out.bits(stamp, 16);
@@ -39,7 +42,8 @@ export function inputFrame(fields: Fields, { stamp, sequence, tick, values, caus
   out.signed(tick);
   out.record(fields, values);
   if (namesSpawns(fields, values)) {
-    if (causes.length > MAX_CAUSES) throw new Error(`input: it names more than ${MAX_CAUSES} predicted spawns`);
+    if (causes.length > MAX_CAUSES)
+      throw new Error(`input: it names more than ${MAX_CAUSES} predicted spawns`);
     out.whole(causes.length);
     for (const cause of causes) out.text(cause);
   }

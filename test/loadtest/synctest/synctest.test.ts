@@ -1,7 +1,19 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { synctest } from "../../../loadtest/synctest/synctest.ts";
-import { component, field, interest, onServer, query, Random, sync, system, Time, World, write } from "../../../shared/index.ts";
+import {
+  component,
+  field,
+  interest,
+  onServer,
+  query,
+  Random,
+  sync,
+  system,
+  Time,
+  World,
+  write,
+} from "../../../shared/index.ts";
 import { cleanUp, PATIENCE_MS, rollcast } from "../../running.ts";
 import { skirmish } from "../../skirmish.ts";
 import { gameWith, Gold, Payday, WRONG } from "./wrong-games.ts";
@@ -70,7 +82,8 @@ describe("the sync test", function () {
         onJoin: (world, { entity }) => world.insert(entity, Gold, Payday, Place({ x: 100 * entity })),
         ...more,
       });
-    const payAll = (world, coins) => world.query(Gold).forEach((each) => world.set(each, Gold, { coins: coins(each) }));
+    const payAll = (world, coins) =>
+      world.query(Gold).forEach((each) => world.set(each, Gold, { coins: coins(each) }));
 
     it("passes a game in which each player's state follows from what that player is sent", () => {
       const own = (world) => payAll(world, (each) => world.get(each, Payday)?.ticksLeft ?? 0);
@@ -82,19 +95,27 @@ describe("the sync test", function () {
     it("names the owner-only type or the hidden entity that keeps a prediction wrong", () => {
       const paydays = hiding((world) => payAll(world, () => world.query(Payday).length));
       assert.match(run(paydays).fault!.message, /update\/pay, Gold.coins.*\n.*the Payday of another owner/);
-      const places = hiding((world) => payAll(world, () => world.query(Place).length), { visible: interest.radius(Place, 150) });
+      const places = hiding((world) => payAll(world, () => world.query(Place).length), {
+        visible: interest.radius(Place, 150),
+      });
       assert.match(run(places).fault!.message, /relies on a hidden entity/);
     });
 
     it("only notes a prediction that is wrong for a moment", () => {
       const once = hiding((world) => world.tick === 20 && payAll(world, () => world.query(Payday).length));
       const { fault, guesses } = run(once);
-      assert.deepEqual([fault, guesses.map(({ tick, field }) => [tick, field])], [undefined, [[20, "Gold.coins"]]]);
+      assert.deepEqual(
+        [fault, guesses.map(({ tick, field }) => [tick, field])],
+        [undefined, [[20, "Gold.coins"]]],
+      );
     });
 
     it("tells of a system that throws without it", () => {
       const careless = hiding((world) => payAll(world, (each) => world.get(each, Payday).ticksLeft));
-      assert.throws(() => run(careless), /client of player 1, which is not sent what is hidden.*"pay" failed/);
+      assert.throws(
+        () => run(careless),
+        /client of player 1, which is not sent what is hidden.*"pay" failed/,
+      );
     });
   });
 
