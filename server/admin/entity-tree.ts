@@ -6,7 +6,7 @@ import type { World } from "../../shared/ecs/world.ts";
 import { Cause } from "../../shared/game/cause.ts";
 import { Enchantment, RunningRune } from "../../shared/magic/casting/components.ts";
 import { libraryOf } from "../../shared/magic/library/loaded-spells.ts";
-import { Projectile } from "../../shared/magic/runes/projectile.ts";
+import { Projectile } from "../../shared/magic/runes/flying.ts";
 
 /** The string fields that name an entity, the best first. */
 const NAMING_FIELDS = ["name", "spell", "sessionId"];

@@ -44,8 +44,9 @@ function entryOf(node: DataNode, step: string | number): { key: DataNode; value:
   return indexes.get(node)?.get(step);
 }
 
-/** Where the value at `path`, or its key, is written. A path that leads nowhere gives the last place on it. */
-export function placeOf(root: DataNode, path: Path, inKey = false): Place {
+/** Where the value at `path`, or its key, is written. A path that leads nowhere gives the last place on it.
+ * `offset` counts characters into a formula there. Escapes in its text are not counted. */
+export function placeOf(root: DataNode, path: Path, inKey = false, offset?: number): Place {
   let entry = { key: root, value: root };
   for (const step of path) {
     const next = entryOf(entry.value, step);
@@ -53,5 +54,10 @@ export function placeOf(root: DataNode, path: Path, inKey = false): Place {
     entry = next;
   }
   const { line, column } = inKey ? entry.key : entry.value;
-  return { line, column };
+  const { value } = entry;
+  if (offset === undefined || (value.kind !== "string" && value.kind !== "name")) return { line, column };
+  const lines = value.value.slice(0, offset).split(/\r\n|\r|\n/);
+  const before = [...lines[lines.length - 1]].length;
+  const quote = value.kind === "string" ? 1 : 0;
+  return { line: line + lines.length - 1, column: before + (lines.length > 1 ? 1 : column + quote) };
 }

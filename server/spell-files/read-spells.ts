@@ -5,6 +5,7 @@ import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import { sealData } from "../../shared/ecs/fields/plain-data.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { spellCommands } from "../../shared/magic/commands.ts";
+import { unfilledIn } from "../../shared/magic/library/describe.ts";
 import { findSetup, type Setup } from "../../shared/magic/library/setup.ts";
 import type { SpellData } from "../../shared/magic/library/spell-format.ts";
 import { faultOf, hasSpellEnding, idOf, placeIn, readSpellFile, warningOf } from "./spell-file.ts";
@@ -28,6 +29,13 @@ export interface Reading {
 
 export function ownFolders({ definition: { files } }: Game): string[] {
   return files?.spells === undefined ? [] : [resolve(dirname(fileURLToPath(files.base)), files.spells)];
+}
+
+function unfilled(setup: Setup, spell: SpellData): { path: string[]; message: string }[] {
+  return unfilledIn(setup, spell).map((braces) => ({
+    path: ["description"],
+    message: `${braces} names no number of this spell, and is shown as it is; write one as {cost} or {damage.amount}`,
+  }));
 }
 
 /** The files that `paths` name or hold. */
@@ -79,7 +87,9 @@ export function readLayers(
     const others = known.map((file) => readSpellFile(setup, file, ids));
     const slipsIn = tagSlips(setup, [...setup.spells, ...others, ...sound.values()]);
     const slips = [...sound].flatMap(([file, spell]) =>
-      slipsIn(spell).map(({ path, message }) => warningOf(placeIn(file, path), message)),
+      [...slipsIn(spell), ...unfilled(setup, spell)].map(({ path, message }) =>
+        warningOf(placeIn(file, path), message),
+      ),
     );
     return [...skipped, ...slips];
   };

@@ -62,8 +62,8 @@ function parse(
   if (!root) return { problems };
   const value = plainValue(root, problems);
   if (isRecord(value)) delete value.$schema;
-  for (const { path, inKey, message } of checkSpell(setup, value, ids)) {
-    problems.push({ ...placeOf(root, path, inKey), message });
+  for (const { path, inKey, offset, message } of checkSpell(setup, value, ids)) {
+    problems.push({ ...placeOf(root, path, inKey, offset), message });
   }
   return { value, problems: problems.sort((a, b) => a.line - b.line || a.column - b.column) };
 }

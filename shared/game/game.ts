@@ -9,7 +9,7 @@ import { Cause } from "./cause.ts";
 import type { Command } from "./command.ts";
 import type { Presence } from "./frame.ts";
 import type { EffectType, ServerEffect } from "./effect.ts";
-import { type Budget, checkBudget } from "./interest.ts";
+import { type Budget, checkBudget, withHiding } from "./interest.ts";
 import { Lag } from "./lag.ts";
 import type { Bot, MatchHooks } from "./match.ts";
 import { sync, type SyncRule } from "./sync.ts";
@@ -34,6 +34,8 @@ export interface GamePlugin extends Plugin {
    * It runs on the client, and may change its answer at any time. Children go with their parent.
    */
   readonly predicted?: Interest;
+  /** Keeps a top entity from a viewer, whatever the game's `visible` says. With it, the game is one that hides entities. */
+  readonly hides?: Interest;
   /** Prepares a client's confirmed world, which is never built, for the plugin's functions that only read. */
   attach?(world: World): void;
 }
@@ -217,6 +219,6 @@ export function defineGame<
       ...(plugin.effects ?? []),
       ...(plugin.serverEffects ?? []).map((each) => (each.kind === "effect" ? each : each.type)),
     ]),
-    definition: definition as unknown as GameDefinition<Fields, Fields>,
+    definition: withHiding(definition as unknown as GameDefinition<Fields, Fields>, plugins),
   };
 }

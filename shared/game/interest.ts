@@ -135,3 +135,16 @@ export const interest: {
   /** Entities that pass at least one rule. */
   any(...rules: Interest[]): Interest;
 } = { radius, team, all: (...rules) => combined("all", rules), any: (...rules) => combined("any", rules) };
+
+/** A game's definition, with a `visible` that also leaves out what its plugins hide. */
+export function withHiding<D extends { readonly visible?: Interest }>(
+  definition: D,
+  plugins: readonly { readonly hides?: Interest }[],
+): D {
+  const rules = plugins.flatMap(({ hides }): Interest[] =>
+    typeof hides === "function" ? [(world, viewer, entity) => !hides(world, viewer, entity)] : [],
+  );
+  if (rules.length === 0) return definition;
+  const { visible } = definition;
+  return { ...definition, visible: combined("all", visible ? [visible, ...rules] : rules) };
+}

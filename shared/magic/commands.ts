@@ -1,31 +1,41 @@
 import { field } from "../ecs/index.ts";
 import { command, refuse } from "../game/index.ts";
 import { messageOf } from "../game/plugin-tools.ts";
-import { castSpell } from "./casting/cast-spell.ts";
+import { castSpell, releaseCharge } from "./casting/cast-spell.ts";
 import { cancelWhere, inProgress, interrupt } from "./casting/in-progress.ts";
 import { trigger } from "./enchanting/triggers.ts";
 import { MAX_TARGETS } from "./library/limits.ts";
 import { loadSpells } from "./library/loaded-spells.ts";
 import { LARGEST } from "./library/rune-type.ts";
-import type { SpellData } from "./library/spell-format.ts";
+import type { WrittenSpell } from "./library/spell-format.ts";
 
 const name = field.string.maxLength(256);
 const targets = field.list(field.entity).maxLength(MAX_TARGETS).default([]);
 const coordinate = field.f64.range(-LARGEST, LARGEST);
 
+const aim = field.optional(field.struct({ x: coordinate, y: coordinate }));
+
 export const spellCommands = {
-  cast: command(
-    "cast",
-    { spell: name, targets, aim: field.optional(field.struct({ x: coordinate, y: coordinate })) },
-    (context, { spell, targets, aim }) =>
-      castSpell(context.world, context.player, spell, { targets, aim: aim ?? undefined }, context),
+  cast: command("cast", { spell: name, targets, aim }, (context, { spell, targets, aim }) =>
+    castSpell(
+      context.world,
+      context.player,
+      spell,
+      { targets, aim: aim ?? undefined },
+      { cause: context.cause, seen: context.seen },
+    ),
+  ),
+
+  /** Lets go of a charged spell. With no aim and no targets, it goes as it was first aimed. */
+  release: command("Rollcast_release", { targets, aim }, ({ world, player, seen }, { targets, aim }) =>
+    releaseCharge(world, player, { targets, aim: aim ?? undefined }, seen),
   ),
 
   trigger: command("trigger", { source: field.entity, name, targets }, (context, { source, name, targets }) =>
     trigger(context.world, source, name, targets, context),
   ),
 
-  /** Ends the cast in progress. Given a spell, it ends only a cast of that, and its running runes too. */
+  /** Ends the cast in progress. Given a spell, it ends only a cast of that, and its toggle and its running runes too. */
   cancel: command("cancel", { spell: field.optional(name) }, ({ world, player }, { spell: id }) => {
     const casting = inProgress(world, player)?.compiled.spell;
     if (casting && !casting.cancellable && (id ?? casting.id) === casting.id) {
@@ -38,7 +48,7 @@ export const spellCommands = {
   /** Replaces the spells of the last load. Only the server can issue it. */
   load: command(
     "loadSpells",
-    { spells: field.data<readonly SpellData[]>([]) },
+    { spells: field.data<readonly WrittenSpell[]>([]) },
     ({ world }, { spells }) => {
       if (!Array.isArray(spells)) return refuse("malformed", "loadSpells takes a list of spells.");
       try {

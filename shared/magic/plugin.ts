@@ -4,27 +4,35 @@ import { Lag, syncWithLeader, watchLife } from "../game/plugin-tools.ts";
 import { budgetOf } from "./casting/activation.ts";
 import * as state from "./casting/components.ts";
 import { spellEffects } from "./casting/effects.ts";
+import { forgetDepartures } from "./casting/sides.ts";
 import { CORE_SYSTEMS, MagicSystems, worldSystem } from "./casting/systems.ts";
 import { spellCommands } from "./commands.ts";
-import { enchantRune } from "./enchanting/applied.ts";
-import { DESPAWN_OBSERVERS } from "./enchanting/triggers.ts";
+import { enchantRune } from "./enchanting/enchant-rune.ts";
+import { DESPAWN_OBSERVERS } from "./enchanting/endings.ts";
+import { endWithSpellbook } from "./enchanting/passives.ts";
+import { isStealthedFrom } from "./enchanting/states.ts";
 import { assertSpells } from "./library/check-spell.ts";
 import { dropUnused, loadSpells } from "./library/loaded-spells.ts";
+import { traitsOf } from "./library/rune-traits.ts";
 import type { RuneType } from "./library/rune-type.ts";
 import { attachSetup, type MagicOptions, type Setup } from "./library/setup.ts";
-import { SPELL_FIELDS } from "./library/spell-format.ts";
+import { LATER_FIELDS, SPELL_FIELDS, type SpellData } from "./library/spell-format.ts";
 import { SpellLibrary } from "./library/versions.ts";
 
 const resetBudget = worldSystem("resetRuneBudget", (world) => (budgetOf(world).inTick = 0));
 const dropOldSpells = worldSystem("dropOldSpells", (world) => {
-  if (world.tick % world.time.tickRate === 0) dropUnused(world);
+  if (world.tick % world.time.tickRate !== 0) return;
+  dropUnused(world);
+  forgetDepartures(world);
 });
 
 function spellFieldsOf({ rules = [] }: MagicOptions): Fields {
   const fields: Record<string, Fields[string]> = { ...SPELL_FIELDS };
+  const taken = new Set<string>();
   for (const [key, added] of rules.flatMap((rule) => Object.entries(rule.fields))) {
     // A game may have had a field of this name before spells did. It keeps its own.
-    const yields = key === "lag_compensated" && fields[key] === SPELL_FIELDS[key];
+    const yields = key in LATER_FIELDS && !taken.has(key);
+    taken.add(key);
     if (key === "id" || (key in fields && !yields))
       throw new Error(`a rule adds the field "${key}", which spells have already`);
     fields[key] = added;
@@ -32,26 +40,53 @@ function spellFieldsOf({ rules = [] }: MagicOptions): Fields {
   return fields;
 }
 
-function setUp(options: MagicOptions): Setup {
-  const { plugins = [], spells = [], rules = [] } = options;
-  const parts = [options, ...plugins];
+function runesOf(all: readonly RuneType[]): Map<string, RuneType> {
   const runes = new Map<string, RuneType>();
-  const enchant = enchantRune(parts.flatMap((part) => part.attributes ?? []));
-  for (const each of [enchant, ...parts.flatMap((part) => part.runes ?? [])]) {
+  for (const each of all) {
+    // A game may have had a rune of this name before we did. It keeps its own.
+    if (traitsOf(each).yields && all.some((other) => other.type === each.type && !traitsOf(other).yields))
+      continue;
     if (runes.has(each.type)) throw new Error(`two runes are named "${each.type}"; rename one`);
     runes.set(each.type, each);
   }
+  return runes;
+}
+
+function statsOf({ stats }: MagicOptions): string[] {
+  const fields = Object.entries(stats?.fields ?? {});
+  return fields.filter(([, { type }]) => "min" in type || type.kind === "bool").map(([key]) => key);
+}
+
+function setUp(options: MagicOptions): Setup {
+  const { plugins = [], spells = [], rules = [], mana, stealth = false } = options;
+  const parts = [options, ...plugins];
+  const attributes = [...parts.flatMap((part) => part.attributes ?? []), ...statsOf(options)];
+  const runes = runesOf([enchantRune(attributes, stealth), ...parts.flatMap((part) => part.runes ?? [])]);
+  const given = [{ resources: mana && { mana } }, ...parts].flatMap((part) =>
+    Object.entries(part.resources ?? {}),
+  );
+  const resources = new Map(given);
+  for (const [name, type] of resources) {
+    if (!("min" in (type?.fields?.current?.type ?? {})))
+      throw new Error(`the resource "${name}" needs a component with the number field "current"`);
+  }
+  const pools = [...resources.keys()].flatMap((name) => [name, `max_${name}`, `missing_${name}`]);
   return {
     ...options,
     runes,
-    spells,
+    spells: spells as readonly SpellData[],
     rules,
+    resources,
+    attributes,
+    members: new Set([...pools, ...attributes]),
+    gamesFields: rules.flatMap((rule) => Object.keys(rule.fields)),
     isDead: parts.find((part) => part.isDead)?.isDead,
     spellFields: spellFieldsOf(options),
     holders: [
       state.Casting,
       state.RunningRune,
       state.Enchantment,
+      state.Stance,
       ...plugins.flatMap((each) => each.holders ?? []),
     ],
     libraries: new WeakMap(),
@@ -78,14 +113,18 @@ export function magic(options: MagicOptions = {}): GamePlugin {
     sync: [
       ...[SpellLibrary, state.Spellbook, state.Enchantable, state.Caster, state.Casting],
       ...[state.Recharging, state.InsideArea, state.HostGone, Lag],
+      ...[state.Memory, state.SpellLevels, state.FreeCasts, state.Remainders],
+      syncWithLeader(state.Stance, "caster"),
+      syncWithLeader(state.Departed, "caster"),
       syncWithLeader(state.RunningRune, "caster"),
       syncWithLeader(state.Enchantment, "host"),
     ],
+    ...(options.stealth && { hides: (world, viewer, entity) => isStealthedFrom(world, viewer, entity) }),
     attach: (world) => attach(world, setup),
     build(world) {
       attach(world, setup);
       loadSpells(world, []);
-      world.addObservers(...DESPAWN_OBSERVERS);
+      world.addObservers(...DESPAWN_OBSERVERS, endWithSpellbook);
       world.addSystems("update", CORE_SYSTEMS, { inSet: MagicSystems, chain: true });
       world.addSystems("last", resetBudget);
       world.addSystems("last", dropOldSpells, { runIf: onServer, after: resetBudget });

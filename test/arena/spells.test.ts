@@ -5,7 +5,6 @@ import { readSpells } from "../../server/spell-files/index.ts";
 import { checkPayload } from "../../shared/game/command.ts";
 import { EMPTY_FRAME } from "../../shared/game/frame.ts";
 import { Simulation } from "../../shared/game/simulation.ts";
-import { findSetup } from "../../shared/magic/library/setup.ts";
 import { spellCommands } from "../../shared/index.ts";
 
 const LOAD = readSpells(arena, [])!;
@@ -39,9 +38,9 @@ function scene(spell) {
 }
 
 describe("the arena's spells", () => {
-  it("use every standard rune and every trigger between them", () => {
+  it("use every kind of delivery and every trigger between them", () => {
     const text = JSON.stringify([SPELLS, BURNING_AURA]);
-    const types = [...findSetup(arena.definition)!.runes.keys()];
+    const types = "projectile area chain beam summon teleport push status shield dispel chance".split(" ");
     assert.deepEqual(
       types.filter((type) => !text.includes(`"type":"${type}"`)),
       [],

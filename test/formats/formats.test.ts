@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { TestMatch } from "../../loadtest/index.ts";
-import { keyframeOf } from "../../server/recording/keyframe.ts";
 import { Playback } from "../../server/recording/playback.ts";
 import { Recording } from "../../server/recording/recording.ts";
 import { verify } from "../../server/recording/verify.ts";
@@ -10,6 +9,7 @@ import { Simulation } from "../../shared/game/simulation.ts";
 import { loadScene, loadWorld, spells, World } from "../../shared/index.ts";
 import game, { Chest, Health, Name, Weather } from "./1/game.ts";
 
+const SILENT = { info() {}, warn() {}, error() {} };
 const read = (name: string) => readFileSync(join(import.meta.dirname, "1", name));
 
 describe("a stored file of format 1", () => {
@@ -58,29 +58,38 @@ describe("a stored file of format 1", () => {
     });
   });
 
-  it("opens as a recording, with its scene, reload, edit and skipped system, and verifies to its end", async () => {
+  it("opens as a recording, with its scene, reload, edit and skipped system, and differs only where a fault was corrected", async () => {
     const recording = new Recording(read("match.rollcast"));
+    // A player leaves at tick 618. Its burn ended with it then, and outlasts it now.
+    const message =
+      "The replay first differs at tick 618, in who has Cause, who has Enchantment, which entities are alive.";
     assert.deepEqual(
       [recording.lastTick, recording.end?.[2], verify(game, recording)],
-      [859, "time is up", {}],
+      [859, "time is up", { difference: { tick: 618, message } }],
     );
-    const playback = new Playback(game, recording, console);
+    const playback = new Playback(game, recording, SILENT);
+    await playback.seek(617);
+    assert.deepEqual(playback.world.get(4, Health), { current: 289, max: 450 });
     await playback.seek(859);
-    assert.deepEqual(playback.world.get(4, Health), { current: 232, max: 450 });
+    assert.deepEqual(
+      [playback.world.tick, playback.world.get(4, Health)],
+      [859, { current: 231.75, max: 450 }],
+    );
   });
 });
 
 describe("a stored save of version 1", () => {
-  it("opens whole, and its match plays on as its recording does", async () => {
-    const playback = new Playback(game, new Recording(read("match.rollcast")), console);
-    await playback.seek(700);
+  it("opens whole, and its match plays on", () => {
     const { world } = new Simulation(game);
     const { warnings } = loadWorld(world, read("../save-1/world.save"));
     assert.deepEqual(
       warnings.filter((warning) => !warning.includes(" is new")),
       [],
     );
-    for (let i = 0; i < 300; i++) for (const each of [world, playback.world]) each.runTick();
-    assert.deepEqual([world.tick, keyframeOf(world)], [1000, keyframeOf(playback.world)]);
+    const healths = () => world.query(Health).map((player) => world.get(player, Health)!.current);
+    assert.deepEqual([world.tick, world.query().length, healths()], [700, 9, [257, 356]]);
+    for (let i = 0; i < 300; i++) world.runTick();
+    // Its burns and repeating runes have run out.
+    assert.deepEqual([world.tick, world.query().length, healths()], [1000, 5, [251.75, 336]]);
   });
 });

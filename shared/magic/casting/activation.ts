@@ -1,186 +1,80 @@
-import {
-  type Bundle,
-  type Entity,
-  type RecordValue,
-  type Roll,
-  SystemError,
-  type World,
-} from "../../ecs/index.ts";
-import {
-  Cause,
-  causes,
-  type EffectType,
-  lagCompensated,
-  ownerOf,
-  raise,
-  type Refusal,
-  refuse,
-} from "../../game/index.ts";
-import { conceal, hidesEntities, isHiddenFrom, mix, type Secret } from "../../game/plugin-tools.ts";
-import type { Vec2 } from "../../math/index.ts";
+import { type Entity, SystemError, type World } from "../../ecs/index.ts";
+import { type Refusal, refuse } from "../../game/index.ts";
+import { conceal, isHiddenFrom } from "../../game/plugin-tools.ts";
 import type { RuneNode } from "../library/compile.ts";
+import { withValues } from "../library/formula/slots.ts";
 import { MAX_DEPTH, MAX_RUNNING, MAX_RUNS_AT_ONCE, MAX_RUNS_PER_TICK, OverLimit } from "../library/limits.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
-import type { RuneContext, RuneData, SeenBodies } from "../library/rune-type.ts";
-import { perWorld, setupOf } from "../library/setup.ts";
-import { runsBy } from "../library/timing.ts";
-import { isLiving, positionOf } from "./bodies.ts";
-import { Caster, packPoint, RunningRune } from "./components.ts";
+import { heldBy, perWorld } from "../library/setup.ts";
+import { runsBy, type Timing } from "../library/timing.ts";
+import { positionOf } from "./bodies.ts";
+import { packPoint, RunningRune } from "./components.ts";
+import { WorldFacts } from "./facts.ts";
 import { Ledger } from "./ledger.ts";
-import { bodiesSeenBy } from "./seen-bodies.ts";
-
-/** What names a piece of work on both sides. A client chooses its causes, so rolls use `seed` instead. */
-export interface Lineage {
-  readonly cause: string;
-  readonly seed: number;
-}
-
-/** What a list of runes is started with. */
-export interface Scope extends Lineage {
-  readonly caster: Entity;
-  readonly targets: readonly Entity[];
-  readonly aim?: Vec2;
-  readonly origin?: Vec2;
-  /** The entity that `origin` gives away, because it stands there. `NOBODY` if no client may know the place. */
-  readonly anchor?: Entity;
-  readonly seen?: number;
-  /** It has no targets because it found none, which is not the same as a cast that names none. */
-  readonly missed?: boolean;
-}
-
-export function descend({ cause, seed }: Lineage, step: number): Lineage {
-  return { cause: causes.child(cause, step), seed: mix(seed, step) >>> 0 };
-}
-
-/** Counts one more cast of `caster`, and gives its lineage. Code outside a command has no `cause` to give. */
-export function nextLineage(world: World, caster: Entity, cause?: string): Lineage {
-  const casts = (world.get(caster, Caster)?.casts ?? 0) + 1;
-  if (world.has(caster, Caster)) world.set(caster, Caster, { casts });
-  else world.insert(caster, Caster({ casts }));
-  // A predicted spawn has neither the server's id nor a cause that is safe to roll on.
-  const who = [caster, ownerOf(world, caster)].find((entity) => !world.has(entity, Cause)) ?? 0;
-  return {
-    cause: cause ?? causes.child(causes.of(world, caster), casts),
-    seed: mix(mix(1, who), casts) >>> 0,
-  };
-}
+import { fixTiming, memoryOf, timingOf } from "./memory.ts";
+import { lagOf, Run, subjectOf } from "./run.ts";
+import { descend, type Scope, scopeFor, scopeWith } from "./scope.ts";
 
 export const runningOf = perWorld((world) => new Ledger(world, RunningRune, "caster", MAX_RUNNING));
 
+interface Budget {
+  inTick: number;
+  atOnce: number;
+  depth: number;
+  nesting: number;
+  /** What the rune that is running hands to those after it in its list. Undefined if none of them can read it. */
+  handed: Record<string, number> | undefined;
+}
+
 /** Work that is undone still counts, so these are not in the world. None of them outlives a tick. */
-export const budgetOf = perWorld(() => ({ inTick: 0, atOnce: 0, depth: 0, nesting: 0 }));
+export const budgetOf = perWorld((): Budget => ({
+  inTick: 0,
+  atOnce: 0,
+  depth: 0,
+  nesting: 0,
+  handed: undefined,
+}));
 
-function lagOf(world: World, node: RuneNode, seen = world.tick): Bundle {
-  return node.keepsLag ? lagCompensated(world, seen) : [];
+/** These add up, through every list that a rune starts at once. */
+const TOTALS = ["dealt", "drained"] as const;
+
+export function addToTotal(world: World, name: (typeof TOTALS)[number], amount: number): void {
+  const { handed } = budgetOf(world);
+  if (handed) handed[name] = (handed[name] ?? 0) + amount;
 }
 
-/** One run of one rune. */
-export class Run implements RuneContext {
-  readonly world: World;
-  readonly node: RuneNode;
-  readonly caster: Entity;
-  readonly targets: readonly Entity[];
-  readonly origin: Vec2 | undefined;
-  readonly aim: Vec2 | undefined;
-  readonly repeat: number;
-  readonly seen: number;
-  readonly #scope: Scope;
-  readonly #lineage: Lineage;
-  #children = 0;
-  #roll: Roll | undefined;
-  #secretRoll: Roll | undefined;
-
-  constructor(world: World, node: RuneNode, scope: Scope, repeat: number) {
-    this.world = world;
-    this.node = node;
-    this.caster = scope.caster;
-    this.targets = scope.targets.filter((target) => isLiving(world, target));
-    this.origin = scope.origin;
-    this.aim = scope.aim;
-    this.repeat = repeat;
-    this.seen = scope.seen ?? world.tick;
-    this.#scope = scope;
-    this.#lineage = descend(scope, repeat);
-  }
-
-  get bodies(): SeenBodies {
-    return bodiesSeenBy(this.world, this.caster, this.node.compensated ? this.seen : undefined);
-  }
-
-  /** For what this run spawns to go on with its work. `seenBy` reads it back. */
-  get lag(): Bundle {
-    return lagOf(this.world, this.node, this.seen);
-  }
-
-  get place(): Vec2 {
-    const { world, caster } = this;
-    const own = positionOf(world, caster);
-    if (own && this.node.on === "caster") return own;
-    return (
-      this.origin ?? this.aim ?? this.bodies.positionOf(this.#scope.targets[0] ?? 0) ?? own ?? { x: 0, y: 0 }
-    );
-  }
-
-  get spell(): number {
-    return this.node.owner.spell.number;
-  }
-
-  get roll(): Roll {
-    return (this.#roll ??= this.world.random.roll("rune", this.#lineage.seed));
-  }
-
-  get secretRoll(): Roll {
-    return (this.#secretRoll ??= this.world.random.secretRoll("rune", this.#lineage.seed));
-  }
-
-  /** The lineage of the next thing that this run starts. */
-  nextChild(): Lineage {
-    return descend(this.#lineage, this.#children++);
-  }
-
-  /** In a game that hides entities: the one whose position `point` was taken from, if any. */
-  anchorOf(point: Vec2 | undefined, targets: readonly Entity[] = []): Entity | undefined {
-    if (point === undefined || !hidesEntities(this.world)) return undefined;
-    const isThere = (other: Vec2 | undefined): boolean => other?.x === point.x && other.y === point.y;
-    if (isThere(this.origin)) return this.#scope.anchor;
-    if (isThere(this.aim)) return undefined;
-    const candidates = [this.caster, ...this.#scope.targets.slice(0, 1), ...targets];
-    return candidates.find(
-      (entity) => isThere(positionOf(this.world, entity)) || isThere(this.bodies.positionOf(entity)),
-    );
-  }
-
-  run(runes: readonly RuneData[] | string, at: { targets?: readonly Entity[]; origin?: Vec2 } = {}): void {
-    const { targets = this.targets, origin = this.origin } = at;
-    const missed = at.targets !== undefined || this.#scope.missed || this.#scope.targets.length > 0;
-    const { caster, aim, seen } = this.#scope;
-    const { cause, seed } = this.nextChild();
-    const anchor = this.anchorOf(origin, targets);
-    const scope = { cause, seed, caster, targets, aim, origin, anchor, seen, missed };
-    startRunes(this.world, libraryOf(this.world).held(this.node, runes), scope);
-  }
-
-  spawn(...bundles: Bundle[]): Entity {
-    return this.world.spawn(Cause({ path: this.nextChild().cause }), bundles);
-  }
-
-  raise(effect: RecordValue<EffectType>, entity = this.caster, secrets?: readonly Secret[]): void {
-    raise(this.world, effect, { entity, cause: this.#lineage.cause, secrets });
-  }
+/** Gives a number to the runes that follow the running one in its list. */
+export function handOn(world: World, name: string, value: number): void {
+  const { handed } = budgetOf(world);
+  if (handed) handed[name] = value;
 }
 
-/** Does the runs of `node` that fall `elapsed` ticks after its start, up to `count` in all. */
-export function runDue(
-  world: World,
-  node: RuneNode,
-  scope: Scope,
-  elapsed: number,
-  count = node.count,
-): void {
-  const { tickRate } = world.time;
+function runOnce(world: World, node: RuneNode, given: Scope, repeat: number): void {
+  const host = node.on === "host" ? given.targets[0] : undefined;
+  const scope = host
+    ? scopeWith(given, given, { origin: positionOf(world, host) ?? given.origin, anchor: host })
+    : given;
+  const run = new Run(world, node, scope, repeat);
+  const { type, when, slots } = node;
+  if (!when && slots.length === 0) return type.run?.(run, node.data);
+
+  const passes = (target: Entity | undefined, i = 0): boolean =>
+    !when || run.facts(target, -1 - i).holds(when);
+  const targets = run.targets.filter(passes);
+  if (run.targets.length > 0 ? targets.length === 0 : !passes(undefined)) return;
+  const runs =
+    node.perTarget && targets.length > 1
+      ? targets.map(
+          (target, i) => new Run(world, node, scopeWith(scope, descend(scope, -1 - i)), repeat, [target]),
+        )
+      : [when ? new Run(world, node, scope, repeat, targets) : run];
+  for (const each of runs) type.run?.(each, withValues(node.data, slots, each.facts()));
+}
+
+/** Does the runs of `node` from number `first` up to, and without, `end`. */
+export function runRepeats(world: World, node: RuneNode, scope: Scope, first: number, end: number): void {
   const budget = budgetOf(world);
-  const end = Math.min(count, runsBy(node, elapsed, tickRate));
-  for (let repeat = runsBy(node, elapsed - 1, tickRate); repeat < end; repeat++) {
+  for (let repeat = first; repeat < end; repeat++) {
     if (budget.depth >= MAX_DEPTH) throw new OverLimit(`runes start each other more than ${MAX_DEPTH} deep`);
     if (++budget.atOnce > MAX_RUNS_AT_ONCE)
       throw new OverLimit(`it runs more than ${MAX_RUNS_AT_ONCE} runes at once`);
@@ -188,7 +82,7 @@ export function runDue(
       throw new OverLimit(`more than ${MAX_RUNS_PER_TICK} runes run in this tick`);
     budget.depth++;
     try {
-      node.type.run?.(new Run(world, node, scope, repeat), node.data);
+      runOnce(world, node, scope, repeat);
     } catch (error) {
       const named = error instanceof OverLimit || error instanceof SystemError;
       throw named
@@ -200,23 +94,64 @@ export function runDue(
   }
 }
 
-/** The scope of the rune at `index` of a list. */
-export function scopeFor(node: RuneNode, index: number, scope: Scope): Scope {
-  const onCaster =
-    node.on === "caster" || (node.on === "either" && scope.targets.length === 0 && !scope.missed);
-  const { caster, targets, aim, origin, anchor, seen, missed } = scope;
-  const { cause, seed } = descend(scope, index);
-  return { cause, seed, caster, targets: onCaster ? [caster] : targets, aim, origin, anchor, seen, missed };
+/** Does the runs of `node` that fall `elapsed` ticks after its start, up to `count` in all. */
+export function runDue(
+  world: World,
+  node: RuneNode,
+  scope: Scope,
+  timing: Timing,
+  elapsed: number,
+  count = timing.count,
+): void {
+  const { tickRate } = world.time;
+  runRepeats(
+    world,
+    node,
+    scope,
+    runsBy(timing, elapsed - 1, tickRate),
+    Math.min(count, runsBy(timing, elapsed, tickRate)),
+  );
 }
 
-/** Runs what is instant, in order, and spawns a running rune for each that has runs to come. */
-export function startRunes(world: World, nodes: readonly RuneNode[], outer: Scope): void {
-  nodes.forEach((node, index) => {
-    const scope = scopeFor(node, index, outer);
-    runDue(world, node, scope, 0);
+/** Visits the runes of a list in order, each with its scope and with what those before it have handed on. */
+export function eachRune(
+  world: World,
+  nodes: readonly RuneNode[],
+  outer: Scope,
+  visit: (node: RuneNode, scope: Scope) => void,
+): void {
+  if (!nodes[0]?.owner.computes)
+    return nodes.forEach((node, i) => visit(node, scopeFor(world, node, i, outer)));
+  const budget = budgetOf(world);
+  const above = budget.handed;
+  let scope = outer;
+  nodes.forEach((node, i) => {
+    const handed: Record<string, number> = (budget.handed = {});
+    try {
+      visit(node, scopeFor(world, node, i, scope));
+    } finally {
+      budget.handed = above;
+    }
+    if (Object.keys(handed).length === 0) return;
+    scope = scopeWith(scope, scope, { numbers: { ...scope.numbers, ...handed } });
+    for (const name of TOTALS) if (name in handed) addToTotal(world, name, handed[name]);
+  });
+}
+
+/** Runs what is instant, in order, and spawns a running rune for each that has runs to come within `lasts` seconds. */
+export function startRunes(world: World, nodes: readonly RuneNode[], outer: Scope, lasts?: number): void {
+  eachRune(world, nodes, outer, (node, scope) => {
+    const fixes = node.timing !== undefined || lasts !== undefined;
+    const fixed = fixes
+      ? fixTiming(node, new WorldFacts(world, scope, subjectOf(node, scope, undefined)), lasts)
+      : undefined;
+    const timing = timingOf(node, fixed);
+    runDue(world, node, scope, timing, 0);
+    if (runsBy(timing, 0, world.time.tickRate) >= timing.count) return;
     const { caster, seed, targets } = scope;
-    if (runsBy(node, 0, world.time.tickRate) >= node.count || !world.isAlive(caster)) return;
-    const [aim, origin] = [packPoint(scope.aim), packPoint(scope.origin)];
+    // With no caster, only an enchantment's host can keep a rune going.
+    const bound = world.isAlive(caster) ? (timing.count > 1 ? scope.bound : undefined) : (scope.host ?? 0);
+    if (bound === 0) return;
     const { entity } = runningOf(world).spawn(
       scope.cause,
       {
@@ -225,10 +160,11 @@ export function startRunes(world: World, nodes: readonly RuneNode[], outer: Scop
         seed,
         caster,
         targets,
-        aim,
-        origin,
+        aim: packPoint(scope.aim),
+        origin: packPoint(scope.origin),
       },
       lagOf(world, node, scope.seen),
+      memoryOf(world, node, { ...scope, bound }, fixed),
     );
     // It would be synced to all who see the caster, with its targets and its origin.
     const isHidden = (other: Entity | undefined): boolean => isHiddenFrom(world, caster, other);
@@ -261,12 +197,11 @@ export function activateOrRefuse(world: World, name: string, work: () => void): 
 /** A spell that multiplies would stay at its limit for ever, and fail there thousands of times a tick. */
 function endRunaway(world: World, { ref, caster }: Source): void {
   const library = libraryOf(world);
-  for (const type of setupOf(world).holders) {
-    for (const entity of world.query(type)) {
-      const held = world.get(entity, type) as { ref: number; caster?: Entity; applier?: Entity } | undefined;
-      if (!held || (held.caster ?? held.applier) !== caster || !library.has(held.ref)) continue;
-      if (library.spell(held.ref) === library.spell(ref)) world.despawn(entity);
-    }
+  const { version } = library.spell(ref);
+  for (const held of heldBy(world)) {
+    const isOfIt =
+      held.caster === caster && library.has(held.ref) && library.spell(held.ref).version === version;
+    if (isOfIt && world.isAlive(held.entity)) world.despawn(held.entity);
   }
 }
 
@@ -288,4 +223,10 @@ export function activateOrEnd(world: World, source: Source, work: () => void, en
       error instanceof SystemError ? error : new SystemError("the spell", name, world.tick, error),
     );
   }
+}
+
+/** For work that may follow from a rune, or from nothing: in the first case, a throw is that rune's. */
+export function activateWithin(world: World, source: Source, work: () => void): void {
+  if (budgetOf(world).nesting > 0) work();
+  else activateOrEnd(world, source, work);
 }

@@ -1,36 +1,30 @@
-import { type Entity, field, type World } from "../../ecs/index.ts";
-import { ownerOf } from "../../game/index.ts";
+import type { Entity, World } from "../../ecs/index.ts";
+import { isHiddenFrom } from "../../game/plugin-tools.ts";
 import { lineOfSight } from "../../math/geometry.ts";
 import type { Shape, Vec2 } from "../../math/index.ts";
-import { normalizeOrZero, sub, tryDirection } from "../../math/vec2.ts";
+import { normalizeOrZero, tryDirection } from "../../math/vec2.ts";
+import { hasState, isStealthedFrom } from "../enchanting/states.ts";
+import type { Affects } from "../library/rune-type.ts";
 import { setupOf } from "../library/setup.ts";
+import { areAllies } from "./sides.ts";
 
 export const DEFAULT_RADIUS = 0.5;
 const FORWARD: Vec2 = { x: 0, y: 1 };
-
-export const affects = field
-  .enum("enemies", "allies", "all")
-  .default("enemies")
-  .describe("Whom it can reach. The caster is its own ally.");
-export type Affects = typeof affects.initial;
 
 export function isLiving(world: World, entity: Entity): boolean {
   return world.isAlive(entity) && !setupOf(world).isDead?.(world, entity);
 }
 
-export function areAllies(world: World, a: Entity, b: Entity): boolean {
-  if (a === b) return true;
-  const [first, second] = [ownerOf(world, a), ownerOf(world, b)];
-  if (first === second) return true;
-  const { team } = setupOf(world);
-  const side = world.isAlive(first) ? team?.(world, first) : undefined;
-  return side !== undefined && world.isAlive(second) && side === team?.(world, second);
+/** Whether an area, a projectile or the like of `caster` can reach `entity`. */
+export function isAffected(world: World, caster: Entity, whom: Affects, entity: Entity): boolean {
+  if (!isLiving(world, entity)) return false;
+  if (whom !== "all" && areAllies(world, caster, entity) !== (whom === "allies")) return false;
+  return !hasState(world, entity, "untargetable") || areAllies(world, caster, entity);
 }
 
-export function isAffected(world: World, caster: Entity, whom: Affects, entity: Entity): boolean {
-  return (
-    isLiving(world, entity) && (whom === "all" || areAllies(world, caster, entity) === (whom === "allies"))
-  );
+/** Whether `caster` cannot pick `entity` out, though its areas still reach it. */
+export function isUnseenBy(world: World, caster: Entity, entity: Entity): boolean {
+  return isHiddenFrom(world, caster, entity) || isStealthedFrom(world, caster, entity);
 }
 
 /** Its own, or its nearest ancestor's. */
@@ -59,10 +53,8 @@ export function inSight(world: World, from: Vec2, entity: Entity, at = positionO
   return lineOfSight(wallsOf(world), from, at ?? from);
 }
 
-/** The unit vector from `from` to `to`, or the way that `caster` faces if that gives none. */
-export function heading(world: World, caster: Entity, from: Vec2, to: Vec2 | undefined): Vec2 {
-  const found = to && tryDirection(sub(to, from))?.direction;
-  if (found) return found;
-  const facing = world.isAlive(caster) ? setupOf(world).facing?.(world, caster) : undefined;
+/** A unit vector. */
+export function facingOf(world: World, entity: Entity): Vec2 {
+  const facing = world.isAlive(entity) ? setupOf(world).facing?.(world, entity) : undefined;
   return facing && tryDirection(facing) ? normalizeOrZero(facing) : FORWARD;
 }

@@ -8,83 +8,73 @@ import {
   refuse,
   seenBy,
 } from "../../game/index.ts";
-import { isHiddenFrom, Lag, show } from "../../game/plugin-tools.ts";
-import { silenced } from "../enchanting/applied.ts";
+import { isHiddenFrom, Lag, NOBODY } from "../../game/plugin-tools.ts";
 import { fireOnCast } from "../enchanting/triggers.ts";
 import type { CompiledSpell } from "../library/compile.ts";
-import { libraryOf } from "../library/loaded-spells.ts";
 import { setupOf } from "../library/setup.ts";
-import type { CastAttempt } from "../library/spell-format.ts";
-import { activateOrEnd, activateOrRefuse, nextLineage, type Scope, startRunes } from "./activation.ts";
+import type { Spell } from "../library/spell-format.ts";
+import { activateOrEnd, activateOrRefuse, runningOf, startRunes } from "./activation.ts";
 import { isLiving, positionOf } from "./bodies.ts";
-import { Casting, packPoint, Spellbook, SpellCast, unpackPoint } from "./components.ts";
-import { cooldownOf, spendCharge } from "./cooldowns.ts";
+import { type Allowed, checkCast, checkRequires, type Commanded } from "./cast-rules.ts";
+import { Casting, packPoint, SpellCast, unpackPoint } from "./components.ts";
+import { spendCharge } from "./cooldowns.ts";
 import { spellEffects } from "./effects.ts";
-import { finishCasting, inProgress, interrupt } from "./in-progress.ts";
-import { checkTarget, takeAim } from "./targeting.ts";
+import {
+  channelledBy,
+  finishCasting,
+  type InProgress,
+  inProgress,
+  interrupt,
+  noteCasting,
+} from "./in-progress.ts";
+import { atLevel } from "./levels.ts";
+import { keepsPaying, payPrice, priceOf } from "./resources.ts";
+import { type Lineage, nextLineage, type Scope } from "./scope.ts";
+import { closeStance, openStance } from "./stances.ts";
+import { type Aimed, checkTarget, takeAim } from "./targeting.ts";
 
-/** What a command knows that other code does not. */
-export interface Commanded {
-  readonly cause?: string;
-  readonly seen?: number;
-}
-
-type Allowed = CastAttempt & { readonly compiled: CompiledSpell };
-
-export function knows(world: World, caster: Entity, id: string): boolean {
-  return world.get(caster, Spellbook)?.spells.includes(id) ?? true;
-}
-
-function checkBusy(world: World, caster: Entity): Refusal | undefined {
-  const cast = inProgress(world, caster);
-  // Commands come first in a tick, so the caster is free only in the one after the end.
-  return cast
-    ? refuse("busy", `You are casting ${cast.compiled.spell.name}.`, cast.endsAt + 1)
-    : silenced(world, caster);
-}
-
-/** Goes through every rule, and changes nothing. */
-export function checkCast(
-  world: World,
-  caster: Entity,
-  id: string,
-  options: CastOptions,
-  seen?: number,
-): Allowed | Refusal {
-  const compiled = libraryOf(world).castable(id);
-  if (!compiled) return refuse("unknown_spell", `There is no spell ${show(id)}.`);
-  const { spell } = compiled;
-  if (!knows(world, caster, id)) return refuse("not_learned", `You have not learned ${spell.name}.`);
-  if (!isLiving(world, caster)) return refuse("dead", "You are dead.");
-  const aimed = takeAim(world, caster, spell, { targets: options.targets ?? [], aim: options.aim }, seen);
-  if ("reason" in aimed) return aimed;
-  const { readyAt } = cooldownOf(world, caster, compiled);
-  if (readyAt > world.tick) return refuse("cooldown", `${spell.name} is not ready.`, readyAt);
-  const { mana, rules } = setupOf(world);
-  if (mana && spell.cost > Math.max(0, world.get(caster, mana)?.current ?? 0)) {
-    return refuse("no_mana", `${spell.name} needs ${spell.cost} mana.`);
-  }
-  const cast = { world, caster, spell, compiled, ...aimed };
-  let refusal = checkBusy(world, caster);
-  for (const rule of rules) refusal ??= rule.check(cast, compiled.values) ?? undefined;
-  return refusal ?? cast;
-}
-
-function release(world: World, { spell, runes }: CompiledSpell, scope: Scope): void {
+function release(world: World, compiled: CompiledSpell, spell: Spell, scope: Scope): void {
   const { caster, targets, cause } = scope;
   world.writeMessage(SpellCast({ caster, spell: spell.id, targets }));
   raise(world, spellEffects.Cast({ spell: spell.number }), { entity: caster, cause });
-  fireOnCast(world, scope);
-  startRunes(world, runes, scope);
+  const stance = openStance(world, compiled, scope);
+  fireOnCast(world, compiled, scope);
+  const computed = compiled.slots.some(({ path }) => path[0] === "channel");
+  startRunes(world, compiled.runes, scope, (computed && spell.channel) || undefined);
+  // Its own runes may have ended it, before the later ones had begun.
+  if (stance && spell.toggle && !world.isAlive(stance.entity)) closeStance(world, stance);
+  if (world.time.ticks(spell.channel) > 0 && !world.has(caster, Casting))
+    for (const { entity } of channelledBy(world, caster, compiled, world.tick))
+      runningOf(world).despawn(entity);
 }
 
 function pay(cast: Allowed): void {
-  const { world, caster, spell, compiled } = cast;
-  const { mana, rules } = setupOf(world);
-  const pool = mana && spell.cost > 0 && world.get(caster, mana);
-  if (pool) world.set(caster, mana, { current: pool.current - spell.cost });
-  spendCharge(world, caster, compiled);
-  for (const rule of rules) rule.pay?.(cast, compiled.values);
+  const { world, caster, spell, compiled, stance } = cast;
+  payPrice(world, caster, spell, true);
+  if (stance) closeStance(world, stance);
+  else spendCharge(world, caster, compiled, spell);
+  for (const rule of setupOf(world).rules) rule.pay?.(cast, cast.values);
+}
+
+function isFree({ world, spell }: Allowed): boolean {
+  return world.time.ticks(spell.cooldown) === 0 && priceOf(world, spell, true).size === 0;
+}
+
+function beginCasting(cast: Allowed, lineage: Lineage, seen: number | undefined): void {
+  const { world, caster, spell, compiled, targets, aim, level } = cast;
+  const from = packPoint(spell.interrupted_by.includes("move") ? positionOf(world, caster) : undefined);
+  world.insert(
+    caster,
+    Casting({ ...lineage, ref: compiled.ref, start: world.tick, targets, aim: packPoint(aim), from }),
+  );
+  noteCasting(world, caster, compiled, spell, level);
+  if (world.has(caster, Lag)) world.remove(caster, Lag);
+  if (
+    seen !== undefined &&
+    seen < world.tick &&
+    (spell.lag_compensated || compiled.runes.some((node) => node.keepsLag))
+  )
+    world.insert(caster, lagCompensated(world, seen));
 }
 
 export function castSpell(
@@ -92,56 +82,87 @@ export function castSpell(
   caster: Entity,
   id: string,
   options: CastOptions = {},
-  { cause, seen }: Commanded = {},
+  commanded: Commanded = {},
 ): Refusal | undefined {
-  const cast = checkCast(world, caster, id, options, seen);
+  const cast = checkCast(world, caster, id, options, commanded);
   if ("reason" in cast) return cast;
-  const { spell, compiled, targets, aim } = cast;
+  const { spell, compiled, targets, aim, stance, level } = cast;
+  const { cause, seen } = commanded;
   return activateOrRefuse(world, spell.name, () => {
-    const lineage = nextLineage(world, caster, cause);
+    if (stance && spell.toggle) return closeStance(world, stance);
+    const lineage = nextLineage(world, caster, cause, isFree(cast) ? spell.number : undefined);
     pay(cast);
-    const waits = world.time.ticks(spell.cast_time) > 0;
-    if (waits || world.time.ticks(spell.channel) > 0) {
-      const from = packPoint(spell.interrupted_by.includes("move") ? positionOf(world, caster) : undefined);
-      const { ref } = compiled.version;
-      world.insert(
-        caster,
-        Casting({ ...lineage, ref, start: world.tick, targets, aim: packPoint(aim), from }),
-      );
-      if (world.has(caster, Lag)) world.remove(caster, Lag);
-      if (
-        seen !== undefined &&
-        seen < world.tick &&
-        (spell.lag_compensated || compiled.runes.some((node) => node.keepsLag))
-      )
-        world.insert(caster, lagCompensated(world, seen));
-    }
-    if (!waits) release(world, compiled, { ...lineage, caster, targets, aim, seen });
+    const waits = world.time.ticks(spell.cast_time + spell.charge_time) > 0;
+    if (waits || world.time.ticks(spell.channel) > 0) beginCasting(cast, lineage, seen);
+    if (!waits)
+      release(world, compiled, spell, { ...lineage, caster, targets, aim, seen, numbers: atLevel(level) });
   });
+}
+
+function releaseCast(world: World, caster: Entity, cast: InProgress, aimed: Aimed, seen: number): void {
+  const { compiled, spell, cause, seed, start, level } = cast;
+  const full = world.time.ticks(spell.charge_time);
+  const numbers =
+    full > 0 ? { ...atLevel(level), charge: Math.min(1, (world.tick - start) / full) } : atLevel(level);
+  release(world, compiled, spell, { cause, seed, caster, ...aimed, seen, numbers });
+}
+
+/** Lets go of a charged spell. With no aim and no targets, it goes as it was first aimed. */
+export function releaseCharge(
+  world: World,
+  caster: Entity,
+  { targets = [], aim }: CastOptions = {},
+  seen = world.tick,
+): Refusal | undefined {
+  const cast = inProgress(world, caster);
+  if (!cast || cast.spell.charge_time === 0) return refuse("not_charging", "You are not charging a spell.");
+  if (!isLiving(world, caster)) return refuse("dead", "You are dead.");
+  const kept = cast.targets.filter((target) => !isHiddenFrom(world, caster, target));
+  const asked = {
+    targets: aim || targets.length > 0 ? targets : kept,
+    aim: aim ?? (targets.length > 0 ? undefined : unpackPoint(cast.aim)),
+  };
+  const aimed = takeAim(world, caster, cast.spell, asked, seen);
+  if ("reason" in aimed) return aimed;
+  const refusal = checkRequires({ ...cast, ...aimed, world, caster });
+  if (refusal) return refusal;
+  return activateOrRefuse(world, cast.spell.name, () => {
+    finishCasting(world, caster);
+    releaseCast(world, caster, cast, aimed, seen);
+  });
+}
+
+/** A channel does not take a target back that it has lost. */
+function dropTargets(world: World, caster: Entity, cast: InProgress, kept: readonly Entity[]): void {
+  world.set(caster, Casting, { targets: kept });
+  const isLost = (target: Entity): boolean => cast.targets.includes(target) && !kept.includes(target);
+  for (const { entity, targets } of channelledBy(world, caster, cast.compiled, cast.releasesAt))
+    runningOf(world).set(entity, { targets: targets.map((target) => (isLost(target) ? NOBODY : target)) });
 }
 
 function advanceCast(world: World, caster: Entity): void {
   const cast = inProgress(world, caster);
   if (!cast) return finishCasting(world, caster);
-  const { compiled, cause, seed, from } = cast;
+  const { spell, from } = cast;
   const moved = from.length > 0 && packPoint(positionOf(world, caster)).some((step, i) => step !== from[i]);
   if (moved || !isLiving(world, caster)) return void interrupt(world, caster);
   const seen = seenBy(world, caster);
   const targets = cast.targets.filter(
-    (target) =>
-      !isHiddenFrom(world, caster, target) && !checkTarget(world, caster, target, compiled.spell, seen),
+    (target) => !isHiddenFrom(world, caster, target) && !checkTarget(world, caster, target, spell, seen),
   );
   const releases = world.tick === cast.releasesAt && cast.releasesAt > cast.start;
   const channels = world.tick > cast.releasesAt && world.tick < cast.endsAt;
   if ((releases || channels) && targets.length === 0 && cast.targets.length > 0)
     return void interrupt(world, caster);
+  if (world.tick < cast.endsAt && !keepsPaying(world, caster, spell, cast.start))
+    return void interrupt(world, caster);
+  if (channels && targets.length < cast.targets.length) dropTargets(world, caster, cast, targets);
   if (world.tick >= cast.endsAt) finishCasting(world, caster);
   if (!releases) return;
-  const scope = { cause, seed, caster, targets, aim: unpackPoint(cast.aim), seen };
   activateOrEnd(
     world,
     { ref: cast.ref, caster },
-    () => release(world, compiled, scope),
+    () => releaseCast(world, caster, cast, { targets, aim: unpackPoint(cast.aim) }, seen),
     () => finishCasting(world, caster),
   );
 }

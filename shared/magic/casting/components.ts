@@ -70,3 +70,53 @@ export const SpellCast = message("SpellCast", {
   spell: field.string,
   targets: field.list(field.entity),
 });
+
+/** On a shield, once it has taken damage. It counts before any `multiply`. */
+export const Absorbed = component("Absorbed", { amount: field.f32 });
+
+export type Numbers = Readonly<Record<string, number>>;
+
+/** Beside a lasting thing whose runes need more of their scope than its own component holds. See `Scope`. */
+export const Memory = component("Rollcast_Memory", {
+  numbers: field.data<Numbers>({}),
+  host: field.entity,
+  bound: field.entity,
+  focus: field.entity,
+  source: point,
+  struck: field.bool,
+});
+
+/** The levels above 1 that an entity has, by the spell's id. */
+export const SpellLevels = component("Rollcast_SpellLevels", {
+  levels: field.list(field.struct({ spell: field.string, level: field.u8 })),
+});
+
+/** Pairs of a key and a count, for those of a caster's casts that cost nothing. */
+export const FreeCasts = component("Rollcast_FreeCasts", { counts: field.list(field.int) });
+
+/** A toggle that is on, or a stage that can be cast. `ticks` is -1 for a toggle. */
+export const Stance = component("Rollcast_Stance", { ...LASTING, caster: field.entity, ticks: field.int });
+
+/** The fractions that an entity's whole-number resources could not hold, by the name of the component. */
+export const Remainders = component("Rollcast_Remainders", { parts: field.data<Numbers>({}) });
+
+/** Whose side a despawned caster was on, for as long as something of its own is left. */
+export const Departed = component("Rollcast_Departed", {
+  caster: field.entity,
+  start: field.int,
+  owner: field.entity,
+  team: field.data<number | string | null>(null),
+});
+
+/** A dash, a leap, a knockback or a pull. */
+export const Motion = component("Rollcast_Motion", {
+  ...LASTING,
+  caster: field.entity,
+  body: field.entity,
+  /** The entity that it goes to, or 0 if it goes to `to`. */
+  goal: field.entity,
+  from: point,
+  to: point,
+  ticks: field.int,
+  touched: field.list(field.entity),
+});

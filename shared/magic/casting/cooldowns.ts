@@ -1,5 +1,6 @@
 import type { Entity, World } from "../../ecs/index.ts";
 import type { CompiledSpell } from "../library/compile.ts";
+import type { Spell } from "../library/spell-format.ts";
 import { Caster } from "./components.ts";
 
 export interface Cooldown {
@@ -21,7 +22,8 @@ function timersOf(world: World, caster: Entity): Map<number, number> {
   return timers;
 }
 
-export function cooldownOf(world: World, caster: Entity, { spell, version }: CompiledSpell): Cooldown {
+/** `spell` is `compiled` as this caster has it. */
+export function cooldownOf(world: World, caster: Entity, { version }: CompiledSpell, spell: Spell): Cooldown {
   const fullAt = timersOf(world, caster).get(version.timer) ?? world.tick;
   const ticks = world.time.ticks(spell.cooldown);
   const missing = fullAt > world.tick ? Math.ceil((fullAt - world.tick) / ticks) : 0;
@@ -32,11 +34,33 @@ export function cooldownOf(world: World, caster: Entity, { spell, version }: Com
   };
 }
 
-export function spendCharge(world: World, caster: Entity, { spell, version }: CompiledSpell): void {
-  const ticks = world.time.ticks(spell.cooldown);
-  if (ticks === 0) return;
+export function ticksToFull(world: World, caster: Entity, { version }: CompiledSpell): number {
+  return (timersOf(world, caster).get(version.timer) ?? world.tick) - world.tick;
+}
+
+/** Sets the ticks until all charges are back. */
+export function setCooldown(world: World, caster: Entity, { version }: CompiledSpell, ticks: number): void {
   const timers = timersOf(world, caster);
-  timers.set(version.timer, (timers.get(version.timer) ?? world.tick) + ticks);
+  if (ticks > 0) timers.set(version.timer, world.tick + ticks);
+  else if (!timers.delete(version.timer)) return;
   const cooldowns = [...timers].flatMap(([timer, fullAt]) => [timer, fullAt - world.tick]);
-  world.set(caster, Caster, { cooldowns, since: world.tick });
+  if (world.has(caster, Caster)) world.set(caster, Caster, { cooldowns, since: world.tick });
+  else world.insert(caster, Caster({ cooldowns, since: world.tick }));
+}
+
+export function spendCharge(world: World, caster: Entity, compiled: CompiledSpell, spell: Spell): void {
+  const ticks = world.time.ticks(spell.cooldown);
+  if (ticks > 0) setCooldown(world, caster, compiled, ticksToFull(world, caster, compiled) + ticks);
+}
+
+/** The charge that is coming back starts again. */
+export function restartCooldown(world: World, caster: Entity, compiled: CompiledSpell, spell: Spell): void {
+  const ticks = world.time.ticks(spell.cooldown);
+  if (ticks === 0 || !world.isAlive(caster)) return;
+  setCooldown(
+    world,
+    caster,
+    compiled,
+    Math.max(1, Math.ceil(ticksToFull(world, caster, compiled) / ticks)) * ticks,
+  );
 }

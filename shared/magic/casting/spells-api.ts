@@ -3,13 +3,19 @@ import type { CastOptions, Refusal } from "../../game/index.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { clamp } from "../../math/math.ts";
 import { libraryOf, loadSpells } from "../library/loaded-spells.ts";
-import type { Spell, SpellData } from "../library/spell-format.ts";
+import { describeSpell } from "../library/describe.ts";
+import { setupOf } from "../library/setup.ts";
+import type { Spell, WrittenSpell } from "../library/spell-format.ts";
 import { runningOf } from "./activation.ts";
-import { castSpell, checkCast, knows } from "./cast-spell.ts";
+import { checkCast } from "./cast-rules.ts";
+import { castSpell, releaseCharge } from "./cast-spell.ts";
 import { unpackPoint } from "./components.ts";
 import { type Cooldown, cooldownOf } from "./cooldowns.ts";
 import { nextRunAt } from "./delayed-runes.ts";
+import { quantityOf } from "./facts.ts";
 import { cancelWhere, inProgress, interrupt } from "./in-progress.ts";
+import { knows, levelOf, setLevel, spellOf } from "./levels.ts";
+import { stanceIn, windowOf } from "./stances.ts";
 
 export interface CastProgress {
   readonly spell: Spell;
@@ -44,27 +50,76 @@ export const spells = {
     return "reason" in checked ? checked : undefined;
   },
 
+  /** Lets go of a charged spell, with a new aim or with the first. Gives the refusal, if any. */
+  release(world: World, caster: Entity, options?: CastOptions): Refusal | undefined {
+    return releaseCharge(world, caster, options);
+  },
+
+  /** Puts a spell in the entity's `Spellbook`, if it has one, at this level. Level 0 takes it out. */
+  learn(world: World, caster: Entity, id: string, level = 1): void {
+    setLevel(world, caster, id, level);
+  },
+
+  /** 0 for a spell that it does not know. */
+  level(world: World, caster: Entity, id: string): number {
+    return knows(world, caster, id) ? levelOf(world, caster, id) : 0;
+  },
+
+  /** The description with its numbers filled in: for a level, or for a caster with its level and attributes. */
+  describe(
+    world: World,
+    id: string,
+    { caster, level }: { caster?: Entity; level?: number } = {},
+  ): string | undefined {
+    const compiled = libraryOf(world).castable(id);
+    const setup = setupOf(world);
+    return (
+      compiled &&
+      describeSpell(setup, compiled.version.spell, {
+        level: level ?? levelOf(world, caster ?? 0, id),
+        member: ({ who, name }) =>
+          caster && who !== "target" && setup.members.has(name) ? quantityOf(world, caster, name) : undefined,
+      })
+    );
+  },
+
+  /** 0 at rest. 1 for a toggle that is on, and otherwise which of the spell's `stages` is open, from 1. */
+  stage(world: World, caster: Entity, id: string): number {
+    const held = stanceIn(world, caster, id);
+    if (!held) return 0;
+    const library = libraryOf(world);
+    let count = 0;
+    for (
+      let at = library.spell(library.spell(held.ref).version.ref);
+      at.next && at.ref !== held.ref;
+      at = at.next
+    )
+      count++;
+    return Math.max(1, count);
+  },
+
   /** Ends a cast time or a channel, and tells whether there was one. */
   interrupt(world: World, caster: Entity): boolean {
     return interrupt(world, caster);
   },
 
-  /** Ends the caster's cast in progress and its running runes: of one spell, or of all. */
+  /** Ends the caster's cast in progress, its toggles and its running runes: of one spell, or of all. */
   cancel(world: World, caster: Entity, id?: string): void {
     cancelWhere(world, caster, ({ spell }) => (id ?? spell.id) === spell.id);
   },
 
   /** Replaces the spells of the last load, or throws all that is wrong. In a match, issue `spellCommands.load`. */
-  load(world: World, loaded: readonly SpellData[]): void {
+  load(world: World, loaded: readonly WrittenSpell[]): void {
     loadSpells(world, loaded);
   },
 
-  /** All spells, or those that `caster` knows. */
+  /** All spells, or those that `caster` knows, with its levels and modifiers. */
   list(world: World, caster: Entity = 0): Spell[] {
     const library = libraryOf(world);
-    return [...library.current.keys()].flatMap(
-      (id) => (knows(world, caster, id) && library.castable(id)?.spell) || [],
-    );
+    return [...library.current.keys()].flatMap((id) => {
+      const compiled = knows(world, caster, id) && library.castable(id);
+      return compiled ? spellOf(world, caster, compiled) : [];
+    });
   },
 
   /** The spell that an effect names. For an enchantment from code, it has that name and an id that starts with "/". */
@@ -73,20 +128,28 @@ export const spells = {
     return current.get(data.names[number])?.spell;
   },
 
+  /** While a stage is open, or a toggle is on, it tells when that can be cast. */
   cooldown(world: World, caster: Entity, id: string): Cooldown | undefined {
     const compiled = libraryOf(world).castable(id);
-    return compiled && cooldownOf(world, caster, compiled);
+    if (!compiled) return undefined;
+    const cooldown = cooldownOf(world, caster, compiled, spellOf(world, caster, compiled));
+    const held = stanceIn(world, caster, id);
+    if (!held) return cooldown;
+    const readyAt = held.start + windowOf(world, caster, libraryOf(world).spell(held.ref))[1];
+    return { ...cooldown, readyAt, charges: Number(readyAt <= world.tick) };
   },
 
-  /** The cast time or the channel that `caster` is in, at a tick that may be fractional. */
+  /** The cast time, the charge or the channel that `caster` is in, at a tick that may be fractional. */
   progress(world: World, caster: Entity, tick = world.tick): CastProgress | undefined {
     const cast = inProgress(world, caster);
     if (!cast) return undefined;
-    const { start, releasesAt, endsAt } = cast;
+    const { start, releasesAt, endsAt, spell } = cast;
     const channels = endsAt > releasesAt && (tick >= releasesAt || releasesAt === start);
-    const [from, to] = channels ? [releasesAt, endsAt] : [start, releasesAt];
+    const [from, to] = channels
+      ? [releasesAt, endsAt]
+      : [start, releasesAt - world.time.ticks(spell.hold_time)];
     const share = clamp((tick - from) / (to - from), 0, 1);
-    return { spell: cast.compiled.spell, phase: channels ? "channelling" : "casting", share };
+    return { spell, phase: channels ? "channelling" : "casting", share };
   },
 
   /** The caster's running runes, the oldest first. */

@@ -1,7 +1,9 @@
 import { type System, system, systemSet, World } from "../../ecs/index.ts";
-import { advanceEnchantments } from "../enchanting/triggers.ts";
+import { advanceEnchantments } from "../enchanting/advance.ts";
+import { grantPassives } from "../enchanting/passives.ts";
 import { advanceCasts } from "./cast-spell.ts";
 import { advanceRunes } from "./delayed-runes.ts";
+import { advanceStances } from "./stances.ts";
 
 /** The systems of magic, which run in `update`. Move bodies before them. */
 export const MagicSystems = systemSet("magic");
@@ -13,6 +15,12 @@ export function worldSystem(name: string, run: (world: World) => void): System {
 /** A run on the last tick of a channel comes before the channel's end. */
 export const CORE_SYSTEMS = [
   worldSystem("advanceRunes", advanceRunes),
-  worldSystem("advanceCasts", advanceCasts),
-  worldSystem("advanceEnchantments", advanceEnchantments),
+  worldSystem("advanceCasts", (world) => {
+    advanceCasts(world);
+    advanceStances(world);
+  }),
+  worldSystem("advanceEnchantments", (world) => {
+    grantPassives(world);
+    advanceEnchantments(world);
+  }),
 ];

@@ -4,10 +4,12 @@ import { hasLivedSince } from "../../game/plugin-tools.ts";
 import { lineOfSight } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { add, clampLength, distance, sub } from "../../math/vec2.ts";
+import { isStealthedFrom } from "../enchanting/states.ts";
 import { MAX_TARGETS } from "../library/limits.ts";
 import type { Spell } from "../library/spell-format.ts";
-import { areAllies, isLiving, positionOf, wallsOf } from "./bodies.ts";
+import { isAffected, isLiving, positionOf, wallsOf } from "./bodies.ts";
 import { bodiesSeenBy } from "./seen-bodies.ts";
+import { areAllies } from "./sides.ts";
 
 export interface Aimed {
   readonly targets: readonly Entity[];
@@ -40,7 +42,9 @@ export function checkTarget(
   seen?: number,
 ): Refusal | undefined {
   const { name, target, range, line_of_sight } = rules;
-  if (!isLiving(world, entity)) return invalid("That target is dead or gone.");
+  if (!isLiving(world, entity) || isStealthedFrom(world, source, entity))
+    return invalid("That target is dead or gone.");
+  if (!isAffected(world, source, "all", entity)) return invalid("That cannot be targeted now.");
   if (target === "self" && entity !== source) return invalid(`${name} works only on yourself.`);
   if ((target === "ally" || target === "enemy") && areAllies(world, source, entity) !== (target === "ally")) {
     return invalid(`${name} needs an ${target}.`);

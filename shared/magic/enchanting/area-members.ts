@@ -14,12 +14,19 @@ function replace(world: World, entity: Entity, type: typeof InsideArea, entities
   return before;
 }
 
-/** Notes who is in an enchantment's area, and gives those who were not at the last tick. */
-export function noteInside(world: World, { entity, host, applier }: Applied, inside: Entity[]): Entity[] {
+/** Notes who is in an enchantment's area, and gives those who have come and gone since the last tick. */
+export function noteInside(
+  world: World,
+  { entity, host, applier }: Applied,
+  inside: Entity[],
+): { entered: Entity[]; left: Entity[] } {
   const [seen, unseen]: Entity[][] = [[], []];
   for (const body of inside)
     (isHiddenFrom(world, host, body) || isHiddenFrom(world, applier, body) ? unseen : seen).push(body);
   const seenBefore = replace(world, entity, InsideArea, seen);
   const unseenBefore = hidesEntities(world) ? replace(world, entity, UnseenInside, unseen) : undefined;
-  return inside.filter((body) => !seenBefore.has(body) && !unseenBefore?.has(body));
+  return {
+    entered: inside.filter((body) => !seenBefore.has(body) && !unseenBefore?.has(body)),
+    left: [...seenBefore, ...(unseenBefore ?? [])].filter((body) => !inside.includes(body)),
+  };
 }

@@ -1,22 +1,24 @@
 import type { Entity, World } from "../../ecs/index.ts";
 import type { Refusal } from "../../game/index.ts";
-import { activate, nextLineage } from "../casting/activation.ts";
+import { activate } from "../casting/activation.ts";
+import { positionOf } from "../casting/bodies.ts";
+import { nextLineage } from "../casting/scope.ts";
 import { adopt } from "../library/loaded-spells.ts";
-import {
-  applyEnchantment,
-  definitionOf,
-  enchantmentsOf,
-  type EnchantmentValues,
-  endOf,
-  modified,
-  removeWhere,
-} from "./applied.ts";
-import { readyAtOf, trigger } from "./triggers.ts";
+import type { Written } from "../library/rune-type.ts";
+import { COUNT, definitionOf, enchantmentsOf, endOf, notesOf } from "./applied.ts";
+import { applyEnchantment } from "./apply.ts";
+import { attributeOf, modifiersOf } from "./attributes.ts";
+import type { EnchantmentValues } from "./definition.ts";
+import { removeWhere } from "./endings.ts";
+import { readyAtOf } from "./firing.ts";
+import { hasMark } from "./states.ts";
+import { trigger } from "./triggers.ts";
 
 /** An enchantment built in code. It has the fields of the `enchant` rune. */
-export interface EnchantmentData extends Partial<Omit<EnchantmentValues, "modifiers">> {
+export interface EnchantmentData extends Partial<Omit<EnchantmentValues, "modifiers" | "behaviour">> {
   readonly name: string;
   readonly modifiers?: readonly { attribute: string; add?: number; multiply?: number }[];
+  readonly behaviour?: Written<Partial<NonNullable<EnchantmentValues["behaviour"]>>> | null;
 }
 
 export interface ActiveEnchantment extends EnchantmentValues {
@@ -31,12 +33,19 @@ export interface ActiveEnchantment extends EnchantmentValues {
 
 /** Enchantments, for systems and for a UI. Statuses and shields are enchantments too. */
 export const enchantments = {
-  /** Tells whether the host took it: it must be `Enchantable`, and not immune. Throws if the data is wrong. */
+  /** Tells whether the host took it: it must be `Enchantable`, and not immune. The applier may be 0, or gone. Throws if the data is wrong. */
   apply(world: World, host: Entity, data: EnchantmentData, applier: Entity = host): boolean {
     if (!world.isAlive(host)) return false;
     return activate(world, () => {
       const node = adopt(world, data.name, { ...data, type: "enchant" });
-      return applyEnchantment(world, node, host, applier, nextLineage(world, applier));
+      const lineage = nextLineage(world, world.isAlive(applier) ? applier : host);
+      return applyEnchantment(
+        world,
+        node,
+        host,
+        { ...lineage, caster: applier, targets: [host] },
+        { place: positionOf(world, host) },
+      );
     });
   },
 
@@ -51,6 +60,8 @@ export const enchantments = {
       .of(host)
       .map((applied) => ({
         ...definitionOf(world, applied),
+        modifiers: modifiersOf(world, applied),
+        stacks: notesOf(world, applied)?.[COUNT] ?? 1,
         entity: applied.entity,
         applier: applied.applier,
         startedAt: applied.start,
@@ -59,7 +70,12 @@ export const enchantments = {
       }));
   },
 
-  /** Removes all of this name, or else all, and gives their number. */
+  /** Whether the host has an enchantment with this name, tag or state. */
+  has(world: World, host: Entity, word: string): boolean {
+    return hasMark(world, host, word);
+  },
+
+  /** Removes all of this name, or else all, and gives their number. Passives stay. */
   remove(world: World, host: Entity, name?: string): number {
     return removeWhere(world, host, (definition) => (name ?? definition.name) === definition.name);
   },
@@ -69,8 +85,8 @@ export const enchantments = {
     return removeWhere(world, host, ({ tags }) => tags.includes(tag));
   },
 
-  /** An attribute with the host's modifiers: `base` plus every `add`, times every `multiply`. */
-  attribute(world: World, host: Entity, name: string, base: number): number {
-    return modified(world, host, name, base);
+  /** An attribute with the host's modifiers: `base` plus every `add`, times every `multiply`. The base is by default that in `stats`, or 0. */
+  attribute(world: World, host: Entity, name: string, base?: number): number {
+    return attributeOf(world, host, name, base);
   },
 };

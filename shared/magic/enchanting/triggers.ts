@@ -1,50 +1,31 @@
-import { type Entity, observer, type World } from "../../ecs/index.ts";
+import type { Entity, World } from "../../ecs/index.ts";
 import { ownerOf, type Refusal, refuse } from "../../game/index.ts";
-import { conceal, isConcealed, isHiddenFrom, NOBODY, show } from "../../game/plugin-tools.ts";
+import { show } from "../../game/plugin-tools.ts";
 import { circle } from "../../math/geometry.ts";
-import {
-  activateOrEnd,
-  activateOrRefuse,
-  descend,
-  nextLineage,
-  runningOf,
-  type Scope,
-  startRunes,
-} from "../casting/activation.ts";
+import { activateOrRefuse } from "../casting/activation.ts";
 import { inSight, isAffected, isLiving, positionOf } from "../casting/bodies.ts";
 import { bodiesOf } from "../casting/body-index.ts";
-import { Caster, Enchantable, HostGone, packPoint, Recharging, unpackPoint } from "../casting/components.ts";
+import { Recharging } from "../casting/components.ts";
+import { descend, nextLineage, type Scope, scopeWith } from "../casting/scope.ts";
 import { checkTarget } from "../casting/targeting.ts";
-import { libraryOf } from "../library/loaded-spells.ts";
-import {
-  type Applied,
-  definitionOf,
-  enchantmentsOf,
-  endOf,
-  nextTimedRun,
-  runesOf,
-  runTimed,
-  silenced,
-} from "./applied.ts";
+import type { CompiledSpell } from "../library/compile.ts";
+import { type Applied, definitionOf, enchantmentsOf, enchantmentsWhere, nodeOf } from "./applied.ts";
 import { noteInside } from "./area-members.ts";
+import { countsFor } from "./attributes.ts";
+import { fire, numbersAt, readyAtOf } from "./firing.ts";
+import { forbidden } from "./states.ts";
 
-export function readyAtOf(world: World, { entity }: Applied): number {
-  return world.get(entity, Recharging)?.readyAt ?? 0;
-}
-
-function fire(world: World, applied: Applied, scope: Scope): void {
-  if (!world.isAlive(applied.entity) || readyAtOf(world, applied) > world.tick) return;
-  const ticks = world.time.ticks(definitionOf(world, applied).cooldown);
-  if (ticks > 0) world.insert(applied.entity, Recharging({ readyAt: world.tick + ticks }));
-  startRunes(world, runesOf(world, applied), scope);
-}
-
-export function fireOnCast(world: World, scope: Scope): void {
-  enchantmentsOf(world)
-    .of(scope.caster)
-    .filter((applied) => definitionOf(world, applied).trigger === "on_cast")
+export function fireOnCast(world: World, { tags }: CompiledSpell, scope: Scope): void {
+  const listening = enchantmentsWhere(
+    world,
+    scope.caster,
+    (each) => each.trigger === "on_cast" && countsFor(each, tags),
+  );
+  listening.forEach((applied, i) => {
+    const numbers = numbersAt(world, applied, tags, { charge: scope.numbers?.charge ?? 0 });
     // Negative steps keep these apart from the spell's own runes.
-    .forEach((applied, i) => fire(world, applied, { ...scope, ...descend(scope, -1 - i) }));
+    fire(world, applied, scopeWith(scope, descend(scope, -1 - i), { numbers }));
+  });
 }
 
 /** Who asked for a trigger, if a player did. */
@@ -85,7 +66,7 @@ export function checkTrigger(
   }
   const readyAt = Math.min(...own.map((applied) => readyAtOf(world, applied)));
   if (readyAt > world.tick) return refuse("cooldown", `${name} is not ready.`, readyAt);
-  return silenced(world, player) ?? own;
+  return forbidden(world, player) ?? own;
 }
 
 export function trigger(
@@ -99,14 +80,23 @@ export function trigger(
   const found = checkTrigger(world, source, name, targets, sender?.player);
   if ("reason" in found) return found;
   return activateOrRefuse(world, name, () => {
-    const lineage = nextLineage(world, sender?.player || source, sender?.cause);
+    // A trigger is free. Its key is below those of spells.
+    const freeKey = -1 - nodeOf(world, found[0]).owner.spell.number;
+    const lineage = nextLineage(world, sender?.player || source, sender?.cause, freeKey);
     found.forEach((applied, i) => {
       fire(world, applied, { ...descend(lineage, i), caster: applied.applier, targets, seen: sender?.seen });
+      if (!world.isAlive(applied.entity)) return;
+      const { cooldown, command_cooldown } = definitionOf(world, applied);
+      if (sender && cooldown === 0 && command_cooldown > 0)
+        world.insert(
+          applied.entity,
+          Recharging({ readyAt: world.tick + world.time.ticks(command_cooldown) }),
+        );
     });
   });
 }
 
-function watchArea(world: World, applied: Applied): void {
+export function watchArea(world: World, applied: Applied): void {
   const { host, applier } = applied;
   const { radius, affects } = definitionOf(world, applied);
   const origin = positionOf(world, host);
@@ -116,61 +106,8 @@ function watchArea(world: World, applied: Applied): void {
     .filter(
       (body) => body !== host && isAffected(world, applier, affects, body) && inSight(world, origin, body),
     );
-  const targets = noteInside(world, applied, inside);
+  const targets = noteInside(world, applied, inside).entered;
   if (targets.length === 0) return;
   const lineage = descend(applied, world.tick - applied.start);
   fire(world, applied, { ...lineage, caster: applier, targets, origin, anchor: host });
 }
-
-function wakesAt(world: World, applied: Applied): number {
-  if (!libraryOf(world).has(applied.ref)) return world.tick;
-  const { trigger } = definitionOf(world, applied);
-  if (trigger === "on_area" || trigger === "on_despawn") return world.tick;
-  return Math.min(endOf(world, applied), trigger === "timed" ? nextTimedRun(world, applied) : Infinity);
-}
-
-function advance(world: World, applied: Applied): void {
-  const { entity, ref, applier } = applied;
-  const end = (): void => enchantmentsOf(world).despawn(entity);
-  if (!libraryOf(world).has(ref)) return end();
-  const { trigger } = definitionOf(world, applied);
-  const source = { ref, caster: applier };
-  const gone = world.get(entity, HostGone);
-  if (gone) {
-    const [origin, anchor] = [unpackPoint(gone.origin), isConcealed(world, entity) ? NOBODY : applied.host];
-    const scope = { ...descend(applied, 0), caster: applier, targets: [], origin, anchor };
-    activateOrEnd(world, source, () => fire(world, applied, scope), end);
-    return end();
-  }
-  if (trigger === "on_area") activateOrEnd(world, source, () => watchArea(world, applied), end);
-  if (trigger === "timed" && world.tick > applied.start)
-    activateOrEnd(world, source, () => runTimed(world, applied), end);
-  // Its own runes may have refreshed it.
-  const now = enchantmentsOf(world).get(entity);
-  if (now && endOf(world, now) <= world.tick) end();
-}
-
-export function advanceEnchantments(world: World): void {
-  enchantmentsOf(world).due(wakesAt, advance);
-}
-
-/** Observers, and not a check at each tick: to a client, an entity that is only hidden looks despawned. */
-export const DESPAWN_OBSERVERS = [
-  observer("endWithHost", { despawn: Enchantable }, ({ entity: host }, world) => {
-    const origin = packPoint(positionOf(world, host));
-    for (const applied of [...enchantmentsOf(world).of(host)]) {
-      if (definitionOf(world, applied).trigger === "on_despawn")
-        world.insert(applied.entity, HostGone({ origin }));
-      else enchantmentsOf(world).despawn(applied.entity);
-      if (isHiddenFrom(world, applied.applier, host)) conceal(world, applied.entity);
-    }
-  }),
-  observer("endWithCaster", { despawn: Caster }, ({ entity: caster }, world) => {
-    for (const { entity } of [...runningOf(world).of(caster)]) runningOf(world).despawn(entity);
-    const ledger = enchantmentsOf(world);
-    for (const applied of ledger.where(({ applier }) => applier === caster)) {
-      const repeats = definitionOf(world, applied).trigger === "timed" && runesOf(world, applied).length > 0;
-      if (repeats) ledger.despawn(applied.entity);
-    }
-  }),
-];

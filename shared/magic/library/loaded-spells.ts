@@ -1,10 +1,10 @@
-import { type ComponentType, Disabled, revisionOf, type World } from "../../ecs/index.ts";
+import { revisionOf, type World } from "../../ecs/index.ts";
 import { sameData, sealData } from "../../game/plugin-tools.ts";
 import { assertSpells } from "./check-spell.ts";
 import { compile, type CompiledSpell, type RuneNode } from "./compile.ts";
 import type { RuneData } from "./rune-type.ts";
-import { perWorld, type Setup, setupOf } from "./setup.ts";
-import type { SpellData } from "./spell-format.ts";
+import { heldBy, perWorld, type Setup, setupOf } from "./setup.ts";
+import type { SpellData, WrittenSpell } from "./spell-format.ts";
 import { type LibraryData, SpellLibrary, type Version } from "./versions.ts";
 
 /** Starts the id of an entry that only holds an enchantment from code. No file's name can. */
@@ -14,6 +14,8 @@ export const UNCASTABLE = "/";
 export class Library {
   readonly data: LibraryData;
   readonly current = new Map<string, CompiledSpell>();
+  /** The features of all its runes. See `RuneTraits`. */
+  readonly features = new Set<string>();
   readonly #spells = new Map<number, CompiledSpell>();
   readonly #runes = new Map<number, RuneNode>();
 
@@ -23,7 +25,12 @@ export class Library {
       const compiled = setup.compiled.get(version) ?? compile(setup, version);
       setup.compiled.set(version, compiled);
       this.#spells.set(version.ref, compiled);
-      for (const node of compiled.nodes) this.#runes.set(node.ref, node);
+      for (const node of compiled.nodes) {
+        this.#runes.set(node.ref, node);
+        for (const feature of node.traits.features?.(node.data) ?? []) this.features.add(feature);
+      }
+      if (compiled.passives.length > 0) this.features.add("passive");
+      if (compiled.next || compiled.spell.toggle) this.features.add("stance");
     }
     for (const { ref, spell } of data.current) this.current.set(spell.id, this.spell(ref));
   }
@@ -115,9 +122,9 @@ function publish(world: World, spells: readonly SpellData[]): void {
 }
 
 /** Replaces the spells of the last load. One that has the id of a spell from code stands in for it. */
-export function loadSpells(world: World, loaded: readonly SpellData[]): void {
+export function loadSpells(world: World, loaded: readonly WrittenSpell[]): void {
   const setup = setupOf(world);
-  const byId = new Map<string, SpellData>();
+  const byId = new Map<string, WrittenSpell>();
   for (const spell of [...setup.spells, ...loaded]) byId.set(spell?.id, spell);
   assertSpells(setup, loaded, new Set(byId.keys()));
   const enchantments = libraryOf(world).data.current.filter(({ spell }) => spell.id.startsWith(UNCASTABLE));
@@ -140,11 +147,7 @@ export function dropUnused(world: World): void {
   const library = libraryOf(world);
   if (library.data.old.length === 0) return;
   const used = new Set<Version>();
-  const refsIn = (type: ComponentType): number[] =>
-    [...world.query(type), ...world.query(type, Disabled)].map(
-      (entity) => world.get(entity, type)?.ref as number,
-    );
-  for (const ref of setupOf(world).holders.flatMap(refsIn)) {
+  for (const { ref } of heldBy(world)) {
     if (library.has(ref)) used.add(library.spell(ref).version);
   }
   for (const { links } of used) for (const [, ref] of links) used.add(library.spell(ref).version);

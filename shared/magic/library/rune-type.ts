@@ -13,10 +13,27 @@ import {
 import type { EffectType } from "../../game/index.ts";
 import { checkFields, checkName } from "../../game/plugin-tools.ts";
 import type { SpatialIndex, Vec2 } from "../../math/index.ts";
+import type { Computed } from "./formula/slots.ts";
 
 /** The bound on times, distances and amounts, which keeps their sums and products finite. */
 export const LARGEST = 1e6;
 export const quantity = field.f64.range(0, LARGEST);
+export const signed = field.f64.range(-LARGEST, LARGEST);
+export const share = field.f64.range(0, 1);
+export const names = field.list(field.string).default([]);
+export const flag = (description: string): Field<boolean, true> =>
+  field.bool.default(false).describe(description);
+
+/** A formula that is kept as one, such as a condition. It works at the top level of a rune's or a spell's fields. */
+export const formula = field.optional(field.string);
+/** The name of one of the game's resources. */
+export const resourceName = field.string.maxLength(256);
+
+export const affects = field
+  .enum("enemies", "allies", "all")
+  .default("enemies")
+  .describe("Whom it can reach. The caster is its own ally.");
+export type Affects = typeof affects.initial;
 
 /** What any rune may say beside its own data. */
 export const RUNE_FIELDS = {
@@ -25,10 +42,22 @@ export const RUNE_FIELDS = {
   count: field.optional(field.u32.range(1).describe("The most runs.")),
   duration: field.optional(quantity.describe("Seconds from the first run until the repeats stop.")),
   on: field
-    .enum("targets", "caster", "either")
+    .enum("targets", "caster", "either", "host", "owner")
     .default("targets")
-    .describe("Whom it acts on. `either` is the targets, or the caster if the cast named none."),
+    .describe(
+      "Whom it acts on. `either` is the targets, or the caster if the cast named none. `host` is the enchantment's host or the summon that the rune stands in, and `owner` is the caster's owner.",
+    ),
 };
+
+/** Every rune has this too, unless it has a field of that name itself. */
+export const WHEN = { when: formula.describe("It acts only on the targets for which this holds.") };
+
+/** All that may be written in a rune of this type. */
+export const fieldsOf = ({ fields }: RuneType): Fields => ({
+  ...fields,
+  ...RUNE_FIELDS,
+  when: fields.when ?? WHEN.when,
+});
 
 export type RuneOptions = Partial<Values<typeof RUNE_FIELDS>>;
 
@@ -68,6 +97,8 @@ export interface SeenBodies {
 }
 
 export const holdsRunes = ({ type }: Field): boolean => type === runeField.runes.type;
+export const holdsFormula = ({ type }: Field): boolean => type === formula.type;
+export const namesResource = ({ type }: Field): boolean => type === resourceName.type;
 export const namesSpell = ({ type }: Field): boolean => type === runeField.spell.type;
 
 /** What one run of a rune is told, and can do. */
@@ -124,8 +155,12 @@ export interface RuneType extends RuneDefinition {
   readonly type: string;
 }
 
+/** Like `T`, but a formula or a list by level may stand for each number. */
+export type Written<T> = { readonly [K in keyof T]: number extends T[K] ? T[K] | Computed : T[K] };
+
 export interface Rune<F extends Fields = Fields> extends RuneDefinition<F> {
   (data: Given<F> & RuneOptions): RuneData;
+  (data: Written<Given<F> & RuneOptions> & Omit<{ readonly when?: string }, keyof F>): RuneData;
   readonly type: string;
 }
 

@@ -1,10 +1,18 @@
-import type { ComponentType, Entity, Field, Fields, Mutable, World } from "../../ecs/index.ts";
+import {
+  type ComponentType,
+  Disabled,
+  type Entity,
+  type Field,
+  type Fields,
+  type Mutable,
+  type World,
+} from "../../ecs/index.ts";
 import type { GamePlugin } from "../../game/index.ts";
 import type { Shape, Vec2 } from "../../math/index.ts";
 import type { CompiledSpell } from "./compile.ts";
 import type { Library } from "./loaded-spells.ts";
 import type { RuneType } from "./rune-type.ts";
-import type { CastRule, SpellData } from "./spell-format.ts";
+import type { CastRule, SpellData, WrittenSpell } from "./spell-format.ts";
 import type { LibraryData, Version } from "./versions.ts";
 
 /** One of the game's components, which has at least these number fields. */
@@ -15,19 +23,25 @@ export interface RunePlugin extends GamePlugin {
   readonly runes?: readonly RuneType[];
   /** The names that modifiers may use. */
   readonly attributes?: readonly string[];
+  /** What spells can cost, give and drain, by name. A component may have a `max` too. */
+  readonly resources?: Readonly<Record<string, Having<"current">>>;
   /** A dead entity cannot cast or be a target, though it has not despawned. */
   isDead?(world: World, entity: Entity): boolean;
   /** @internal Components whose `ref` keeps a version in the library. */
   readonly holders?: readonly ComponentType[];
 }
 
-export interface MagicOptions extends Pick<RunePlugin, "runes" | "attributes" | "isDead"> {
+export interface MagicOptions extends Pick<RunePlugin, "runes" | "attributes" | "resources" | "isDead"> {
   readonly plugins?: readonly RunePlugin[];
   /** Spells built in code. A file with the same id replaces one. */
-  readonly spells?: readonly SpellData[];
+  readonly spells?: readonly WrittenSpell[];
   readonly rules?: readonly CastRule[];
   /** What pays a spell's cost. Without it, spells are free. */
   readonly mana?: Having<"current">;
+  /** Each of its number and bool fields is an attribute, and holds that attribute's base. */
+  readonly stats?: ComponentType;
+  /** Lets spells use the state `stealthed`, which keeps an entity from its enemies' clients. */
+  readonly stealth?: boolean;
   /** An entity that lacks it is where its parent is. */
   readonly position?: Having<"x" | "y">;
   /** What areas and projectiles can hit, if it has a position too. By default, all that has a position. */
@@ -42,11 +56,18 @@ export interface MagicOptions extends Pick<RunePlugin, "runes" | "attributes" | 
 }
 
 /** What one call of `magic` was told, and what it has compiled. Many worlds can share it. */
-export interface Setup extends Omit<MagicOptions, "runes"> {
+export interface Setup extends Omit<MagicOptions, "runes" | "resources" | "spells"> {
   readonly runes: ReadonlyMap<string, RuneType>;
   readonly spells: readonly SpellData[];
   readonly rules: readonly CastRule[];
   readonly spellFields: Fields;
+  /** Those of `spellFields` that the game's rules added. */
+  readonly gamesFields: readonly string[];
+  readonly resources: ReadonlyMap<string, Having<"current">>;
+  /** The game's and its plugins'. */
+  readonly attributes: readonly string[];
+  /** What a formula may read of an entity: resources and attributes. */
+  readonly members: ReadonlySet<string>;
   readonly holders: readonly ComponentType[];
   readonly libraries: WeakMap<LibraryData, Library>;
   readonly compiled: WeakMap<Version, CompiledSpell>;
@@ -77,4 +98,14 @@ export function perWorld<T>(make: (world: World) => T): (world: World) => T {
     if (value === undefined) made.set(world, (value = make(world)));
     return value;
   };
+}
+
+/** All that refers to an entry of the library, with its caster or its applier. */
+export function heldBy(world: World): { entity: Entity; ref: number; caster: Entity }[] {
+  return setupOf(world).holders.flatMap((type) =>
+    [...world.query(type), ...world.query(type, Disabled)].map((entity) => {
+      const { ref, caster, applier } = world.get(entity, type) as Record<string, number | undefined>;
+      return { entity, ref: ref ?? 0, caster: caster ?? applier ?? 0 };
+    }),
+  );
 }

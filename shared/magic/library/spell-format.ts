@@ -3,12 +3,21 @@ import type { Refusal } from "../../game/index.ts";
 import { checkFields } from "../../game/plugin-tools.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { MAX_TARGETS } from "./limits.ts";
-import { quantity, type RuneData, runeField } from "./rune-type.ts";
+import {
+  flag,
+  formula,
+  names,
+  quantity,
+  resourceName,
+  type RuneData,
+  runeField,
+  type Written,
+} from "./rune-type.ts";
 
 export const FORMAT = 1;
 const targetCount = field.u8.range(0, MAX_TARGETS);
 
-export const SPELL_FIELDS = {
+const FIRST_FIELDS = {
   version: field.u8.range(FORMAT, FORMAT).default(FORMAT).describe("The format of the file."),
   name: field.string.describe("The name that players see."),
   description: field.string.default(""),
@@ -25,23 +34,79 @@ export const SPELL_FIELDS = {
   min_targets: field.optional(targetCount.describe("1 for `enemy`, and otherwise 0.")),
   max_targets: field.optional(targetCount.describe("1 for `ally` and `enemy`, and otherwise no limit.")),
   line_of_sight: field.bool.default(false).describe("Whether walls block the cast."),
-  lag_compensated: field.bool
-    .default(false)
-    .describe("Whether its range and its runes are judged against where the caster saw others."),
   runes: runeField.runes,
 };
+
+/** These are newer than the first release, so a field of the same name in a game's own rule takes their place. */
+export const LATER_FIELDS = {
+  lag_compensated: flag("Whether its range and its runes are judged against where the caster saw others."),
+  tags: names.describe("What modifiers, triggers and `cooldown` know it by. Its id counts as one."),
+  costs: field
+    .list(
+      field.struct({ resource: resourceName, amount: quantity.default(0), per_second: quantity.default(0) }),
+    )
+    .default([])
+    .describe(
+      "Any resources. `per_second` is paid at the start of each second of a channel, a charge or a toggle.",
+    ),
+  requires: formula.describe("A condition for the cast. It must hold for each target."),
+  unmet: field.optional(field.string.describe("What the player is told when `requires` does not hold.")),
+  charge_time: quantity.default(0).describe("Seconds to a full charge. The runes start when it is released."),
+  hold_time: quantity
+    .default(0)
+    .describe("Seconds for which a full charge can be held before it releases itself."),
+  toggle: flag("Whether it stays on until it is cast again."),
+  stages: field
+    .data<readonly Readonly<Record<string, unknown>>[]>([])
+    .describe("What the next casts do, in turn."),
+  cooldown_after: flag("Whether the cooldown starts again when the toggle goes off or the stages end."),
+  ignores_control: flag("Whether it can be cast while stunned, silenced, feared or taunted."),
+  passive: runeField.runes.describe("Enchantments that an entity has while the spell is in its `Spellbook`."),
+};
+
+export const SPELL_FIELDS = { ...FIRST_FIELDS, ...LATER_FIELDS };
+
+/** What a stage has beside the fields of a spell. */
+export const STAGE_FIELDS = {
+  within: quantity.describe("Seconds for which this stage is open, after the one before."),
+  after: quantity.default(0).describe("Seconds that must pass first."),
+};
+const NOT_IN_STAGES = "version cooldown charges cooldown_group cooldown_after toggle stages passive".split(
+  " ",
+);
+
+/** What may be written in a stage. The fields of the game's rules are always the spell's. */
+export function stageFieldsOf(gamesFields: readonly string[]): Fields {
+  const all = Object.entries({ ...STAGE_FIELDS, ...SPELL_FIELDS, name: field.optional(SPELL_FIELDS.name) });
+  return Object.fromEntries(
+    all.filter(([key]) => key in STAGE_FIELDS || ![...NOT_IN_STAGES, ...gamesFields].includes(key)),
+  );
+}
+
+/** A stage has the spell's, unless it says otherwise. */
+export const INHERITED_BY_STAGES = [
+  ...["name", "description", "tags", "target", "range", "min_targets", "max_targets", "line_of_sight"],
+  ...["lag_compensated", "cooldown", "charges", "cooldown_after"],
+];
 
 export type SpellValues = Readonly<Values<typeof SPELL_FIELDS>>;
 
 /** A spell as a file gives it, with its id. It may hold the fields of a game's own rules too. */
-export interface SpellData extends Partial<SpellValues> {
+export interface SpellData extends Readonly<Partial<Values<typeof FIRST_FIELDS>>> {
   readonly id: string;
   readonly name: string;
   readonly runes: readonly RuneData[];
   readonly [rule: string]: unknown;
 }
 
-/** A spell with every default filled in. */
+/** A spell that is built in code. A formula or a list by level may stand for a number, and a passive needs no runes. */
+export interface WrittenSpell extends Written<Partial<Values<typeof FIRST_FIELDS>>> {
+  readonly id: string;
+  readonly name: string;
+  readonly [rule: string]: unknown;
+}
+
+/** A spell with every default filled in, and its formulas worked out. */
 export interface Spell extends SpellValues {
   readonly id: string;
   /** What effects call it. A reload does not change it. */

@@ -30,3 +30,23 @@ export function nextRun(timing: Timing, elapsed: number, tickRate: number): numb
   const done = runsBy(timing, elapsed - 1, tickRate);
   return done < timing.count ? ticksToRun(timing, done, tickRate) : Infinity;
 }
+
+interface TimingOptions {
+  readonly delay: number;
+  readonly interval: number;
+  readonly count: number | null;
+  readonly duration: number | null;
+}
+
+export const SHORTEST_INTERVAL = 0.001;
+
+/** Its repeats stop after `lasts` seconds at the latest. */
+export function timingFrom(options: TimingOptions, lasts = Infinity): Timing {
+  const interval = options.interval > 0 ? Math.max(SHORTEST_INTERVAL, options.interval) : 0;
+  const seconds = Math.min(options.duration ?? Infinity, lasts);
+  return {
+    delay: options.delay,
+    interval,
+    count: Math.min(options.count ?? Infinity, runsWithin(seconds, interval)),
+  };
+}

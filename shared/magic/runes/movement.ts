@@ -1,81 +1,103 @@
-import { type Entity, field, type World } from "../../ecs/index.ts";
+import { type Entity, field } from "../../ecs/index.ts";
 import { secretOf } from "../../game/plugin-tools.ts";
-import { slide, sweep } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
-import { clamp } from "../../math/math.ts";
-import { add, clampLength, distance, scale, sub } from "../../math/vec2.ts";
-import type { Run } from "../casting/activation.ts";
-import { heading, positionOf, radiusOf, wallsOf } from "../casting/bodies.ts";
-import { placeBody } from "../casting/body-index.ts";
+import { clampLength, distance, scale, sub } from "../../math/vec2.ts";
+import { positionOf } from "../casting/bodies.ts";
 import { spellEffects } from "../casting/effects.ts";
-import { LARGEST, quantity, rune } from "../library/rune-type.ts";
-import { setupOf } from "../library/setup.ts";
+import { landing, moveTo, slideBy, stopAtWall } from "../casting/moving.ts";
+import type { Run } from "../casting/run.ts";
+import { isMovableBy } from "../enchanting/states.ts";
+import { withTraits } from "../library/rune-traits.ts";
+import { flag, LARGEST, quantity, rune, signed } from "../library/rune-type.ts";
 
-const signed = field.f64.range(-LARGEST, LARGEST);
+/** A delayed rune's origin is rounded, so two places this near are one. */
+const SAME_PLACE = 1 / 256;
 
-/** How far a circle gets along `motion` before a wall stops it. */
-export function stopAtWall(world: World, from: Vec2, motion: Vec2, radius: number): Vec2 {
-  const walls = wallsOf(world);
-  const hit = sweep(walls, from, motion, radius);
-  return hit ? slide(walls, from, scale(motion, hit.fraction), radius) : add(from, motion);
+/** Where `entity` goes when a rune sends it towards the origin, the aim or the cast's target. */
+export function goalOf(run: Run, entity: Entity): Vec2 | undefined {
+  const { struck, focus } = run.scope;
+  // The origin is on the entity itself, so it goes on the way that the spell was going.
+  if (struck && focus === undefined) return undefined;
+  return run.origin ?? run.aim ?? (focus === entity ? undefined : run.focus);
 }
 
-/** Moves an entity that has a position of its own, as far as that component can hold. */
-export function moveTo(world: World, entity: Entity, to: Vec2): void {
-  const { position } = setupOf(world);
-  if (!position || !world.has(entity, position)) return;
-  const within = (key: "x" | "y"): number => {
-    const { type } = position.fields[key];
-    return "min" in type ? clamp(to[key], type.min, type.max) : to[key];
+/** What a push moves `target` away from, and the unit vector that way. */
+export function pushOn(
+  run: Run,
+  target: Entity,
+  from: Vec2,
+  pulls: boolean,
+): { center: Vec2; away: Vec2 } | undefined {
+  const { source, struck } = run.scope;
+  const seen = run.bodies.positionOf(target) ?? from;
+  const given = run.origin ?? positionOf(run.world, run.caster);
+  if (!given) return undefined;
+  const fromSource = struck && (pulls || run.node.compensated || distance(given, seen) < SAME_PLACE);
+  const center = (fromSource && source) || given;
+  return {
+    center,
+    away: distance(center, from) < SAME_PLACE ? run.heading(from, undefined) : run.heading(center, from),
   };
-  placeBody(world, entity, { x: within("x"), y: within("y") });
 }
 
-export const teleport = rune("teleport", {
-  description: "Moves the caster at once. A wall stops it.",
-  fields: {
-    offset: field.optional(
-      field.list(signed).maxLength(3).describe("[x, y], or [x, height, z] with z as y."),
-    ),
-    distance: field.optional(quantity.describe("Instead of an offset: how far to go towards the aim.")),
-  },
-  defaults: { on: "caster" },
-  check({ offset, distance }) {
-    if ((offset === null) === (distance === null)) return ["offset", 'give either this or "distance"'];
-    return offset && offset.length < 2 ? ["offset", "expected two or three numbers"] : undefined;
-  },
-  run(context, { offset, distance }) {
-    const { world, spell } = context;
-    const goal = context.origin ?? context.aim;
-    for (const target of context.targets) {
-      const from = positionOf(world, target);
-      if (!from) continue;
-      const towards = goal ? sub(goal, from) : scale(heading(world, target, from, undefined), LARGEST);
-      const motion = offset
-        ? { x: offset[0], y: offset[offset.length - 1] }
-        : clampLength(towards, distance ?? 0);
-      const to = stopAtWall(world, from, motion, radiusOf(world, target));
-      const effect = spellEffects.Teleported({ spell, ...from, toX: to.x, toY: to.y });
-      // Asked before the move: whoever did not see the target leave must not learn from where.
-      const secrets = secretOf(world, target, { x: effect.data.toX, y: effect.data.toY });
-      moveTo(world, target, to);
-      (context as Run).raise(effect, target, secrets);
-    }
-  },
-});
+export const teleport = withTraits(
+  { directed: ({ offset }) => offset === null },
+  rune("teleport", {
+    description: "Moves the caster at once. A wall stops it.",
+    fields: {
+      offset: field.optional(
+        field.list(signed).maxLength(3).describe("[x, y], or [x, height, z] with z as y."),
+      ),
+      distance: field.optional(
+        quantity.describe("Instead of an offset: how far to go towards the origin, the aim or the target."),
+      ),
+      through_walls: flag("Whether it passes walls. It still does not end inside one."),
+    },
+    defaults: { on: "caster" },
+    check({ offset, distance }) {
+      if ((offset === null) === (distance === null)) return ["offset", 'give either this or "distance"'];
+      return offset && offset.length < 2 ? ["offset", "expected two or three numbers"] : undefined;
+    },
+    run(context, { offset, distance, through_walls }) {
+      const run = context as Run;
+      const { world, caster, spell } = run;
+      for (const target of run.targets) {
+        const from = positionOf(world, target);
+        if (!from || !isMovableBy(world, caster, target)) continue;
+        const goal = goalOf(run, target);
+        const towards = goal ? sub(goal, from) : scale(run.heading(from, undefined), LARGEST);
+        const motion = offset
+          ? { x: offset[0], y: offset[offset.length - 1] }
+          : clampLength(towards, distance ?? 0);
+        const to = (through_walls ? landing : stopAtWall)(world, target, from, motion);
+        const effect = spellEffects.Teleported({ spell, ...from, toX: to.x, toY: to.y });
+        // Asked before the move: whoever did not see the target leave must not learn from where.
+        const secrets = secretOf(world, target, { x: effect.data.toX, y: effect.data.toY });
+        moveTo(world, target, to);
+        run.raise(effect, target, secrets);
+      }
+    },
+  }),
+);
 
-export const push = rune("push", {
-  description: "Moves each target away from the origin, or else from the caster. It slides along walls.",
-  fields: { distance: signed.describe("A negative distance pulls.") },
-  run({ world, caster, targets, origin }, data) {
-    const center = origin ?? positionOf(world, caster);
-    for (const target of targets) {
-      const from = positionOf(world, target);
-      if (!from || !center) continue;
-      // A pull ends at the center, and does not carry on past it.
-      const length = Math.max(data.distance, -distance(from, center));
-      const motion = scale(heading(world, caster, center, from), length);
-      moveTo(world, target, slide(wallsOf(world), from, motion, radiusOf(world, target)));
-    }
-  },
-});
+export const push = withTraits(
+  { directed: () => true, needsTargets: true },
+  rune("push", {
+    description:
+      "Moves each target at once, away from the origin or else from the caster. It slides along walls.",
+    fields: { distance: signed.describe("A negative distance pulls.") },
+    run(context, data) {
+      const { world, caster } = context;
+      for (const target of context.targets) {
+        const from = positionOf(world, target);
+        const way =
+          from &&
+          isMovableBy(world, caster, target) &&
+          pushOn(context as Run, target, from, data.distance < 0);
+        // A pull ends at the center, and does not carry on past it.
+        if (way)
+          slideBy(world, target, scale(way.away, Math.max(data.distance, -distance(from, way.center))));
+      }
+    },
+  }),
+);

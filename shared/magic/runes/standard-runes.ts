@@ -1,20 +1,40 @@
 import type { Bundle } from "../../ecs/index.ts";
 import { syncWithLeader } from "../../game/plugin-tools.ts";
+import { Absorbed, Motion } from "../casting/components.ts";
 import { CORE_SYSTEMS, MagicSystems, worldSystem } from "../casting/systems.ts";
 import type { RunePlugin } from "../library/setup.ts";
+import { endWithLife } from "./death.ts";
 import { area, beam, chain, chance } from "./delivery.ts";
+import { Flight, Projectile } from "./flying.ts";
+import { adjust, branch, group, name, place, select } from "./logic.ts";
+import { advanceMotions, dash, knockback, leap, pull } from "./motion.ts";
 import { push, teleport } from "./movement.ts";
-import { flyProjectiles, Projectile, projectile } from "./projectile.ts";
-import { dispel, shield, statusRune } from "./statuses.ts";
-import { expireSummons, SUMMON_OBSERVERS, Summoned, summonRune } from "./summon.ts";
-import { Absorbed, DAMAGE_TYPES, damageRune, healRune, type VitalsOptions } from "./vitals.ts";
+import { cooldown, drain, give, interrupt } from "./pools.ts";
+import { flyProjectiles, projectile } from "./projectile.ts";
+import { dispel, prolong, shield, statusRune } from "./statuses.ts";
+import {
+  behave,
+  dismissRune,
+  expireSummons,
+  Limited,
+  SUMMON_OBSERVERS,
+  Summoned,
+  summonRune,
+} from "./summon.ts";
+import { DAMAGE_TYPES, damageRune, healRune, type VitalsOptions } from "./vitals.ts";
 
 export interface StandardRunesOptions extends VitalsOptions {
   /** What `summon` can make: the components of each kind. */
   readonly summons?: Readonly<Record<string, Bundle>>;
 }
 
-const SYSTEMS = [worldSystem("flyProjectiles", flyProjectiles), worldSystem("expireSummons", expireSummons)];
+const SYSTEMS = [
+  worldSystem("flyProjectiles", (world) => {
+    advanceMotions(world);
+    flyProjectiles(world);
+  }),
+  worldSystem("expireSummons", expireSummons),
+];
 
 /** The standard runes, for the `plugins` of `magic`. Unless the game says otherwise, no health is death. */
 export function standardRunes(options: StandardRunesOptions): RunePlugin {
@@ -29,7 +49,9 @@ export function standardRunes(options: StandardRunesOptions): RunePlugin {
         shield,
         statusRune(types.includes("fire") ? "fire" : types[0]),
       ],
-      ...[teleport, push, projectile, area, chain, beam, summonRune(summons), dispel, chance],
+      ...[teleport, push, projectile, area, chain, beam, summonRune(summons, health), dispel, chance],
+      ...[give, drain, cooldown, interrupt, prolong, dash, leap, knockback, pull, behave, dismissRune],
+      ...[group, branch, name, adjust, select, place],
     ],
     attributes: [
       "speed",
@@ -39,11 +61,19 @@ export function standardRunes(options: StandardRunesOptions): RunePlugin {
       "resistance",
       ...types.map((type) => `${type}_resistance`),
     ],
+    resources: { health },
     isDead: (world, entity) => (world.get(entity, health)?.current ?? 1) <= 0,
-    holders: [Projectile],
-    sync: [syncWithLeader(Projectile, "caster"), Summoned, Absorbed],
+    holders: [Projectile, Motion],
+    sync: [
+      syncWithLeader(Projectile, "caster"),
+      syncWithLeader(Motion, "body"),
+      Flight,
+      Summoned,
+      Limited,
+      Absorbed,
+    ],
     build(world) {
-      world.addObservers(...SUMMON_OBSERVERS);
+      world.addObservers(endWithLife, ...SUMMON_OBSERVERS);
       world.addSystems("update", SYSTEMS, { inSet: MagicSystems, chain: true, before: CORE_SYSTEMS });
     },
   };

@@ -13,7 +13,8 @@ export const VALUES = {
   jump: "How many others this chain, beam, projectile, dash or `select` reached before.",
   repeat: "The number of this run of the rune, from 0.",
   targets: "How many targets the rune has.",
-  dealt: "The health taken by the last rune before this one that dealt damage, with all that it started at once.",
+  dealt:
+    "The health taken by the last rune before this one that dealt damage, with all that it started at once.",
   drained: "The same for what `drain` took.",
   amount: "In a trigger: the damage or the healing. In `on_end` of a shield, what is left of it.",
   absorbed: "In `on_hit` and `on_damaged`: the damage that shields took.",

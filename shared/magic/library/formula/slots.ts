@@ -19,7 +19,9 @@ export interface Slot {
 
 export function formulaOf(written: Computed): Formula {
   if (typeof written === "number") return { kind: "number", value: written };
-  return typeof written === "string" ? parseFormula(written) : { kind: "levels", args: written.map(formulaOf) };
+  return typeof written === "string"
+    ? parseFormula(written)
+    : { kind: "levels", args: written.map(formulaOf) };
 }
 
 /** As a part of a longer formula. */
@@ -30,7 +32,9 @@ export function sourceOf(written: Computed): string {
 
 /** Brought into the field's range. A whole-number field takes the nearest. */
 export function fit({ kind, min, max }: NumberType, value: number): number {
-  return clamp(kind === "f32" || kind === "f64" || kind === "fixed" ? value : Math.round(value), min, max) + 0;
+  return (
+    clamp(kind === "f32" || kind === "f64" || kind === "fixed" ? value : Math.round(value), min, max) + 0
+  );
 }
 
 export const valueOf = ({ formula, type }: Slot, facts: Facts): number => fit(type, evaluate(formula, facts));

@@ -1,0 +1,142 @@
+import type { Entity, Roll, World } from "../../ecs/index.ts";
+import { circle } from "../../math/geometry.ts";
+import type { Vec2 } from "../../math/index.ts";
+import { atan2 } from "../../math/math.ts";
+import { cross, distance, dot, sub } from "../../math/vec2.ts";
+import { attributeOf } from "../enchanting/attributes.ts";
+import { shieldOf } from "../enchanting/shields.ts";
+import { hasMark, stacksOf } from "../enchanting/states.ts";
+import { evaluate, type Facts } from "../library/formula/evaluate.ts";
+import type { QUESTIONS } from "../library/formula/names.ts";
+import type { Formula, Member } from "../library/formula/parse.ts";
+import { tagKey } from "../library/formula/slots.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
+import { type Affects, LARGEST } from "../library/rune-type.ts";
+import { setupOf } from "../library/setup.ts";
+import { facingOf, isAffected, isLiving, positionOf } from "./bodies.ts";
+import { bodiesOf } from "./body-index.ts";
+import { Casting } from "./components.ts";
+import { ticksToFull } from "./cooldowns.ts";
+import { knows, levelOf } from "./levels.ts";
+import { poolOf } from "./resources.ts";
+import type { Scope } from "./scope.ts";
+import { areAllies, ownerOfCaster } from "./sides.ts";
+
+export type Setting = Pick<Scope, "caster" | "host" | "numbers" | "origin"> &
+  Partial<Pick<Scope, "seed" | "targets">>;
+
+const between = (a: Vec2 | undefined, b: Vec2 | undefined): number => (a && b ? distance(a, b) : 0);
+
+/** A resource as `health`, `max_health` or `missing_health`, or else an attribute. What an entity lacks is 0. */
+export function quantityOf(world: World, entity: Entity, name: string): number {
+  const { resources } = setupOf(world);
+  if (resources.has(name)) return poolOf(world, entity, name)?.current ?? 0;
+  const [, part, resource] = /^(max|missing)_(.*)/.exec(name) ?? [];
+  if (!resources.has(resource))
+    return name === "shield" ? shieldOf(world, entity) : attributeOf(world, entity, name);
+  const { current = 0, max = current } = poolOf(world, entity, resource) ?? {};
+  return part === "max" ? max : max - current;
+}
+
+/** Answers a formula from the world, for one target. */
+export class WorldFacts implements Facts {
+  readonly #world: World;
+  readonly #setting: Setting;
+  readonly #target: Entity;
+  readonly #repeat: number;
+  #roll: Roll | undefined;
+
+  constructor(world: World, setting: Setting, target: Entity = 0, repeat = 0) {
+    this.#world = world;
+    this.#setting = setting;
+    this.#target = target;
+    this.#repeat = repeat;
+  }
+
+  holds(condition: Formula): boolean {
+    return evaluate(condition, this) !== 0;
+  }
+
+  value(name: string): number {
+    const world = this.#world;
+    const { caster, origin, numbers, targets } = this.#setting;
+    if (name === "repeat") return this.#repeat;
+    if (name === "targets") return targets?.length ?? 0;
+    if (name === "distance" || name === "from_origin") {
+      const from = (name === "from_origin" && origin) || positionOf(world, caster);
+      return between(from, positionOf(world, this.#target));
+    }
+    return numbers && Object.hasOwn(numbers, name) ? numbers[name] : Number(name === "level");
+  }
+
+  member({ who, name, word = "" }: Member, argument: number): number {
+    const world = this.#world;
+    const { caster, host = caster } = this.#setting;
+    if (who === "event") return this.value(tagKey(word));
+    const own = who === "owner" ? ownerOfCaster(world, caster) : caster;
+    const entity = who === "target" ? this.#target : who === "host" ? host : own;
+    if (!world.isAlive(entity)) return 0;
+    if (word === "" && argument === 0 && setupOf(world).members.has(name))
+      return quantityOf(world, entity, name);
+    return Number(this.#answer(entity, name as keyof typeof QUESTIONS, word, argument));
+  }
+
+  random(): number {
+    const { seed } = this.#setting;
+    return seed === undefined ? 0.5 : (this.#roll ??= this.#world.random.roll("formula", seed)).float();
+  }
+
+  #answer(entity: Entity, name: keyof typeof QUESTIONS, word: string, argument: number): number | boolean {
+    const world = this.#world;
+    const { caster, host = caster } = this.#setting;
+    switch (name) {
+      case "has":
+        return hasMark(world, entity, word);
+      case "stacks":
+        return stacksOf(world, entity, word);
+      case "cooldown": {
+        const compiled = libraryOf(world).castable(word);
+        return compiled ? ticksToFull(world, entity, compiled) / world.time.tickRate : 0;
+      }
+      case "level":
+        return knows(world, entity, word) ? levelOf(world, entity, word) : 0;
+      case "enemies":
+      case "allies":
+        return this.#countNear(entity, name, argument);
+      case "alive":
+        return isLiving(world, entity);
+      case "is_ally":
+      case "is_enemy":
+        return areAllies(world, caster, entity) === (name === "is_ally");
+      case "is_caster":
+        return entity === caster;
+      case "is_host":
+        return entity === host;
+      case "is_mine":
+        return ownerOfCaster(world, entity) === ownerOfCaster(world, caster);
+      case "is_casting":
+        return world.has(entity, Casting);
+      case "facing":
+        return this.#degreesTo(entity, entity === this.#target ? caster : this.#target);
+      case "x":
+      case "y":
+        return positionOf(world, entity)?.[name] ?? 0;
+    }
+  }
+
+  #countNear(entity: Entity, whom: Affects, radius: number): number {
+    const world = this.#world;
+    const at = positionOf(world, entity);
+    if (!at || radius < 0) return 0;
+    return bodiesOf(world)
+      .overlapping(circle(at, Math.min(LARGEST, radius)))
+      .filter((body) => body !== entity && isAffected(world, this.#setting.caster, whom, body)).length;
+  }
+
+  #degreesTo(entity: Entity, other: Entity): number {
+    const [from, to] = [positionOf(this.#world, entity), positionOf(this.#world, other)];
+    if (!from || !to) return 0;
+    const [ahead, towards] = [facingOf(this.#world, entity), sub(to, from)];
+    return (Math.abs(atan2(cross(ahead, towards), dot(ahead, towards))) * 180) / Math.PI;
+  }
+}

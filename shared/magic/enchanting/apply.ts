@@ -1,0 +1,166 @@
+import type { Bundle, Entity, World } from "../../ecs/index.ts";
+import { sameData } from "../../game/plugin-tools.ts";
+import type { Vec2 } from "../../math/index.ts";
+import { Absorbed, Enchantable, Memory, type Numbers, packPoint } from "../casting/components.ts";
+import { WorldFacts } from "../casting/facts.ts";
+import { inProgress, interrupt } from "../casting/in-progress.ts";
+import { dataWith, fixSlots, fixTiming, memoryOf, note } from "../casting/memory.ts";
+import { subjectOf } from "../casting/run.ts";
+import { type Scope, scopeWith } from "../casting/scope.ts";
+import { areAllies } from "../casting/sides.ts";
+import type { RuneNode } from "../library/compile.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
+import { LARGEST } from "../library/rune-type.ts";
+import {
+  type Applied,
+  COUNT,
+  definitionOf,
+  enchantmentsOf,
+  enchantmentsWhere,
+  endOf,
+  nodeOf,
+  notesOf,
+  runTimed,
+} from "./applied.ts";
+import { type EnchantmentValues, type Reaction, REACTIONS } from "./definition.ts";
+import { endEnchantment } from "./endings.ts";
+import { isImmune } from "./states.ts";
+
+interface Placing {
+  /** For a leash. */
+  readonly place?: Vec2;
+  readonly repeat?: number;
+  /** An aura or a passive keeps it there, so its duration does not run. */
+  readonly held?: boolean;
+}
+
+const reacts = (definition: EnchantmentValues): boolean =>
+  definition.trigger !== "timed" ||
+  Object.keys(REACTIONS).some((list) => definition[list as Reaction].length > 0);
+
+/** Whether the two differ in nothing but their duration. */
+function isAlike(
+  world: World,
+  applied: Applied,
+  node: RuneNode,
+  definition: EnchantmentValues,
+  scope: Scope,
+): boolean {
+  const theirs = notesOf(world, applied);
+  const own = definitionOf(world, applied);
+  const bare = (each: EnchantmentValues): object => ({ ...each, duration_secs: 0, description: "" });
+  if (own !== definition && !sameData(bare(own), bare(definition))) return false;
+  const inner = [...node.lists.values()].flat();
+  const read = [
+    ...inner.flatMap(({ reads }) => [...reads]),
+    ...(node.liveSlots.length > 0 ? node.reads : []),
+  ];
+  return read.every((name) => theirs?.[name] === scope.numbers?.[name]);
+}
+
+/** Its start stays, so refreshing neither hastens nor holds back the next run. */
+function prolong(
+  world: World,
+  applied: Applied,
+  ticks: number,
+  changes: { ref?: number; applier?: Entity },
+): void {
+  const longest =
+    applied.ticks < 0 || ticks < 0
+      ? applied.ticks
+      : Math.max(applied.ticks, world.tick + ticks - applied.start);
+  enchantmentsOf(world).set(applied.entity, { ...changes, ticks: longest });
+}
+
+function addToCount(
+  world: World,
+  applied: Applied,
+  { stacks, max_stacks }: EnchantmentValues,
+  ticks: number,
+): void {
+  const most = max_stacks ?? definitionOf(world, applied).max_stacks ?? LARGEST;
+  const count = Math.min(most, (notesOf(world, applied)?.[COUNT] ?? 1) + stacks);
+  if (count <= 0) return endEnchantment(world, applied, "removed");
+  note(world, applied.entity, { [COUNT]: count });
+  prolong(world, applied, ticks, {});
+}
+
+/** What an enchantment keeps beside its row. */
+function memoryFor(
+  world: World,
+  node: RuneNode,
+  scope: Scope,
+  facts: WorldFacts,
+  slots: Numbers | undefined,
+): Bundle {
+  const { trigger, spell, runes, stacking, stacks, max_stacks } = dataWith(node, slots) as EnchantmentValues;
+  let own = slots;
+  if (stacking === "count") own = { ...own, [COUNT]: Math.min(stacks, max_stacks ?? LARGEST) };
+  for (const inner of trigger === "timed" ? libraryOf(world).held(node, spell ?? runes) : [])
+    if (inner.timing) own = { ...own, ...fixTiming(inner, facts) };
+  return memoryOf(world, node, { numbers: scope.numbers }, own);
+}
+
+/** Tells whether the host took it. The scope's caster is the applier. */
+export function applyEnchantment(
+  world: World,
+  node: RuneNode,
+  host: Entity,
+  scope: Scope,
+  placing: Placing = {},
+): boolean {
+  if (!world.has(host, Enchantable)) return false;
+  const { caster: applier, cause, seed } = scope;
+  const facts = new WorldFacts(
+    world,
+    scopeWith(scope, scope, { host }),
+    subjectOf(node, scope, host),
+    placing.repeat,
+  );
+  const slots = fixSlots(node, facts);
+  const definition = dataWith(node, slots) as EnchantmentValues;
+  const { name, tags, stacking, max_stacks, duration_secs, silences, states, leash } = definition;
+  const spellTags = node.owner.spell.tags;
+  const hostile = spellTags.length > 0 && !areAllies(world, applier, host);
+  if (!node.passive && isImmune(world, host, hostile ? [...tags, ...spellTags] : tags)) return false;
+  // A passive neither gives way to another of its name, nor pushes one out. Only its count can change.
+  const named = node.passive ? [] : enchantmentsWhere(world, host, (other) => other.name === name);
+  const same = stacking === "count" ? named : named.filter((applied) => !nodeOf(world, applied).passive);
+  if (stacking === "ignore" && same.length > 0) return false;
+  const stops = silences || states.includes("feared") || states.includes("taunted");
+  if (stops && !inProgress(world, host)?.spell.ignores_control) interrupt(world, host);
+
+  const ticks = duration_secs === null || placing.held ? -1 : world.time.ticks(duration_secs);
+  if (stacking === "count" && same.length > 0) return (addToCount(world, same[0], definition, ticks), true);
+  if (stacking === "count" && definition.stacks <= 0) return false;
+  const memory = memoryFor(world, node, scope, facts, slots);
+  const refreshes = stacking === "refresh" && ticks >= 0 && same.every((applied) => applied.ticks >= 0);
+  let applied = refreshes ? same.find((each) => isAlike(world, each, node, definition, scope)) : undefined;
+  const isNew = !applied;
+  if (applied) {
+    prolong(world, applied, ticks, { ref: node.ref, applier });
+    for (const type of [Absorbed, Memory])
+      if (world.has(applied.entity, type)) world.remove(applied.entity, type);
+    world.insert(applied.entity, memory);
+  } else {
+    // One of another strength keeps its own time beside the new one, unless both would fire at one event.
+    const room =
+      stacking === "stack" ? (max_stacks ?? Infinity) - 1 : refreshes && !reacts(definition) ? Infinity : 0;
+    for (const old of same.slice(0, Math.max(0, same.length - room))) endEnchantment(world, old, "replaced");
+    applied = enchantmentsOf(world).spawn(
+      cause,
+      { ref: node.ref, start: world.tick, seed, host, applier, ticks },
+      memory,
+    );
+  }
+  if (leash !== null && definition.leash_to === "place")
+    world.insert(
+      applied.entity,
+      Memory({ ...world.get(applied.entity, Memory), source: packPoint(placing.place) }),
+    );
+  if (!isNew) return true;
+  if (definition.trigger === "timed") runTimed(world, applied);
+  if (world.isAlive(applied.entity) && endOf(world, applied) <= world.tick)
+    endEnchantment(world, applied, "expired");
+  return true;
+}

@@ -1,0 +1,112 @@
+import type { Entity, World } from "../../ecs/index.ts";
+import { WorldFacts } from "../casting/facts.ts";
+import { isCarried } from "../casting/moving.ts";
+import { withValues } from "../library/formula/slots.ts";
+import { LARGEST } from "../library/rune-type.ts";
+import { perWorld, setupOf } from "../library/setup.ts";
+import { type Applied, definitionOf, enchantmentsOf, nodeOf, scopeOf } from "./applied.ts";
+import type { EnchantmentValues } from "./definition.ts";
+import { hasState } from "./states.ts";
+
+type Modifier = EnchantmentValues["modifiers"][number];
+
+/** A live modifier may read an attribute that has live modifiers. Past this depth those are left out. */
+const DEEPEST = 2;
+
+/** The enchantments whose live modifiers are being worked out. */
+const readingOf = perWorld((): Entity[] => []);
+
+/** With the present values of those that are live. None counts towards what it reads itself. */
+export function modifiersOf(world: World, applied: Applied): readonly Modifier[] {
+  const definition = definitionOf(world, applied);
+  const { liveSlots } = nodeOf(world, applied);
+  if (liveSlots.length === 0) return definition.modifiers;
+  const reading = readingOf(world);
+  if (reading.length >= DEEPEST || reading.includes(applied.entity))
+    return definition.modifiers.filter((_, i) => !liveSlots.some(({ path }) => path[1] === i));
+  reading.push(applied.entity);
+  try {
+    return withValues(definition, liveSlots, new WorldFacts(world, scopeOf(world, applied), applied.host))
+      .modifiers;
+  } finally {
+    reading.pop();
+  }
+}
+
+export const countsFor = ({ for_tags }: EnchantmentValues, tags: readonly string[] | undefined): boolean =>
+  for_tags.length === 0 || tags === undefined || for_tags.some((tag) => tags.includes(tag));
+
+export interface Change {
+  readonly add: number;
+  readonly multiply: number;
+}
+
+const strengthOf = ({ add, multiply }: Change): number => Math.abs(add) + Math.abs(multiply - 1);
+
+/** What each of the host's enchantments does to an attribute. Of those of one name that refresh, the strongest counts. */
+export function changesTo(world: World, host: Entity, name: string, tags?: readonly string[]): Change[] {
+  const changes: Change[] = [];
+  let rivals: Map<string, number> | undefined;
+  for (const applied of enchantmentsOf(world).of(host)) {
+    const definition = nodeOf(world, applied).data as EnchantmentValues;
+    if (!definition.modifiers.some(({ attribute }) => attribute === name) || !countsFor(definition, tags))
+      continue;
+    const change = { add: 0, multiply: 1 };
+    for (const { attribute, add, multiply } of modifiersOf(world, applied)) {
+      if (attribute !== name) continue;
+      change.add += add;
+      change.multiply = Math.min(LARGEST, change.multiply * multiply);
+    }
+    const rival = definition.stacking === "refresh" ? rivals?.get(definition.name) : undefined;
+    if (rival === undefined && definition.stacking === "refresh")
+      (rivals ??= new Map()).set(definition.name, changes.length);
+    if (rival === undefined) changes.push(change);
+    else if (strengthOf(change) > strengthOf(changes[rival])) changes[rival] = change;
+  }
+  return changes;
+}
+
+/** `base` plus every `add`, times every `multiply`. The base is never written, so it stays exact. */
+export function modified(
+  world: World,
+  host: Entity,
+  name: string,
+  base: number,
+  tags?: readonly string[],
+): number {
+  if (enchantmentsOf(world).of(host).length === 0) return base;
+  let sum = base;
+  let product = 1;
+  for (const { add, multiply } of changesTo(world, host, name, tags)) {
+    sum += add;
+    product = Math.min(LARGEST, product * multiply);
+  }
+  return sum * product;
+}
+
+/** From the game's `stats`. */
+export function baseOf(world: World, host: Entity, name: string): number | undefined {
+  const { stats } = setupOf(world);
+  const value = stats && Object.hasOwn(stats.fields, name) ? world.get(host, stats)?.[name] : undefined;
+  return typeof value === "number" || typeof value === "boolean" ? Number(value) : undefined;
+}
+
+/** Whether magic decides where it goes, so that its own walking has to stop. */
+function isHeld(world: World, host: Entity): boolean {
+  return (
+    isCarried(world, host) ||
+    hasState(world, host, "rooted") ||
+    hasState(world, host, "taunted") ||
+    hasState(world, host, "feared")
+  );
+}
+
+/** As a game, or a formula, reads it. */
+export function attributeOf(
+  world: World,
+  host: Entity,
+  name: string,
+  base = baseOf(world, host, name) ?? 0,
+): number {
+  return name === "speed" && isHeld(world, host) ? 0 : modified(world, host, name, base);
+}
