@@ -16,7 +16,9 @@ class SteeredClock {
   readonly #margin: number;
   /** Errors, in ticks, past which steering would take too long: toward the safe side, and away from it. */
   readonly #jumps: readonly [number, number];
+  /** In the order of their coming, and in rising order. */
   #samples: number[] = [];
+  #sorted: number[] = [];
   #target = 0;
   #offset = 0;
   #steeredAt = 0;
@@ -36,21 +38,21 @@ class SteeredClock {
 
   reset(): void {
     this.#samples = [];
+    this.#sorted = [];
   }
 
   /** At local time `now`, the other clock read `tick`. */
   measure(now: number, tick: number): void {
     const side = this.#side;
     const first = this.#samples.length === 0;
-    this.#samples.push(side * (tick - now * this.#rate));
-    if (this.#samples.length > WINDOW) this.#samples.shift();
-    let sorted = this.#samples.toSorted((a, b) => a - b);
+    this.#add(side * (tick - now * this.#rate));
+    let sorted = this.#sorted;
     // A few in a row that agree with each other and not with the rest are a new route, not jitter.
     const recent = this.#samples.slice(-4);
     const [low, high] = [Math.min(...recent), Math.max(...recent)];
     const usual = sorted[sorted.length >> 1];
     if (Math.max(low - usual, usual - high) > 2 + 2 * (high - low))
-      sorted = (this.#samples = recent).toSorted((a, b) => a - b);
+      sorted = this.#sorted = (this.#samples = recent).toSorted((a, b) => a - b);
     const median = sorted[sorted.length >> 1];
     this.spread = sorted[Math.floor((sorted.length - 1) * 0.9)] - sorted[(sorted.length - 1) >> 1];
     // Few measurements say little about the scatter, so the margin starts wider.
@@ -66,6 +68,16 @@ class SteeredClock {
     this.#offset += jumps ? error : Math.sign(error) * step;
     this.#steeredAt = now;
     return now * this.#rate + this.#offset;
+  }
+
+  /** The sample takes the place of the oldest, and moves from there to where it belongs. */
+  #add(sample: number): void {
+    const sorted = this.#sorted;
+    let at =
+      this.#samples.push(sample) > WINDOW ? sorted.indexOf(this.#samples.shift() as number) : sorted.length;
+    for (; at > 0 && sorted[at - 1] > sample; at--) sorted[at] = sorted[at - 1];
+    for (; at + 1 < sorted.length && sorted[at + 1] < sample; at++) sorted[at] = sorted[at + 1];
+    sorted[at] = sample;
   }
 }
 
