@@ -3,7 +3,7 @@ import { messageOf } from "../shared/ecs/fields/errors.ts";
 import { mapRecordEntities } from "../shared/ecs/fields/entity-references.ts";
 import type { Fields, Values } from "../shared/ecs/fields/field.ts";
 import type { World } from "../shared/ecs/world.ts";
-import { checkPayload, type Outcome } from "../shared/game/command.ts";
+import { checkPayload, type Command, type Outcome } from "../shared/game/command.ts";
 import { CommandSender } from "../shared/protocol/command-sender.ts";
 import type { EffectType } from "../shared/game/effect.ts";
 import { BY_CAUSE } from "../shared/game/frame.ts";
@@ -125,6 +125,11 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
       if (event.first || heard.delete(event.id)) listener(event);
       else if (event.status === "confirmed") listener({ ...event, first: true });
     });
+  }
+
+  /** Whether a command of this type has been sent, and has no outcome yet. */
+  isPending(type: Pick<Command, "name">): boolean {
+    return this.engine.unsettled.commands.some(({ order }) => order.name === type.name);
   }
 
   /** Throws if a field is unknown or of the wrong type, or the input is too large to send. Numbers are clamped. */

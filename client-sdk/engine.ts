@@ -272,7 +272,7 @@ export class Engine implements LinkEvents {
     if (checksum !== this.confirmed.checksum()) this.#resynchronise();
   }
 
-  #note({ welcome, paused }: Notes): void {
+  #note({ welcome, paused, standing = false }: Notes): void {
     if (welcome) {
       if (this.status === "reconnecting") this.stats.reconnects++;
       this.me = welcome.me;
@@ -288,6 +288,7 @@ export class Engine implements LinkEvents {
     }
     if (welcome || paused !== undefined) {
       this.#paused = this.uplink.paused = paused ?? false;
+      this.confirmed.world.time.virtual.paused = standing;
       this.clock.reset();
       if (this.uplink.ready) this.status = this.#paused ? "paused" : "connected";
     }

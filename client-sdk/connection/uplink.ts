@@ -1,4 +1,4 @@
-import type { Outcome } from "../../shared/game/command.ts";
+import type { Command, Outcome } from "../../shared/game/command.ts";
 import { fingerprintOf } from "../../shared/game/description.ts";
 import type { Order } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";
@@ -24,8 +24,14 @@ import type { ClientStats } from "../stats.ts";
 /** In place of a number that is not known yet, when a packet is measured. None takes more bytes. */
 const LARGEST = Number.MAX_SAFE_INTEGER;
 
-function commandPacket({ id, due, name, payload, seen, causes }: Order, stamp: number): Packet {
-  return [COMMAND, stamp, id, due, name, payload, seen ?? null, causes ?? null];
+function commandPacket(
+  { id, due, name, payload, seen, causes }: Order,
+  stamp: number,
+  waitedMs?: number,
+): Packet {
+  const packet: Packet = [COMMAND, stamp, id, due, name, payload, seen ?? null, causes ?? null];
+  if (waitedMs) packet.push(waitedMs);
+  return packet;
 }
 
 /** Everything that the client sends. Between a drop and the next welcome, it holds all back. */
@@ -84,7 +90,13 @@ export class Uplink {
   welcomed({ received, limits }: Welcome): void {
     this.#limits = limits;
     this.ready = true;
-    for (const { order } of this.#unsettled.commands) if (order.id > received) this.#sendOrder(order);
+    for (const command of this.#unsettled.commands) {
+      const { order, madeAt } = command;
+      if (order.id <= received) continue;
+      const waitedMs = Math.round(this.#now() - madeAt);
+      command.unpredicted ||= waitedMs > (this.#typeOf(order).expires ?? Infinity) * 1000;
+      this.#send(commandPacket(order, this.#stamp(), waitedMs));
+    }
   }
 
   /** The server sends a large packet no faster than its pieces are answered. */
@@ -100,7 +112,7 @@ export class Uplink {
   command(order: Order): Promise<Outcome> {
     const due = Math.max(order.due, this.#unsettled.commands.at(-1)?.order.due ?? 0);
     const queued = { ...order, due };
-    const excess = this.#excess(commandPacket(queued, STAMP_WRAP - 1));
+    const excess = this.#excess(commandPacket(queued, STAMP_WRAP - 1, 2 ** 31));
     if (excess !== undefined)
       return Promise.resolve({
         id: order.id,
@@ -109,9 +121,16 @@ export class Uplink {
         message: `${order.name}: ${excess}`,
       });
     this.#stats.commands.sent++;
-    if (this.ready) this.#sendOrder(queued);
+    if (this.ready) this.#send(commandPacket(queued, this.#stamp()));
+    const unpredicted = this.#typeOf(order).predict === false;
     return new Promise((resolve) => {
-      this.#unsettled.commands.push({ order: queued, resolve, predictedAt: undefined });
+      this.#unsettled.commands.push({
+        order: queued,
+        resolve,
+        predictedAt: undefined,
+        unpredicted,
+        madeAt: this.#now(),
+      });
     });
   }
 
@@ -134,8 +153,8 @@ export class Uplink {
     this.#write(inputFrame(this.#game.input.fields, { ...input, stamp: this.#stamp(), sequence, tick: due }));
   }
 
-  #sendOrder(order: Order): void {
-    this.#send(commandPacket(order, this.#stamp()));
+  #typeOf({ name }: Order): Command {
+    return this.#game.commands.find((type) => type.name === name) as Command;
   }
 
   /** Which of the server's limits a packet is past, if any. The server would close the connection for it. */

@@ -15,6 +15,7 @@ import { guessPlayers } from "../../shared/game/visibility.ts";
 import { SyncedState } from "../replication/synced-state.ts";
 import { checkpoint } from "../replication/tables.ts";
 import { Comparison } from "./compare.ts";
+import { warnOfGuess } from "./guess-warning.ts";
 import { seemsPlayer } from "./own.ts";
 import { overlay } from "./overlay.ts";
 import { Verdict } from "./verdict.ts";
@@ -54,6 +55,7 @@ export class Predictor {
   constructor(game: Game, confirmed: World, unsettled: Unsettled, onError: (error: SystemError) => void) {
     this.simulation = new Simulation(game, {}, { predicting: true, onError });
     this.world = this.simulation.world;
+    this.simulation.onSecretRoll = (type) => warnOfGuess(this.world, type);
     this.#confirmed = confirmed;
     this.#unsettled = unsettled;
     this.#history = [this.#keep()];
@@ -125,6 +127,7 @@ export class Predictor {
     this.#rememberSpawns();
     (this.#history.findLast(({ state }) => state.tick <= confirmed.tick) ?? this.#history[0]).restore();
     overlay(world, confirmed, this.simulation.game.synced);
+    world.time.virtual.paused = confirmed.time.virtual.paused;
     this.#history = [this.#keep()];
     this.patches = this.patches.slice(-1);
     this.#accepted = undefined;

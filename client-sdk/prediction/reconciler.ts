@@ -63,9 +63,13 @@ export class Reconciler {
     const { predictor } = this;
     if (this.lost && !this.patched) return undefined;
     let rollback: Rollback | undefined;
+    const { paused } = this.#confirmed.time.virtual;
     try {
-      if (this.patched || this.stale) rollback = this.#reconcile();
-      predictor.runTo(target);
+      if (paused) this.#stand();
+      else if (this.patched || this.stale) rollback = this.#reconcile();
+      if (!paused) predictor.runTo(target);
+      const { virtual } = predictor.world.time;
+      if (virtual.paused !== paused) virtual.paused = paused;
     } catch (error) {
       // Half a tick must not be shown. The client stays at the server's last word until the next patch.
       this.#startOver();
@@ -76,6 +80,12 @@ export class Reconciler {
       this.#unsettled.awaits(cause),
     );
     return rollback;
+  }
+
+  /** The game has paused. What was predicted past that tick has not happened. */
+  #stand(): void {
+    if (this.patched) this.#startOver();
+    this.patched = this.stale = this.lost = false;
   }
 
   #startOver(): void {

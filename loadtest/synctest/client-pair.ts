@@ -16,6 +16,13 @@ import { firstParting, Tracer } from "./trace.ts";
 /** Whether the joiner is sent a component of an entity. */
 export type Sent = (entity: Entity, rule: SyncRule) => boolean;
 
+/** The part of the server's frame that clients run too. */
+export function predictedPart(game: Game, { inputs, orders }: Frame): Frame {
+  const unpredicted = game.commands.filter(({ predict }) => predict === false).map(({ name }) => name);
+  const predicted = orders.filter(({ trusted, name }) => !trusted && !unpredicted.includes(name));
+  return { leaves: [], joins: [], inputs, orders: predicted };
+}
+
 /** Two clients that run the same tick: one knows all that the server does, and one has just joined. */
 export class ClientPair {
   readonly knowing: Simulation;
@@ -79,6 +86,7 @@ export class ClientPair {
     }
     world.restore(this.joinerAtStart);
     overlay(world, confirmed, this.#game.synced);
+    world.time.virtual.paused = server.time.virtual.paused;
     setPastFrames(world, pastFrames(server));
   }
 }

@@ -7,7 +7,7 @@ import { EMPTY_FRAME, type Frame } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Simulation } from "../../shared/game/simulation.ts";
 import type { SyncRule } from "../../shared/game/sync.ts";
-import type { ClientPair, Sent } from "./client-pair.ts";
+import { type ClientPair, predictedPart, type Sent } from "./client-pair.ts";
 import { type Fault, faultOf, type Mismatch, mismatchIn } from "./fault.ts";
 
 /** Each player is the joiner for this long in turn. */
@@ -62,7 +62,7 @@ export class HiddenCheck {
     const frame = {
       ...EMPTY_FRAME,
       inputs: served.inputs.filter(({ player }) => player === viewer),
-      orders: served.orders.filter(({ player, trusted }) => player === viewer && !trusted),
+      orders: predictedPart(this.#game, served).orders.filter(({ player }) => player === viewer),
     };
     const sent: Sent = (entity, { to }) => to === "everyone" || (to === "owner" ? owned : seen).has(entity);
     try {

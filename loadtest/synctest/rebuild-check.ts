@@ -6,7 +6,7 @@ import type { World } from "../../shared/ecs/world.ts";
 import type { Frame } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { hashSynced } from "../../shared/protocol/synced-checksum.ts";
-import type { ClientPair } from "./client-pair.ts";
+import { type ClientPair, predictedPart } from "./client-pair.ts";
 import { type Fault, faultOf, type Mismatch, mismatchIn, partName } from "./fault.ts";
 
 /** A client has these, though they are no synced type. */
@@ -29,12 +29,7 @@ export class RebuildCheck {
 
   /** `before` is the server's world as the tick of `served` began. */
   check(before: Snapshot, served: Frame): Fault | undefined {
-    const frame = {
-      ...served,
-      joins: [],
-      leaves: [],
-      orders: served.orders.filter(({ trusted }) => !trusted),
-    };
+    const frame = predictedPart(this.#game, served);
     const pair = this.#pair;
     const run = (): void => pair.run(before, frame);
     try {

@@ -45,6 +45,8 @@ function play(
   Tracer.forget();
   const server = new Authority(game, {
     roomId: "synctest",
+    // Random players would pause a match for good, and a pause runs no system to test.
+    pauses: false,
     now: () => now,
     log: { info() {}, warn() {}, error: ({ err }) => errors.push(err) },
     opening: { seed, secret: new Roll(seed, ["secret"]).int(1, 2 ** 32), commands: load ? [load] : [] },

@@ -15,6 +15,7 @@ import { Replicator } from "../replication/replicator.ts";
 import { Edits } from "./edits.ts";
 import { EffectRouter } from "./effect-router.ts";
 import { HookRunner } from "./hook-runner.ts";
+import { editOfFrame } from "./paused-frame.ts";
 import type { Gathered } from "./roster.ts";
 import type { Seat } from "./seat.ts";
 import { Seating } from "./seating.ts";
@@ -32,6 +33,8 @@ export interface AuthorityOptions {
   readonly startAt?: number;
   readonly opening?: Opening;
   readonly limits?: Partial<Limits>;
+  /** False runs ticks even while the game has paused its time. */
+  readonly pauses?: boolean;
   /** They run after the game's own. */
   readonly hooks?: MatchHooks;
 }
@@ -41,7 +44,7 @@ export interface AuthorityEvents {
   tick: [frame: Frame];
   /** A tick, with its patch, took `ms`, and started `lateMs` after it was due. */
   timed: [ms: number, lateMs: number];
-  /** A debugger changed the world, after the last tick and before the next. */
+  /** A debugger, or a frame of a paused match, changed the world after the last tick and before the next. */
   edit: [edit: unknown];
   settled: [command: SettledCommand];
   patch: [];
@@ -75,14 +78,19 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   locked = false;
   /** Whether a debugger holds the room. */
   paused = false;
+  /** Whether clients have been told of the game's own pause. */
+  standing = false;
+  readonly #pauses: boolean;
   readonly #effects: EffectRouter;
   #running: { gathered: Gathered; result: FrameResult } | undefined;
   #settled: SettledCommand[] = [];
   readonly #edits: Edits = new Edits(this);
   #patchWanted = false;
 
-  constructor(game: Game, { roomId, now, log, startAt = now(), opening, limits, hooks }: AuthorityOptions) {
+  constructor(game: Game, options: AuthorityOptions) {
     super();
+    const { roomId, now, log, startAt = now(), opening, limits, hooks, pauses = true } = options;
+    this.#pauses = pauses;
     this.game = game;
     this.roomId = roomId;
     this.log = log;
@@ -192,7 +200,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   }
 
   noteSettled(command: SettledCommand): void {
-    if (!this.paused || command.payload !== undefined) this.#settled.push(command);
+    if (!(this.paused || this.standing) || command.payload !== undefined) this.#settled.push(command);
     this.emit("settled", command);
   }
 
@@ -210,7 +218,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
         const start = now;
         now = clock.now();
         if (ticked) this.emit("timed", now - start, Math.max(0, lateMs));
-        if (world.stepping.enabled || this.paused) this.#hold(now);
+        if (world.stepping.enabled || this.paused || this.standing || this.#stands) this.#hold(now);
       }
     } catch (error) {
       this.#fail(error);
@@ -240,17 +248,25 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
       { room: this.roomId, tick: this.world.tick, ms },
       `the process stalled: ${ms} ms of play are skipped`,
     );
-    for (const { outbox } of this.sessions) outbox.clockChanged(this.paused);
+    for (const { outbox } of this.sessions) outbox.clockChanged();
     this.emit("skipped", ms);
   }
 
-  /** While a debugger holds the room, its clock stands, and a frame of stepping is due once a tick. */
+  /** Whether the game has paused its time. The tick in which it did so runs to its end. */
+  get #stands(): boolean {
+    const { time, schedules } = this.world;
+    return time.virtual.paused && this.#pauses && !schedules.midTick;
+  }
+
+  /** While a debugger or the game holds the room, its clock stands, and a frame is still due once a tick. */
   #hold(now: number): void {
     const { clock, world } = this;
     clock.skip(Math.floor(clock.tickAt(now) + 1e-6) - world.tick);
-    if (this.paused !== world.stepping.enabled) {
+    if (this.paused !== world.stepping.enabled || this.standing !== this.#stands) {
+      this.#patchWanted ||= this.#stands;
+      this.standing = this.#stands;
       this.paused = world.stepping.enabled;
-      for (const { outbox } of this.sessions) outbox.clockChanged(this.paused);
+      for (const { outbox } of this.sessions) outbox.clockChanged();
     }
     if (this.#patchWanted && !world.schedules.midTick) this.#patch();
     this.emit("held");
@@ -267,19 +283,36 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   /** Nothing of a tick leaves the authority until the whole of it has run. */
   #tick(): boolean {
     if (!this.world.schedules.midTick) this.hooks.tellLeaves();
-    if (this.ended || !this.simulation.advance(this.#beginTick)) return false;
-    const running = this.#running;
+    if (this.ended) return false;
+    if (this.#stands) return (this.#applyPaused(), false);
+    if (!this.simulation.advance(this.#beginTick)) return false;
     this.emit("tick", this.frame);
+    this.#conclude(this.paused || this.world.tick % this.game.patchTicks === 0);
+    this.seating.runBots();
+    return true;
+  }
+
+  /** In the game's pause no tick runs, but players still come, go and give commands. */
+  #applyPaused(): void {
+    if (this.world.stepping.enabled) return;
+    const gathered = this.seating.roster.gather(this.world.tick, true);
+    if (gathered.frame === EMPTY_FRAME) return;
+    this.#running = { gathered, result: this.simulation.applyPaused(gathered.frame) };
+    this.emit("edit", editOfFrame(gathered.frame));
+    this.#conclude(true);
+  }
+
+  /** Tells seats, clients and hooks what the last frame came to. */
+  #conclude(patch: boolean): void {
+    const running = this.#running;
     if (running) this.seating.roster.finish(running.gathered, running.result);
     const results = { commands: this.#settled, effects: this.#effects.takeNew() };
     this.#settled = [];
     for (const seat of running?.gathered.joining ?? []) this.seating.seated(seat);
     this.#edits.apply();
-    if (this.paused || this.world.tick % this.game.patchTicks === 0) this.#patch();
+    if (patch) this.#patch();
     if (running) this.seating.tell(running.gathered);
     this.hooks.ticked(results);
-    this.seating.runBots();
-    return true;
   }
 
   #patch(): void {

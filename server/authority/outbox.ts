@@ -15,6 +15,7 @@ import type { Destination, Replicator } from "../replication/replicator.ts";
 import type { Viewer } from "../replication/viewer.ts";
 import { Line, type Link } from "./line.ts";
 import type { SeatKey } from "./seat-key.ts";
+import { StockIds } from "./stock-ids.ts";
 
 /** What an outbox needs of the authority. */
 export interface OutboxHost {
@@ -26,6 +27,7 @@ export interface OutboxHost {
   readonly replicator: Pick<Replicator, "checksum">;
   readonly traffic: { bytesOut: number };
   readonly paused: boolean;
+  readonly standing: boolean;
   patchSoon(): void;
 }
 
@@ -49,6 +51,7 @@ export class Outbox implements Destination {
   effects: SentEffect[] = [];
   line: Line | undefined;
   writer: ReportWriter;
+  readonly stockIds = new StockIds();
   readonly #session: Recipient;
   readonly #authority: OutboxHost;
   #outcomes: Outcome[] = [];
@@ -98,22 +101,24 @@ export class Outbox implements Destination {
 
   echo(stamp: number, now: number): void {
     // A paused room sends no patches, so this is how its clients know that it is still there.
-    if (this.#authority.paused) return this.sendAlone([], { paused: true });
+    const pause = this.#pause();
+    if (pause) return this.sendAlone([], pause);
     this.#stamp = stamp;
     this.#stampAt = this.#authority.clock.tickAt(now);
   }
 
   /** The room's clock has stopped, or has started again from another time. */
-  clockChanged(paused: boolean): void {
+  clockChanged(): void {
+    const pause = this.#pause();
     this.#stamp = undefined;
-    if (this.sdk) this.sendAlone([], { paused });
-    else this.send(messageFrame("__paused", paused));
+    if (this.sdk) this.sendAlone([], pause ?? { paused: false });
+    else this.send(messageFrame("__paused", pause !== undefined));
   }
 
   addOutcome(outcome: Outcome, atOnce: boolean): void {
     if (!atOnce) this.#outcomes.push(outcome);
     else if (this.sdk) this.sendAlone([outcome]);
-    else this.send(messageFrame("outcome", outcome));
+    else this.send(...this.#stockFrames([outcome]));
   }
 
   /** An outcome whose first telling still waits for its patch is not told twice, nor early. */
@@ -128,7 +133,7 @@ export class Outbox implements Destination {
 
   /** A stock client gets its outcomes once their results are there. */
   sendStock(patch: Uint8Array): void {
-    this.send(patch, ...this.#outcomes.splice(0).map((outcome) => messageFrame("outcome", outcome)));
+    this.send(patch, ...this.#stockFrames(this.#outcomes.splice(0)));
   }
 
   sendPacket(packet: Uint8Array): void {
@@ -158,8 +163,19 @@ export class Outbox implements Destination {
     return { patch, outcomes, notes: this.#notes() };
   }
 
+  #stockFrames(outcomes: readonly Outcome[]): Uint8Array[] {
+    return outcomes
+      .flatMap((each) => this.stockIds.outward(each) ?? [])
+      .map((each) => messageFrame("outcome", each));
+  }
+
+  #pause(): Notes | undefined {
+    const { paused, standing } = this.#authority;
+    return standing ? { paused: true, standing } : paused ? { paused } : undefined;
+  }
+
   #notes(): Notes | undefined {
-    const { world, game, replicator, simulation, paused } = this.#authority;
+    const { world, game, replicator, simulation } = this.#authority;
     const { entity, commands, viewer, key } = this.#session;
     let notes: Notes | undefined;
     if (this.#welcomeDue) {
@@ -176,7 +192,7 @@ export class Outbox implements Destination {
           ...seat,
         },
       };
-      if (paused) notes.paused = true;
+      Object.assign(notes, this.#pause());
     }
     if (this.#verify && world.tick >= this.#checkedAt + game.tickRate) {
       this.#checkedAt = world.tick;

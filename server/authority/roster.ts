@@ -66,7 +66,9 @@ export class Roster {
     if (seat.entity !== 0) this.#leaves.push(seat.entity);
   }
 
-  gather(tick: number): Gathered {
+  /** In a pause, inputs stay where they are, and every command is due. */
+  gather(tick: number, paused = false): Gathered {
+    const due = paused ? Infinity : tick;
     let joining: Seat[] | undefined;
     let inputs: Frame["inputs"][number][] | undefined;
     let moved: Seat[] | undefined;
@@ -76,19 +78,19 @@ export class Roster {
       if (seat.join) (joining ??= []).push(seat);
       if (seat.entity === 0) continue;
       if (seat.away === seat.player.connected) (moved ??= []).push(seat);
-      const values = seat.input.take(tick, seat.silent);
+      const values = paused ? undefined : seat.input.take(tick, seat.silent);
       if (values) (inputs ??= []).push({ player: seat.entity, values });
-      if (hasDue(seat, tick)) (acting ??= []).push(seat);
+      if (hasDue(seat, due)) (acting ??= []).push(seat);
     }
     if (acting && acting.length > 1 && this.#shuffle) acting = this.#shuffle(tick).shuffled(acting);
-    if (hasDue(this.#server, tick)) (acting ??= []).unshift(this.#server);
+    if (hasDue(this.#server, due)) (acting ??= []).unshift(this.#server);
     if (!joining && !moved && !inputs && !acting && this.#leaves.length === 0) return NOTHING;
 
     const orders: Order[] = [];
     const senders: Sender[] = [];
     for (const sender of acting ?? []) {
       const { waiting } = sender.commands;
-      for (let k = 0; k < waiting.length && waiting[k].order.due <= tick; k++) {
+      for (let k = 0; k < waiting.length && waiting[k].order.due <= due; k++) {
         orders.push({ player: sender.entity, ...waiting[k].order });
         senders.push(sender);
       }

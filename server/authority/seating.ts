@@ -89,6 +89,7 @@ export class Seating {
       return { code, reason: message, different };
     }
     if (typeof holder !== "number") session.key.holder++;
+    session.outbox.stockIds.expectNewClient();
     session.key.shown(seat as string);
     session.drop();
     session.keptUntil = Math.max(session.keptUntil, clock.now() + limits.joinSeconds * 1000);

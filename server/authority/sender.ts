@@ -69,8 +69,8 @@ export class Sender<Host extends SenderHost = SenderHost> {
     answer(outcome, true);
   }
 
-  /** Checks a command's shape, and queues it or refuses it. */
-  protected enqueue(order: Unchecked, answer: Answer): void {
+  /** Checks a command's shape, and queues it or refuses it. `age` is the seconds since it was made. */
+  protected enqueue(order: Unchecked, answer: Answer, age = 0): void {
     const { game, limits } = this.authority;
     const { id, name, trusted } = order;
     const refuse = (reason: string, message: string): void =>
@@ -94,6 +94,8 @@ export class Sender<Host extends SenderHost = SenderHost> {
     }
     const obstacle = this.obstacle();
     if (obstacle) return refuse(...obstacle);
+    if (age > (type.expires ?? Infinity))
+      return refuse("expired", `It arrived more than ${type.expires} s late.`);
     if (!trusted && this.commands.waiting.length >= limits.queuedCommands) {
       return refuse("rate_limited", `More than ${limits.queuedCommands} commands are waiting.`);
     }

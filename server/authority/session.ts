@@ -37,6 +37,7 @@ import { payloadStart } from "./payload-start.ts";
 import { type SavedSeat, Seat, type SeatHost } from "./seat.ts";
 import type { SeatKey } from "./seat-key.ts";
 import type { Unchecked } from "./sender.ts";
+import { Transit } from "./transit.ts";
 
 /** How far ahead a client may stamp a command or an input. One from further off takes the next tick. */
 const MAX_LEAD_SECONDS = 1;
@@ -66,6 +67,7 @@ export class Session extends Seat<SessionHost> {
   readonly #messages = new Allowance(this.authority.limits.messagesPerSecond, 4);
   readonly #commands = new Allowance(this.authority.limits.commandsPerSecond, 2);
   #heardAt = 0;
+  #transit = new Transit();
   readonly key: SeatKey;
   /** When the seat of a client that has dropped is given up, on the authority's clock. */
   keptUntil = Infinity;
@@ -86,6 +88,7 @@ export class Session extends Seat<SessionHost> {
   /** Starts a connection, and gives the frame of its first Colyseus state. For the `sdk`, that is empty. */
   attach(link: Link, sdk = false): Uint8Array {
     this.outbox.attach(link, sdk);
+    this.#transit = new Transit();
     this.player.connected = true;
     this.keptUntil = Infinity;
     const state = sdk ? Uint8Array.of(FRAME.state) : this.authority.replicator.fullState(this.viewer);
@@ -174,7 +177,8 @@ export class Session extends Seat<SessionHost> {
       return false;
     }
     if (!Array.isArray(packet) || !Number.isInteger(packet[1])) return false;
-    const [kind, stamp, a, b, c, d, e, f] = packet as unknown[];
+    const [kind, stamp, a, b, c, d, e, f, g] = packet as unknown[];
+    const heldMs = this.#transit.delayOf(stamp as number, now);
     if (kind === HELLO && !this.outbox.greeted) {
       this.#hello(a, b, c === true, Array.isArray(d) ? d : [], Array.isArray(e) ? e : []);
       if (f === true) this.#newClient();
@@ -185,7 +189,10 @@ export class Session extends Seat<SessionHost> {
         causes.length <= MAX_CAUSES &&
         causes.every((each) => typeof each === "string");
       const extras = { ...(Number.isFinite(e) && { seen: e as number }), ...(named && { causes }) };
-      this.#command({ id: a, name: c, payload: d, due: this.#due(b), ...extras });
+      this.#command(
+        { id: a, name: c, payload: d, due: this.#due(b), ...extras },
+        this.#age(b, heldMs + (Number.isFinite(g) ? (g as number) : 0)),
+      );
     } else if (kind === BEAT) {
       if (typeof a === "number" && a >= 0 && a < STAMP_WRAP) this.roundTrip = a;
     } else {
@@ -222,6 +229,13 @@ export class Session extends Seat<SessionHost> {
     this.input.ack = 0;
   }
 
+  /** In seconds. Ticks stand in a pause, and a client's stamps stand while its device sleeps, so both are asked. */
+  #age(tick: unknown, waitedMs: number): number {
+    const { nextTick, game } = this.authority;
+    const late = Number.isSafeInteger(tick) ? (nextTick - (tick as number)) / game.tickRate : 0;
+    return Math.max(late, waitedMs / 1000);
+  }
+
   #due(tick: unknown): number {
     const { nextTick, game } = this.authority;
     const asked = Number.isSafeInteger(tick) ? (tick as number) : nextTick;
@@ -241,17 +255,19 @@ export class Session extends Seat<SessionHost> {
     }
   }
 
-  #command({ id: given, ...order }: Omit<Unchecked, "id"> & { id: unknown }): void {
+  #command({ id: given, ...order }: Omit<Unchecked, "id"> & { id: unknown }, age = 0): void {
     const { commands } = this;
     const named = given !== undefined && given !== null;
     if (named && !(Number.isSafeInteger(given) && (given as number) >= 0)) {
       const message = `id: expected a whole number from 0 up, got ${show(given)}`;
       return this.refuseAtOnce(commands.name(), order.name, "malformed", message, this.#tell);
     }
-    const id = named ? (given as number) + 0 : commands.name();
+    let id = named ? (given as number) + 0 : commands.name();
+    if (named && !this.outbox.sdk) id = this.outbox.stockIds.inward(id, commands.received);
     if (named && id <= commands.received) return this.#repeated(id);
     if (named) commands.received = id;
-    if (this.#commands.take(this.authority.clock.now())) return this.enqueue({ ...order, id }, this.#tell);
+    if (this.#commands.take(this.authority.clock.now()))
+      return this.enqueue({ ...order, id }, this.#tell, age);
     const { commandsPerSecond } = this.authority.limits;
     this.refuseAtOnce(
       id,

@@ -6,6 +6,7 @@ import type { SettledCommand } from "../../shared/game/match.ts";
 import type { Simulation } from "../../shared/game/simulation.ts";
 import { show } from "../../shared/text/suggest.ts";
 import { applyEdit } from "../admin/edit.ts";
+import { pausedFrameOf } from "../authority/paused-frame.ts";
 import { loadSave, openSimulation } from "../saves/open-simulation.ts";
 import type { PackedSave } from "../saves/packed-save.ts";
 import { EDIT, type Entry, TICK, unpackFrame } from "./format.ts";
@@ -68,17 +69,17 @@ export class Resimulation {
       this.position++;
       visit?.(entry);
       if (entry[0] !== EDIT) continue;
+      const frame = pausedFrameOf(entry[2]);
       meetTypesOf(this.world, entry[2]);
-      applyEdit(this.world, entry[2]);
+      if (frame) this.#simulation.applyPaused(this.#checked(frame));
+      else applyEdit(this.world, entry[2]);
     }
   }
 
   /** `skipped` are the systems that a debugger had marked never to run. */
   run(frame: Frame, skipped: readonly string[] = []): SettledCommand[] {
-    const { game } = this.#simulation;
     const { stepping } = this.world;
-    const unknown = frame.orders.find(({ name }) => !game.commands.some((type) => type.name === name));
-    if (unknown) throw new Error(`${game.name} no longer has the command ${show(unknown.name)}`);
+    this.#checked(frame);
     for (const key of stepping.marks.keys()) stepping.mark(key, undefined);
     for (const key of skipped) stepping.mark(key, "never");
     if (skipped.length > 0) {
@@ -92,5 +93,12 @@ export class Resimulation {
       const outcome = outcomes[i];
       return outcome ? [{ player, name, payload, outcome }] : [];
     });
+  }
+
+  #checked(frame: Frame): Frame {
+    const { game } = this.#simulation;
+    const unknown = frame.orders.find(({ name }) => !game.commands.some((type) => type.name === name));
+    if (unknown) throw new Error(`${game.name} no longer has the command ${show(unknown.name)}`);
+    return frame;
   }
 }

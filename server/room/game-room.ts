@@ -237,7 +237,9 @@ export abstract class GameRoom extends Room {
   /** @internal Colyseus would leave the old socket open. An object in place of its token claims a seat. */
   override checkReconnectionToken(token: string): string {
     if (isRecord(token)) return this.#claim(token) as unknown as string;
-    return this.#takeOver(token) ?? super.checkReconnectionToken(token);
+    const sessionId = this.#takeOver(token) ?? super.checkReconnectionToken(token);
+    this.#places.get(sessionId)?.session.outbox.stockIds.expectNewClient();
+    return sessionId;
   }
 
   /** It never throws, since Colyseus would put the claim into the text of its own error. */

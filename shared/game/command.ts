@@ -5,6 +5,7 @@ import { acceptRecord } from "../ecs/fields/accept.ts";
 import { checkFields, type Fields, type Values } from "../ecs/fields/field.ts";
 import { checkName } from "../ecs/fields/layout.ts";
 import type { World } from "../ecs/world.ts";
+import { show } from "../text/suggest.ts";
 
 /** What became of a command. Each has exactly one. */
 export type Outcome =
@@ -38,7 +39,20 @@ export interface Command<F extends Fields = Fields> {
   readonly name: string;
   readonly fields: F;
   readonly from: "client" | "server";
+  readonly predict?: boolean;
+  readonly expires?: number;
   run(context: CommandContext, payload: Readonly<Values<F>>): Refusal | void;
+}
+
+export interface CommandOptions {
+  readonly from?: "client" | "server";
+  /**
+   * With false, it runs on the server only, and the player sees its results a round trip later. Use that for what
+   * a client cannot know, such as a secret roll or a hidden deck. With true, a secret roll gives no warning.
+   */
+  readonly predict?: boolean;
+  /** It is refused as `expired` if it reaches the server more than this many seconds after it was made. */
+  readonly expires?: number;
 }
 
 /** Names that the wire uses for something else. */
@@ -52,14 +66,19 @@ export function command<F extends Fields>(
   name: string,
   fields: F,
   run: (context: CommandContext, payload: Readonly<Values<F>>) => Refusal | void,
-  { from = "client" }: { from?: "client" | "server" } = {},
+  { from = "client", predict, expires }: CommandOptions = {},
 ): Command<F> {
   checkName("command", name);
   checkFields(name, fields);
   if (TAKEN_NAMES.includes(name)) throw new Error(`a command cannot be named "${name}"`);
   if ("id" in fields)
     throw new Error(`${name} cannot have a field "id": on the wire that is the command's own`);
-  return { kind: "command", name, fields, from, run };
+  if (predict !== undefined && typeof predict !== "boolean")
+    throw new Error(`"predict" of ${name} is true or false, got ${show(predict)}`);
+  if (expires !== undefined && !(typeof expires === "number" && expires > 0))
+    throw new Error(`"expires" of ${name} is a number of seconds above 0, got ${show(expires)}`);
+  const options = { ...(predict !== undefined && { predict }), ...(expires !== undefined && { expires }) };
+  return { kind: "command", name, fields, from, run, ...options };
 }
 
 /** The payload with its defaults filled in. Throws a `FieldError` that names what is wrong. */

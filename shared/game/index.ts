@@ -1,6 +1,6 @@
 export { Cause, causes } from "./cause.ts";
 export { command, refuse } from "./command.ts";
-export type { Command, CommandContext, Outcome, Refusal } from "./command.ts";
+export type { Command, CommandContext, CommandOptions, Outcome, Refusal } from "./command.ts";
 export { effect, Effects, raise, serverEffect } from "./effect.ts";
 export type { Effect, EffectType, ServerEffect } from "./effect.ts";
 export { defineGame } from "./game.ts";

@@ -60,6 +60,8 @@ export class Simulation {
   maxRewind: number;
   /** Hears of each command, join and leave once it has been applied, for tools that watch a tick. */
   afterStep: ((name: string) => void) | undefined;
+  /** Hears of each command that has made a secret roll. */
+  onSecretRoll: ((type: Command) => void) | undefined;
   readonly #predicting: boolean;
   readonly #byCause: CauseIndex;
   readonly #held: HeldInputs | undefined;
@@ -122,8 +124,14 @@ export class Simulation {
     return true;
   }
 
+  /** Applies a frame between two ticks of a paused match. No system runs, and no command waits. */
+  applyPaused(frame: Frame): FrameResult {
+    this.#held?.refresh();
+    return this.apply(frame, false);
+  }
+
   /** A tick's first act. */
-  apply({ leaves, joins, drops, returns, inputs, orders }: Frame): FrameResult {
+  apply({ leaves, joins, drops, returns, inputs, orders }: Frame, mayWait = true): FrameResult {
     const { world, game } = this;
     for (const entity of leaves) this.#leave(entity);
     const joined = joins.map((join) => this.#join(join));
@@ -136,7 +144,7 @@ export class Simulation {
     let waiting: Entity | undefined;
     const outcomes = orders.map((order) => {
       // A player's commands settle in the order sent, so one that waits holds back those after it.
-      const outcome = order.player === waiting ? undefined : this.#run(order);
+      const outcome = order.player === waiting ? undefined : this.#run(order, mayWait);
       if (outcome === undefined) waiting = order.player;
       return outcome;
     });
@@ -215,22 +223,25 @@ export class Simulation {
     this.#contain("the game's", "onLeave", () => world.despawn(entity));
   }
 
-  #run(order: Order): Outcome | undefined {
+  #run(order: Order, mayWait: boolean): Outcome | undefined {
     const { world } = this;
     const { id, player } = order;
     const type = this.#commands.get(order.name) as Command;
     if (player !== 0 && !world.isAlive(player))
       return { id, ok: false, reason: "dead", message: "You have no entity." };
     let refusal: Refusal = FAILED;
+    const { secretRolls } = world.random;
     const applied = this.#contain("command", type.name, () => {
       const given = type.run(this.#contextOf(order), this.#resolve(type, order));
       if (!given) return;
       refusal = given;
       throw UNDO;
     });
+    if (world.random.secretRolls > secretRolls) this.onSecretRoll?.(type);
     if (applied) return { id, ok: true, tick: world.tick };
     const { reason, message, readyAt = 0 } = refusal;
-    if (readyAt > world.tick && readyAt <= order.due + world.time.ticks(MAX_WAIT_SECONDS)) return undefined;
+    if (mayWait && readyAt > world.tick && readyAt <= order.due + world.time.ticks(MAX_WAIT_SECONDS))
+      return undefined;
     return { id, ok: false, reason, message };
   }
 

@@ -14,6 +14,8 @@ const targets = field.list(field.entity).maxLength(MAX_TARGETS).default([]);
 const coordinate = field.f64.range(-LARGEST, LARGEST);
 
 const aim = field.optional(field.struct({ x: coordinate, y: coordinate }));
+/** A spell shows at once, even if one of its runes makes a secret roll. */
+const GUESSED = { predict: true };
 
 export const spellCommands = {
   cast: command("cast", { spell: name, targets, aim }, (context, { spell, targets, aim }) =>
@@ -33,6 +35,8 @@ export const spellCommands = {
 
   trigger: command("trigger", { source: field.entity, name, targets }, (context, { source, name, targets }) =>
     trigger(context.world, source, name, targets, context),
+    GUESSED,
+    GUESSED,
   ),
 
   /** Ends the cast in progress. Given a spell, it ends only a cast of that, and its toggle and its running runes too. */

@@ -54,6 +54,8 @@ export type Packet =
       payload: unknown,
       seen: number | null,
       causes: readonly string[] | null,
+      /** How long a command that is sent after a reconnect has waited. */
+      waitedMs?: number,
     ];
 
 /** The answer to a hello. */
@@ -90,6 +92,8 @@ export interface Notes {
   checksum?: number;
   /** The room's clock has stopped, or has started again from another time. */
   paused?: boolean;
+  /** The game itself has stopped it, and not only a debugger. So a client must show the server's tick. */
+  standing?: boolean;
 }
 
 /** The answer to the hello of another game or version, as MessagePack. Every release reads this layout. */

@@ -1,13 +1,31 @@
 import assert from "node:assert/strict";
 import { TestMatch } from "../../loadtest/index.ts";
-import { World } from "../../shared/index.ts";
+import { command, defineGame, field, World } from "../../shared/index.ts";
 import { assertSettledOnce, hear, stateFor, syncedState } from "./watching.ts";
 
 const BOTS = 8;
 const PLAY_MS = 10_000;
 
-/** Eight bots at 0 to 400 ms, with stalls, drops, hidden tabs and late joins. It throws at any fault. */
-export function runChaos(game, seed: number) {
+/** The game, with a pause, and with a command that expires. `ran` hears of each run of that. */
+function withTurns(game, ran: (world: World, mark: number) => void) {
+  const tap = command("chaosTap", { mark: field.int }, ({ world }, { mark }) => ran(world, mark), {
+    expires: 0.6,
+  });
+  const pause = command(
+    "chaosPause",
+    { on: field.bool },
+    ({ world }, { on }) => void (world.time.virtual.paused = on),
+  );
+  const commands = [...(game.definition.commands ?? []), tap, pause];
+  return { game: defineGame({ ...game.definition, commands }), tap, pause };
+}
+
+/** Eight bots at 0 to 400 ms, with stalls, drops, hidden tabs, reloads, pauses and late joins. It throws at any fault. */
+export function runChaos(played, seed: number) {
+  const taps: { runs: number; outcomes: any[]; client: any; madeAt: number; ranAt?: number }[] = [];
+  const { game, tap, pause } = withTurns(played, (world, mark) => {
+    if (world === match.world) Object.assign(taps[mark], { runs: taps[mark].runs + 1, ranAt: match.now });
+  });
   const roll = new World({ seed }).random.roll("chaos");
   const match = new TestMatch(game, { seed });
   const applied = new Map<string, number>();
@@ -15,10 +33,29 @@ export function runChaos(game, seed: number) {
     applied.set(`${player} ${id}`, (applied.get(`${player} ${id}`) ?? 0) + 1);
   });
   const players: { client: any; events: any[] }[] = [];
-  const join = () => {
+  const closed: any[] = [];
+  const join = (seat?: string) => {
     const latency = roll.int(0, 400);
-    const client = match.join({ bot: true, latency, jitter: roll.range(0, latency / 3) });
+    const client = match.join({ bot: true, seat, latency, jitter: roll.range(0, latency / 3) });
     players.push({ client, events: hear(client, ...game.effects) });
+  };
+  const reload = (client) => {
+    players.splice(
+      players.findIndex((each) => each.client === client),
+      1,
+    );
+    closed.push(client);
+    // Or else a second tab takes the seat over.
+    if (roll.chance(0.7)) client.closePage();
+    match.advance(roll.range(0, 600));
+    join(client.seat);
+    assert.equal(players.at(-1)!.client.me, client.me);
+  };
+  const sendTap = (client) => {
+    const outcomes: any[] = [];
+    void client.send(tap, { mark: taps.push({ runs: 0, outcomes, client, madeAt: match.now }) - 1 });
+    // A promise would hide a second outcome, and would not settle before the run's end.
+    client.engine.unsettled.commands.at(-1).resolve = (outcome) => outcomes.push(outcome);
   };
 
   while (players.length < BOTS / 2) join();
@@ -30,10 +67,16 @@ export function runChaos(game, seed: number) {
     else if (fault < 0.55) client.drop(roll.range(0, 1500));
     else if (fault < 0.62) client.suspend(roll.range(100, 2500));
     else if (fault < 0.8 && players.length < BOTS) join();
+    sendTap(client);
+    if (fault > 0.8 && fault < 0.92) reload(client);
+    const paused = match.world.time.virtual.paused;
+    if (roll.chance(paused ? 0.5 : 0.12)) void roll.pick(players)!.client.send(pause, { on: !paused });
   }
 
   for (const { client } of players) client.stopBot();
   match.advance(4000);
+  void match.server.issue(pause, { on: false });
+  match.advance(1000);
   const atRest = ({ client, events }) =>
     client.status === "connected" &&
     events.filter(({ status }) => status === "predicted").length ===
@@ -47,7 +90,8 @@ export function runChaos(game, seed: number) {
   for (const { client, events } of players) {
     const { sent, applied: ok, rejected, lost, duplicated } = client.stats.commands;
     assert.deepEqual({ settled: ok + rejected, lost, duplicated }, { settled: sent, lost: 0, duplicated: 0 });
-    for (let id = 1; id <= sent; id++) assert.equal(applied.get(`${client.me} ${id}`), 1);
+    const { lastId } = client.engine.uplink;
+    for (let id = lastId - sent + 1; id <= lastId; id++) assert.equal(applied.get(`${client.me} ${id}`), 1);
     assert.ok(client.stats.checks > 0);
     assert.equal(client.stats.desyncs, 0);
     assertSettledOnce(events);
@@ -55,6 +99,23 @@ export function runChaos(game, seed: number) {
     assert.deepEqual(syncedState(game, client.world), stateFor(match, client));
     commands += sent;
   }
+  assert.deepEqual(new Set(applied.values()), new Set([1]));
+  for (const client of closed)
+    assert.deepEqual([client.status, client.stats.commands.duplicated], ["closed", 0]);
+  for (const { runs, outcomes, client, madeAt, ranAt } of taps) {
+    assert.equal(outcomes.length, 1);
+    const [{ ok, reason }] = outcomes;
+    if (reason === "disconnected") assert.ok(closed.includes(client) && runs <= 1, "a command was lost");
+    else assert.deepEqual([runs, reason], ok ? [1, undefined] : [0, "expired"]);
+    // Its time to expire, its way to the server, and the wait for its tick.
+    assert.ok((ranAt ?? madeAt) - madeAt < 1500, `a command ran ${ranAt! - madeAt} ms after it was made`);
+  }
   assert.ok(commands > 20);
-  return { commands, reconnects: players.reduce((sum, { client }) => sum + client.stats.reconnects, 0) };
+  const expired = taps.filter(({ outcomes }) => outcomes[0].reason === "expired").length;
+  return {
+    commands,
+    expired,
+    reloads: closed.length,
+    reconnects: players.reduce((sum, { client }) => sum + client.stats.reconnects, 0),
+  };
 }

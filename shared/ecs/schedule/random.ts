@@ -105,6 +105,8 @@ export class Roll {
  * keys alone, so no roll shifts another, and the same keys give the same roll. Say who rolls for what.
  */
 export class Random {
+  /** @internal How many secret rolls have been made. It is no part of the state. */
+  secretRolls = 0;
   readonly #world: World;
 
   /** @internal */
@@ -124,6 +126,7 @@ export class Random {
 
   /** A roll from a seed that no client has. A client's result is a guess, which the server corrects. */
   secretRoll(...keys: RollKey[]): Roll {
+    this.secretRolls++;
     return new Roll(this.#world.getResource(SecretSeed)?.value ?? 0, ["secret", ...keys]);
   }
 }

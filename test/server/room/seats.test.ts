@@ -156,6 +156,22 @@ describe("a seat", () => {
     await until(() => left.includes(client.sessionId));
   });
 
+  it("runs each command of a stock client that starts its ids again, and still answers a repeat", async () => {
+    const { joinStock, server, match } = await served(table());
+    const stock = await joinStock();
+    for (const id of [1, 2, 3]) await stock.ask("move", { id });
+    const room = await new Client(server.endpoint).reconnect(stock.room.reconnectionToken);
+    later(() => room.leave());
+    const ids: number[] = [];
+    room.onMessage("outcome", ({ id, ok }) => ids.push(ok && id));
+    for (const id of [1, 2, 1]) {
+      const count = ids.length;
+      room.send("move", { id });
+      await until(() => ids.length > count);
+    }
+    assert.deepEqual([ids, match().world.get(match().players[0].entity, Moves).count], [[1, 2, 1], 5]);
+  });
+
   it("can be asked for and taken back by a stock client", async () => {
     const { joinStock, server, match } = await served(table());
     const { room } = await joinStock();
