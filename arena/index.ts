@@ -25,6 +25,7 @@ export default defineGame({
   tickRate: 60,
   maxPlayers: 16,
   spectators: true,
+  commandOrder: "shuffled",
   input: Input,
   plugins: [movement, combat, rounds, sparring],
   sync: [Player, Profile, Sword, ChildOf],

@@ -16,10 +16,24 @@ import { showVitals } from "./vitals.ts";
 
 /** Below this width, open panels would cover the fight. */
 const WIDE_PIXELS = 1000;
+/** A reload keeps the seat. An address that asks for another room, role or name gets a new one. */
+const SEAT_KEY = `seat ${location.pathname}${location.search}`;
+const NO_SEAT = 4003;
 
 const asked = new URLSearchParams(location.search);
 const amount = (name: string): number => Math.min(5000, Math.max(0, Number(asked.get(name)) || 0));
 const stage = new Stage(byId("stage", HTMLCanvasElement));
+
+function join(seat?: string | null): Promise<ArenaClient> {
+  return connect(new URL(".", location.href).href.replace(/^http/, "ws"), arena, {
+    seat,
+    joinOptions: { name: asked.get("name")?.slice(0, 64) ?? "" },
+    roomId: asked.get("room") ?? undefined,
+    spectator: asked.has("spectator"),
+    latency: amount("latency"),
+    jitter: amount("jitter"),
+  });
+}
 
 function play(client: ArenaClient): void {
   const steering = new Steering(stage, client);
@@ -30,9 +44,7 @@ function play(client: ArenaClient): void {
   startNetworkPanel(client);
   for (const id of ["scores", "network"]) byId(id, HTMLDetailsElement).open = innerWidth >= WIDE_PIXELS;
   if (asked.has("bots")) void client.send(setBots, { count: amount("bots") });
-  // Without this, the mage of a closed tab would stand there until its seat ran out. There is no time to wait
-  // for outcomes, as `client.leave` would.
-  addEventListener("pagehide", () => void client.room.leave());
+  sessionStorage.setItem(SEAT_KEY, client.seat);
   // For the browser's console.
   Object.assign(window, { client });
 
@@ -58,10 +70,6 @@ function play(client: ArenaClient): void {
 stage.begin(performance.now());
 drawFloor(stage);
 drawWalls(stage);
-connect(new URL(".", location.href).href.replace(/^http/, "ws"), arena, {
-  joinOptions: { name: asked.get("name")?.slice(0, 64) ?? "" },
-  roomId: asked.get("room") ?? undefined,
-  spectator: asked.has("spectator"),
-  latency: amount("latency"),
-  jitter: amount("jitter"),
-}).then(play, (error: Error) => showFailure(error.message));
+join(sessionStorage.getItem(SEAT_KEY))
+  .catch((error: Error & { code?: number }) => (error.code === NO_SEAT ? join() : Promise.reject(error)))
+  .then(play, (error: Error) => showFailure(error.message));

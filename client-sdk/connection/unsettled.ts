@@ -46,7 +46,9 @@ export class Unsettled {
 
   /** Whatever the server has not applied by its tick is late, and takes the first tick after that. */
   frameFor(tick: number, player: Entity, simulation: Simulation): { frame: Frame; commands: SentCommand[] } {
-    const commands = this.commands.filter((each) => each.order.due <= tick && each.predictedAt === undefined && !each.unpredicted);
+    const commands = this.commands.filter(
+      (each) => each.order.due <= tick && each.predictedAt === undefined && !each.unpredicted,
+    );
     const values = this.#inputFor(tick, simulation);
     if (!values && commands.length === 0) return { frame: EMPTY_FRAME, commands };
     const inputs = values ? [{ player, values }] : [];

@@ -18,24 +18,33 @@ const aim = field.optional(field.struct({ x: coordinate, y: coordinate }));
 const GUESSED = { predict: true };
 
 export const spellCommands = {
-  cast: command("cast", { spell: name, targets, aim }, (context, { spell, targets, aim }) =>
-    castSpell(
-      context.world,
-      context.player,
-      spell,
-      { targets, aim: aim ?? undefined },
-      { cause: context.cause, seen: context.seen },
-    ),
+  cast: command(
+    "cast",
+    { spell: name, targets, aim },
+    (context, { spell, targets, aim }) =>
+      castSpell(
+        context.world,
+        context.player,
+        spell,
+        { targets, aim: aim ?? undefined },
+        { cause: context.cause, seen: context.seen },
+      ),
+    GUESSED,
   ),
 
   /** Lets go of a charged spell. With no aim and no targets, it goes as it was first aimed. */
-  release: command("Rollcast_release", { targets, aim }, ({ world, player, seen }, { targets, aim }) =>
-    releaseCharge(world, player, { targets, aim: aim ?? undefined }, seen),
+  release: command(
+    "Rollcast_release",
+    { targets, aim },
+    ({ world, player, seen }, { targets, aim }) =>
+      releaseCharge(world, player, { targets, aim: aim ?? undefined }, seen),
+    GUESSED,
   ),
 
-  trigger: command("trigger", { source: field.entity, name, targets }, (context, { source, name, targets }) =>
-    trigger(context.world, source, name, targets, context),
-    GUESSED,
+  trigger: command(
+    "trigger",
+    { source: field.entity, name, targets },
+    (context, { source, name, targets }) => trigger(context.world, source, name, targets, context),
     GUESSED,
   ),
 

@@ -161,12 +161,32 @@ describe("the arena's page", function () {
     await page.getByText(/cannot join arena.*not found/).waitFor();
   });
 
-  it("gives up its seat at once when it is reloaded, even on a slow link", async () => {
-    const { url, match, join } = await served(arena, { limits: { reconnectSeconds: 3600 } });
-    await join();
-    const { page, me } = await enter(`${url}/?latency=400`);
+  it("keeps its seat through a reload, plays on, and is told when another tab takes over", async () => {
+    const { url, match, join } = await served(arena);
+    const { page, me, errors } = await enter(`${url}/?latency=200`);
+    const cast = () => page.evaluate(`client.cast("fireball", { aim: { x: 1, y: 0 } }).then(({ ok }) => ok)`);
+    assert.equal(await cast(), true);
+    match().world.set(me, Health, { current: 321 });
     await page.reload();
-    await until(() => !match().world.isAlive(me));
+    await page.getByText("321 / 500").waitFor();
+    assert.deepEqual([await page.evaluate("client.me"), match().players.length], [me, 1]);
+    const { x } = match().world.get(me, Position)!;
+    await page.keyboard.down(x > 0 ? "KeyA" : "KeyD");
+    await until(() => match().world.get(me, Position)!.x !== x);
+    await until(cast);
+    await join({ seat: await page.evaluate("client.seat") });
+    await page.getByText("another client has taken over the seat").waitFor();
+    assert.deepEqual(errors, []);
+  });
+
+  it("joins anew when the seat that it stored is gone", async () => {
+    const { url, match } = await served(arena);
+    const { page } = await enter(url);
+    const seat = await page.evaluate("client.seat");
+    match().kick(match().players[0].sessionId);
+    await page.reload();
+    await page.getByText("500 / 500").waitFor();
+    assert.notEqual(await page.evaluate("client.seat"), seat);
   });
 
   it("is played by touch on a phone", async () => {

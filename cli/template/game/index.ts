@@ -8,6 +8,7 @@ import { walk } from "./walk.ts";
 export default defineGame({
   name: "pickpockets",
   input: Input,
+  commandOrder: "shuffled",
   plugins: [magic({ runes: [steal], position: Position })],
   sync: [sync(Position, { interpolate: true, teleport: 2, rewind: true }), Purse],
   effects: [Stolen],

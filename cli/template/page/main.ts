@@ -13,14 +13,16 @@ const report = (outcome: Outcome): void => void (status.value = outcome.ok ? "" 
 const latency = Number(new URLSearchParams(location.search).get("latency"));
 // The server is where the page is, which may be under a proxy's path.
 const endpoint = new URL(".", location.href).href.replace(/^http/, "ws");
-const client = await connect(endpoint, game, { latency }).catch((error: Error) => {
-  status.value = error.message;
-  throw error;
-});
+// A reload takes the seat back. If the server no longer has it, the code is 4003, and the page joins anew.
+const client = await connect(endpoint, game, { latency, seat: sessionStorage.getItem("seat") })
+  .catch((error) => (error.code === 4003 ? connect(endpoint, game, { latency }) : Promise.reject(error)))
+  .catch((error: Error) => {
+    status.value = error.message;
+    throw error;
+  });
+sessionStorage.setItem("seat", client.seat);
 status.value = "Connected.";
 client.on("status", (now) => (status.value = client.closed?.reason ?? now));
-// Or the server would keep the seat of a closed tab, for a reconnect.
-addEventListener("pagehide", () => void client.room.leave());
 
 const held = new Set<string>();
 function steer(): void {
