@@ -76,6 +76,7 @@ const magicPart = (files, higher) => ({
   },
 });
 
+const OWN_FILES = "A new game has only its own files. Import from `rollcast`.";
 const HIGHER = "That is a higher part of this folder. See the layout in docs/architecture.md.";
 
 /** A part of a folder imports none of `higher`, apart from the `types` that each file or folder there may lend it. */
@@ -104,8 +105,8 @@ export default defineConfig(
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: "error" } },
   {
-    files: ["**/*.ts"],
-    ignores: ["test/**"],
+    files: ["**/*.{ts,tsx}"],
+    ignores: ["test/**", "examples/*/test/**"],
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
   { files: ["test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
@@ -132,7 +133,7 @@ export default defineConfig(
   imports(["loadtest/bench/**"], only("shared", "server", "client-sdk", "loadtest", "arena"), noOwnPackage),
   imports(["arena/**"], only("arena"), noNode),
   imports(["cli/**"], folders(["test"], "Tests are not shipped."), noOwnPackage),
-  imports(["cli/template/**"], { regex: "^(\\.\\./){2}", message: "A new game has only its own files." }),
+  imports(["examples/**"], folders(["shared", "client-sdk", "loadtest", "arena", "cli"], OWN_FILES)),
   {
     files: ["client-sdk/**"],
     rules: { "no-restricted-globals": ["error", ...banned(NODE_ONLY, "This code runs in browsers.")] },
@@ -144,8 +145,8 @@ export default defineConfig(
 
   {
     name: "simulation code is deterministic",
-    files: ["shared/**", "arena/**", "cli/template/game/**"],
-    ignores: ["arena/web/**"],
+    files: ["shared/**", "arena/**", "examples/*/game/**"],
+    ignores: ["arena/web/**", "examples/*/game/server.ts", "examples/*/game/server/**"],
     rules: {
       "no-restricted-globals": [
         "error",

@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { DEFAULT_TEMPLATE, templates } from "./templates.ts";
 
 /** The folder as a shell takes it. */
 function quoted(folder: string): string {
@@ -10,9 +11,14 @@ export function initCommand(): Command {
   return new Command("init")
     .description("write a small game to start from")
     .argument("<dir>", "where to write it; no file is overwritten")
-    .action(async (folder: string) => {
+    .option("--template <name>", "which game to start from", DEFAULT_TEMPLATE)
+    .addHelpText("after", () => {
+      const lines = templates().map(({ name, description }) => `  ${name.padEnd(13)}${description}`);
+      return `\nTemplates:\n${lines.join("\n")}`;
+    })
+    .action(async (folder: string, { template }: { template: string }) => {
       const { scaffold } = await import("./scaffold.ts");
-      scaffold(folder);
+      scaffold(folder, template);
       console.log(
         `Wrote a game to ${folder}. To play it:\n\n  cd ${quoted(folder)}\n  npm install\n  npm start\n`,
       );

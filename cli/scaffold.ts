@@ -5,19 +5,17 @@ import {
   lstatSync,
   mkdirSync,
   mkdtempSync,
-  readdirSync,
   readFileSync,
   rmSync,
   statSync,
   writeFileSync,
 } from "node:fs";
-import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
+import { DEFAULT_TEMPLATE, filesOf, MANIFEST, type Template, templateNamed } from "./templates.ts";
 
-const MANIFEST = createRequire(import.meta.url).resolve("rollcast/package.json");
-const TEMPLATE = join(import.meta.dirname, "template");
 const GAME = "--game game/index.ts";
+const TOOLS = ["@types/node", "tsx", "typescript", "vite"];
 
 interface Manifest {
   readonly version: string;
@@ -49,39 +47,41 @@ function packRollcast(manifest: Manifest): Buffer {
 /** Files that npm would leave out of the package, or that tools would take for the package's own. */
 function projectFiles(
   folder: string,
+  template: Template,
   { dependencies, devDependencies }: Manifest,
   tarball: string,
 ): Record<string, string> {
+  const versions = (names: readonly string[]): Record<string, string> =>
+    Object.fromEntries(names.toSorted().map((name) => [name, dependencies[name] ?? devDependencies[name]]));
   const name = basename(resolve(folder))
     .toLowerCase()
     .replace(/[^a-z0-9]+/g, "-")
     .replace(/^-|-$/g, "");
   return {
-    ".gitignore": "node_modules/\n",
+    ".gitignore": "node_modules/\ndist/\n",
     "package.json": json({
       name: name === "" || name === "rollcast" ? "my-game" : name,
       private: true,
       type: "module",
       scripts: {
         start: `rollcast serve ${GAME} --watch`,
+        dev: `rollcast dev ${GAME}`,
+        build: `rollcast build ${GAME}`,
         test: "tsc && tsx --test test/*.test.ts",
         synctest: `rollcast synctest ${GAME}`,
         feel: `rollcast feel ${GAME}`,
         loadtest: `rollcast loadtest ${GAME}`,
-        check: `rollcast check ${GAME} spells`,
+        check: existsSync(join(template.folder, "spells")) ? `rollcast check ${GAME} spells` : undefined,
       },
-      dependencies: { rollcast: `file:${tarball}` },
-      devDependencies: {
-        "@types/node": devDependencies["@types/node"],
-        tsx: dependencies.tsx,
-        typescript: devDependencies.typescript,
-      },
+      dependencies: { rollcast: `file:${tarball}`, ...versions(template.dependencies) },
+      devDependencies: versions([...TOOLS, ...template.devDependencies]),
     }),
     "tsconfig.json": json({
       compilerOptions: {
         target: "ES2023",
         module: "NodeNext",
         types: ["node"],
+        jsx: "react-jsx",
         strict: true,
         noEmit: true,
         allowImportingTsExtensions: true,
@@ -101,15 +101,16 @@ function obstacle(folder: string, path: string): string | undefined {
 }
 
 /** Writes a new game to `folder`. If any of its files is there already, it writes nothing. */
-export function scaffold(folder: string): void {
+export function scaffold(folder: string, name = DEFAULT_TEMPLATE): void {
+  const template = templateNamed(name);
   if (statSync(folder, { throwIfNoEntry: false })?.isDirectory() === false)
     throw new Error(`${folder} is a file, not a folder`);
   const manifest = JSON.parse(readFileSync(MANIFEST, "utf8")) as Manifest;
   const tarball = `vendor/rollcast-${manifest.version}.tgz`;
-  const files = new Map<string, string | Buffer>(Object.entries(projectFiles(folder, manifest, tarball)));
-  for (const path of readdirSync(TEMPLATE, { recursive: true, encoding: "utf8" })) {
-    if (statSync(join(TEMPLATE, path)).isFile()) files.set(path, readFileSync(join(TEMPLATE, path)));
-  }
+  const files = new Map<string, string | Buffer>(
+    Object.entries(projectFiles(folder, template, manifest, tarball)),
+  );
+  for (const path of filesOf(template)) files.set(path, readFileSync(join(template.folder, path)));
 
   const taken = new Set([...files.keys(), tarball].flatMap((path) => obstacle(folder, path) ?? []));
   if (taken.size > 0) {

@@ -23,8 +23,6 @@ try {
       filter: (path) => extname(path) !== ".ts",
     });
   }
-  // What `rollcast init` writes is shipped as it is.
-  cpSync(join(root, "cli", "template"), join(built, "cli", "template"), { recursive: true });
   rmSync(join(built, "loadtest", "bench"), { recursive: true, force: true });
   chmodSync(join(built, "cli", "main.js"), 0o755);
   syncFolder(built, join(root, "dist"));

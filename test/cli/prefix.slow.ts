@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer, request } from "node:http";
 import { connect } from "node:net";
 import arena from "../../arena/index.ts";
-import starter from "../../cli/template/game/index.ts";
+import starter from "../../examples/pickpockets/game/index.ts";
 import { browserForTests } from "../browser.ts";
 import { served } from "../in-process.ts";
 import { cleanUp, later } from "../running.ts";
