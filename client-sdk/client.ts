@@ -24,7 +24,7 @@ const SETTLE_MS = 2000;
 const FRESH_VIEW_MS = 250;
 
 export interface ClientEvents {
-  /** `world` has moved on to this tick. After a hitch, one event may cover several. */
+  /** `world` has moved on to this tick. A client that predicts tells of each one, even after a slow frame. */
   tick: [tick: number];
   /** `confirmed` has taken in a patch. */
   patch: [];
@@ -134,9 +134,7 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
 
   /** Throws if a field is unknown or of the wrong type, or the input is too large to send. Numbers are clamped. */
   setInput(values: Partial<Values<Input>>): void {
-    const { uplink } = this.engine;
-    uplink.changeInput(values);
-    uplink.flushInput(this.engine.dueTick());
+    this.engine.sendInput(this.engine.uplink.changeInput(values));
   }
 
   /** Leaves the room, once the commands under way have their outcomes or two seconds have passed. */

@@ -34,7 +34,7 @@ const BUSY_BEAT_MS = 2000;
 const SILENCE_MS = 5000;
 
 export interface PredictionOptions {
-  /** False makes a light client, whose `world` is the confirmed one. */
+  /** False makes a light client, whose `world` is the confirmed one. That is the default for a spectator. */
   readonly predict?: boolean;
   /** Ticks by which the player's own actions are put off, for fewer and shallower rollbacks. */
   readonly inputDelay?: number;
@@ -59,12 +59,13 @@ export class Engine implements LinkEvents {
   readonly clock: Clock;
   readonly confirmed: Confirmed;
   readonly uplink: Uplink;
-  readonly reconciler: Reconciler | undefined;
+  reconciler: Reconciler | undefined;
   readonly listeners = new Listeners<unknown>((error) => this.fail(error));
   me: Entity = 0;
   status: Status = "connecting";
   closed: { code: number; reason: string } | undefined;
   readonly #options: Required<PredictionOptions>;
+  readonly #alwaysPredicts: boolean;
   readonly #effects: EffectLedger;
   readonly #settler = new Settler(this.unsettled, this.stats);
   /** Undefined between connections, and from a damaged packet on. */
@@ -76,6 +77,10 @@ export class Engine implements LinkEvents {
   #heardAt = 0;
   #updatedAt = -Infinity;
   #updating = false;
+  /** Whether ticks that are overdue are being run one by one. */
+  #catchingUp = false;
+  /** The tick whose start a press waits for. */
+  #pressAt = 0;
   #failing = false;
 
   constructor(game: Game, link: Link, now: () => number, options: PredictionOptions) {
@@ -90,6 +95,7 @@ export class Engine implements LinkEvents {
     this.clock = new Clock(game.tickRate, game.patchTicks);
     this.confirmed = new Confirmed(game);
     this.#options = { predict, inputDelay, history, verify, remembered: options.remembered ?? new Map() };
+    this.#alwaysPredicts = options.predict === true;
     this.#effects = new EffectLedger(game);
     this.uplink = new Uplink(game, link, this.unsettled, this.stats, now);
     this.uplink.name = (entity) => this.reconciler?.predictor.causeToName(entity);
@@ -110,7 +116,9 @@ export class Engine implements LinkEvents {
   /** The fractional tick that the prediction should be at. It stands while the server's does, or is unknown. */
   predictedTime(): number {
     if (this.#paused || this.clock.ahead.samples === 0) return this.tick;
-    return this.clock.ahead.at(this.now()) - this.#options.inputDelay;
+    const { ahead, newest } = this.clock;
+    const time = ahead.at(this.now()) - this.#options.inputDelay;
+    return newest.samples === 0 ? time : Math.max(time, newest.at(this.now()));
   }
 
   /** The fractional tick at which other entities are shown. */
@@ -124,6 +132,16 @@ export class Engine implements LinkEvents {
   /** The tick for what the player does now: the first that a packet can still reach the server for. */
   dueTick(): number {
     return Math.max(this.tick, Math.floor(this.predictedTime()) + this.#options.inputDelay) + 1;
+  }
+
+  /**
+   * Sends a new input. A page may end a press in its `tick` listener, and a slow frame must not come between the
+   * two. So with such a listener, a press waits for the start of its tick, and leaves together with its release.
+   */
+  sendInput(press: boolean): void {
+    const waits = press && !this.#updating && this.reconciler && this.listeners.has("tick");
+    if (waits && this.status === "connected") this.#pressAt = this.tick + 1;
+    this.#flushInput();
   }
 
   /** Runs what is due, and tells the game. Gives the milliseconds until the next tick. */
@@ -237,10 +255,11 @@ export class Engine implements LinkEvents {
   }
 
   #take({ patch, outcomes, notes }: Report, large: boolean): void {
-    const { confirmed, reconciler, unsettled } = this;
+    const { confirmed, unsettled } = this;
     if (patch) confirmed.apply();
     const { tick } = confirmed.world;
     if (notes) this.#note(notes);
+    const { reconciler } = this;
     const stale =
       (patch !== undefined || outcomes.length > 0) && this.#settler.take(outcomes, patch?.ack ?? null, tick);
     if (stale && reconciler) reconciler.stale = true;
@@ -255,6 +274,7 @@ export class Engine implements LinkEvents {
     unsettled.acknowledge(inputAck);
     for (const effect of effects) this.#effects.confirm(effect);
     if (!this.#paused) this.clock.behind.measure(now, tick);
+    if (!this.#paused && this.#options.inputDelay > 0) this.clock.newest.measure(now, tick);
     if (notes?.checksum !== undefined) this.#verify(notes.checksum);
     if (reconciler) {
       reconciler.patched = true;
@@ -276,6 +296,9 @@ export class Engine implements LinkEvents {
     if (welcome) {
       if (this.status === "reconnecting") this.stats.reconnects++;
       this.me = welcome.me;
+      // A spectator has nothing of its own to show early, and would only see guesses that are taken back.
+      if (this.status === "connecting" && this.me === 0 && !this.#alwaysPredicts) this.reconciler = undefined;
+      this.#pressAt = 0;
       this.seat.welcomed(welcome);
       if (this.status === "connecting")
         this.#settler.inherited = this.uplink.lastId = Math.max(0, welcome.received);
@@ -297,11 +320,16 @@ export class Engine implements LinkEvents {
   #advance(): void {
     const { stats, clock, uplink } = this;
     const confirmedTick = this.confirmed.world.tick;
-    const horizon = confirmedTick + Math.ceil(this.#options.history * this.game.tickRate);
-    const rollback = this.reconciler?.update(Math.min(Math.floor(this.predictedTime()), horizon));
-    if (rollback) this.listeners.emit("rollback", rollback);
+    const history = Math.ceil(this.#options.history * this.game.tickRate);
+    const target = Math.min(Math.floor(this.predictedTime()), confirmedTick + history);
+    const stepwise = this.listeners.has("tick") || this.#pressAt > this.tick;
+    if (stepwise && confirmedTick - this.tick <= history) this.#catchUp(target);
+    if (this.closed) return;
+    this.#predict(target);
 
-    uplink.flushInput(this.dueTick());
+    // A prediction that waits for patches starts no tick.
+    if (this.tick >= confirmedTick + history) this.#pressAt = 0;
+    this.#flushInput();
     const now = this.now();
     const beatMs = clock.ahead.samples < FIRST_BEATS && !this.#paused ? FIRST_BEAT_MS : BEAT_MS;
     if (now - uplink.sentAt >= beatMs || now - uplink.beatAt >= BUSY_BEAT_MS) uplink.beat();
@@ -315,6 +343,31 @@ export class Engine implements LinkEvents {
     stats.jitter = clock.ahead.spread * clock.tickMs;
     stats.lead = this.tick - confirmedTick;
     stats.interpolationDelay = (confirmedTick - this.interpolatedTime()) * clock.tickMs;
+  }
+
+  #predict(target: number, judge = true): void {
+    const rollback = this.reconciler?.update(target, judge);
+    if (rollback) this.listeners.emit("rollback", rollback);
+  }
+
+  /** Runs the ticks before `target` one by one, so that the page hears of each, and can give each its input. */
+  #catchUp(target: number): void {
+    const { reconciler } = this;
+    this.#catchingUp = true;
+    while (reconciler && !reconciler.lost && this.tick < target && this.status === "connected") {
+      this.#pressAt = 0;
+      this.#flushInput();
+      if (this.tick + 1 === target) break;
+      // Patches that have overtaken the prediction wait until it has reached them.
+      this.#predict(this.tick + 1, this.tick >= this.confirmed.world.tick);
+      this.#tell();
+    }
+    this.#catchingUp = false;
+  }
+
+  #flushInput(): void {
+    if (this.#catchingUp) this.uplink.flushInput(this.tick + this.#options.inputDelay + 1);
+    else if (this.tick >= this.#pressAt || this.status !== "connected") this.uplink.flushInput(this.dueTick());
   }
 
   #tell(): void {

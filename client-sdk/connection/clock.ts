@@ -87,6 +87,8 @@ export class Clock {
   readonly ahead: SteeredClock;
   /** Far enough behind the patches that the next one has nearly always come. */
   readonly behind: SteeredClock;
+  /** Just ahead of nearly every patch as it arrives. A prediction that fell behind this would be overtaken. */
+  readonly newest: SteeredClock;
   readonly tickMs: number;
   /** Smoothed, in milliseconds. */
   roundTrip = 0;
@@ -95,6 +97,7 @@ export class Clock {
     const ticks = (seconds: number): number => Math.max(2, seconds * tickRate);
     this.ahead = new SteeredClock(tickRate, 1, 0.5, [ticks(0.08), ticks(0.4)]);
     this.behind = new SteeredClock(tickRate, -1, patchTicks + 0.25, [ticks(0.25), ticks(0.25)]);
+    this.newest = new SteeredClock(tickRate, 1, 1, [ticks(0.08), ticks(0.4)]);
     this.tickMs = 1000 / tickRate;
   }
 
@@ -108,5 +111,6 @@ export class Clock {
   reset(): void {
     this.ahead.reset();
     this.behind.reset();
+    this.newest.reset();
   }
 }

@@ -134,13 +134,15 @@ export class Uplink {
     });
   }
 
-  changeInput(changes: unknown): void {
-    this.#wanted.change(changes, this.name, (input) => {
+  /** Tells whether a button went down. */
+  changeInput(changes: unknown): boolean {
+    const pressed = this.#wanted.change(changes, this.name, (input) => {
       const excess = this.#inputExcess(input);
       if (excess !== undefined) throw new Error(`input: ${excess}`);
     });
     // No tick would show a press that is made now.
     if (!this.ready || this.paused) this.#wanted.forgetPresses();
+    return pressed;
   }
 
   /** Sends the input if it has changed, but one a tick at most, however fast a mouse reports. */

@@ -27,11 +27,11 @@ export class WantedInput {
     this.#latest = this.#sent = { values: this.#values };
   }
 
-  /** `check` may throw, and then nothing changes. */
-  change(changes: unknown, name: Namer, check: (input: Input) => void): void {
+  /** `check` may throw, and then nothing changes. Tells whether a button went down. */
+  change(changes: unknown, name: Namer, check: (input: Input) => void): boolean {
     const { fields, layout } = this.#game.input;
     const values = changeInput(this.#game, this.#values, changes);
-    if (sameData(values, this.#values)) return;
+    if (sameData(values, this.#values)) return false;
     const causes = new Map<Entity, string>();
     const named = (entity: Entity): Entity => {
       const cause = this.#causes.get(entity) ?? name(entity);
@@ -41,12 +41,14 @@ export class WantedInput {
     const mapped = layout.types.some(holdsEntities) ? mapRecordEntities(fields, values, named) : values;
     const input = causes.size > 0 ? { values: mapped, causes: [...causes.values()] } : { values };
     check(input);
+    const pressed = layout.keys.some((key) => values[key] === true && this.#values[key] !== true);
     this.#values = values;
     this.#causes = causes;
     const line = this.#line;
     const last = line.push((this.#latest = input)) - 2;
     const before = (line[last - 1] ?? this.#sent)?.values;
     if (last >= 0 && !(before && isPress(restingInput(this.#game), before, line, last))) line.splice(last, 1);
+    return pressed;
   }
 
   /** The next input to send, if there is one. */

@@ -58,15 +58,15 @@ export class Reconciler {
     this.#onError = onError;
   }
 
-  /** Takes in the last patch, and predicts up to `target`. Gives the rollback, if there was one. */
-  update(target: number): Rollback | undefined {
+  /** Takes in the last patch if told to `judge`, and predicts up to `target`. Gives the rollback, if there was one. */
+  update(target: number, judge = true): Rollback | undefined {
     const { predictor } = this;
     if (this.lost && !this.patched) return undefined;
     let rollback: Rollback | undefined;
     const { paused } = this.#confirmed.time.virtual;
     try {
       if (paused) this.#stand();
-      else if (this.patched || this.stale) rollback = this.#reconcile();
+      else if (judge && (this.patched || this.stale)) rollback = this.#reconcile();
       if (!paused) predictor.runTo(target);
       const { virtual } = predictor.world.time;
       if (virtual.paused !== paused) virtual.paused = paused;

@@ -1,7 +1,7 @@
 import { eachSlot, type RowWatcher, type Store } from "../ecs/storage/component-store.ts";
 import type { Entity } from "../ecs/storage/entities.ts";
 import type { World } from "../ecs/world.ts";
-import { Cause } from "./cause.ts";
+import { Cause, causes } from "./cause.ts";
 
 /** Spare entries that a small world may gather before its index is dropped. */
 const SLACK = 1024;
@@ -31,6 +31,19 @@ export class CauseIndex implements RowWatcher {
       if (slot < lowest && store.has(slot) && store.columns[0][slot] === path) lowest = slot;
     }
     return lowest === Infinity ? undefined : this.#world.storage.entities.ids[lowest];
+  }
+
+  /** A child of `cause` that no entity has. It takes a few lookups, however many are taken. */
+  freeChild(cause: string): string {
+    const isTaken = (step: number): boolean => this.find(causes.child(cause, step)) !== undefined;
+    let [taken, free] = [0, 1];
+    while (isTaken(free)) [taken, free] = [free, 2 * free];
+    while (free - taken > 1) {
+      const middle = (taken + free) >>> 1;
+      if (isTaken(middle)) taken = middle;
+      else free = middle;
+    }
+    return causes.child(cause, free);
   }
 
   written(slot: number): void {

@@ -2,6 +2,7 @@ import type { Component } from "../ecs/storage/component.ts";
 import { type Entity, isProvisional } from "../ecs/storage/entities.ts";
 import { SystemError } from "../ecs/fields/errors.ts";
 import { holdsEntities, mapRecordEntities } from "../ecs/fields/entity-references.ts";
+import { setIdentity } from "../ecs/lifecycle/clone.ts";
 import type { Scene } from "../ecs/reflect/scene-format.ts";
 import { loadScene } from "../ecs/reflect/scene.ts";
 import type { WorldOptions } from "../ecs/world-options.ts";
@@ -66,6 +67,8 @@ export class Simulation {
   readonly #byCause: CauseIndex;
   readonly #held: HeldInputs | undefined;
   readonly #commands: Map<string, Command>;
+  /** The cause of the command that is being applied. */
+  #running: string | undefined;
 
   constructor(
     game: Game,
@@ -77,6 +80,10 @@ export class Simulation {
     this.game = game;
     this.#predicting = predicting;
     this.#byCause = new CauseIndex(world);
+    // A late command runs at another tick than predicted, so its clones are named by the command.
+    setIdentity(world, Cause, ({ path }) => ({
+      path: this.#byCause.freeChild(causes.child(path as string, "clone", this.#running ?? world.tick)),
+    }));
     this.#commands = new Map(game.commands.map((type) => [type.name, type]));
     this.rewound = game.synced.filter((rule) => rule.rewind);
     this.maxRewind = world.time.ticks(opening.maxRewind ?? DEFAULT_MAX_REWIND_SECONDS);
@@ -231,6 +238,7 @@ export class Simulation {
       return { id, ok: false, reason: "dead", message: "You have no entity." };
     let refusal: Refusal = FAILED;
     const { secretRolls } = world.random;
+    this.#running = causeOfCommand(player, id);
     const applied = this.#contain("command", type.name, () => {
       const given = type.run(this.#contextOf(order), this.#resolve(type, order));
       if (!given) return;
@@ -238,6 +246,7 @@ export class Simulation {
       throw UNDO;
     });
     if (world.random.secretRolls > secretRolls) this.onSecretRoll?.(type);
+    this.#running = undefined;
     if (applied) return { id, ok: true, tick: world.tick };
     const { reason, message, readyAt = 0 } = refusal;
     if (mayWait && readyAt > world.tick && readyAt <= order.due + world.time.ticks(MAX_WAIT_SECONDS))

@@ -216,6 +216,26 @@ describe("the way between the past and the present", () => {
     assertWithin(moves, 0, 2);
   });
 
+  it("gives each clone a cause of its own, the same on both sides even if its command comes late", () => {
+    const drop = command("drop", {}, ({ spawn }) => void spawn(Position));
+    const split = command("split", { rock: field.entity }, ({ world }, { rock }) => {
+      for (let x = 1; x <= 5; x++) world.set(world.clone(rock), Position, { x });
+    });
+    const { world, client, film } = filmed(fieldGame({ commands: [drop, split] }));
+    const paths = (from) => from.query(Cause).map((rock) => from.get(rock, Cause).path);
+    void client.send(drop, {});
+    film(600);
+    client.stall(100);
+    void client.send(split, { rock: client.world.query(Cause)[0] });
+    film(50);
+    const [predicted, drawn] = [paths(client.world), client.view.query(Cause)];
+    film(1000);
+    assert.deepEqual([new Set(predicted).size, paths(world)], [6, predicted]);
+    assert.deepEqual(client.view.query(Cause).map((rock) => drawn.indexOf(rock)), [0, 1, 2, 3, 4, 5]);
+    for (let n = 0; n < 3; n++) world.clone(world.query(Cause)[0]);
+    assert.equal(new Set(paths(world)).size, 9);
+  });
+
   it("draws two entities that have one cause as two", () => {
     const { world, client, film } = filmed(fieldGame());
     const twins = [1, 2].map((x) => world.spawn(Position({ x }), Cause({ path: "twin" })));

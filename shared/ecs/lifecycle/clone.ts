@@ -12,6 +12,15 @@ export interface CloneOptions {
   readonly recursive?: boolean;
 }
 
+type Value = Readonly<Record<string, unknown>>;
+
+const identities = new WeakMap<World, { type: ComponentType; next: (original: Value) => Value }>();
+
+/** For a component that names its entity, so that a clone needs a value of its own. A world has one such type. */
+export function setIdentity(world: World, type: ComponentType, next: (original: Value) => Value): void {
+  identities.set(world, { type, next });
+}
+
 /** Fills `target` as a copy of `source`. References among the cloned entities lead to their clones. */
 export function cloneInto(world: World, source: Entity, target: Entity, options: CloneOptions): void {
   if (!world.isAlive(source)) throw new Error(`cannot clone entity ${source}: it is not alive`);
@@ -28,6 +37,7 @@ export function cloneInto(world: World, source: Entity, target: Entity, options:
     for (const below of walks.flatMap((walk) => walk.children(original)))
       if (!clones.has(below)) clones.set(below, world.spawn());
 
+  const identity = identities.get(world);
   const copies = [...clones.keys()].map((original) => {
     // A list follows from its links, and a clone needs the link that brought it along, whatever the options say.
     const brought = (type: ComponentType): boolean =>
@@ -36,10 +46,10 @@ export function cloneInto(world: World, source: Entity, target: Entity, options:
     const wanted = (type: ComponentType): boolean =>
       type !== type.relation?.list &&
       (brought(type) || ((allow?.includes(type) ?? true) && !deny.includes(type)));
-    const copy = (type: ComponentType): ComponentValue =>
-      (type as Component)(
-        mapRecordEntities(type.fields, world.get(original, type) ?? {}, (e) => clones.get(e) ?? e),
-      );
+    const copy = (type: ComponentType): ComponentValue => {
+      const value = mapRecordEntities(type.fields, world.get(original, type) ?? {}, (e) => clones.get(e) ?? e);
+      return (type as Component)(type === identity?.type ? identity.next(value) : value);
+    };
     return world.componentsOf(original).filter(wanted).map(copy);
   });
   [...clones.values()].forEach((clone, i) => world.insert(clone, copies[i]));
