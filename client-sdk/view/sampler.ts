@@ -1,4 +1,3 @@
-import { sameData } from "../../shared/ecs/fields/plain-data.ts";
 import type { StoredType } from "../../shared/ecs/storage/component.ts";
 import { type Entity, SLOT_MASK } from "../../shared/ecs/storage/entities.ts";
 import type { Game } from "../../shared/game/game.ts";
@@ -17,11 +16,6 @@ export interface Moment {
 }
 
 const MOST_ASKED = 8;
-
-function sameValue(keys: readonly string[], a: Value, b: Value): boolean {
-  for (let k = 0; k < keys.length; k++) if (!sameData(a[keys[k]], b[keys[k]])) return false;
-  return true;
-}
 
 /** Whether a component has the same values all through two spans. */
 function standsStill(a: Span | undefined, b: Span | undefined, i: number, blended: boolean): boolean {
@@ -126,9 +120,7 @@ export class Sampler {
     if (readIn === this.#updates || (readIn >= changed && readIn >= changedIn)) return last;
     // Marked first, so that entities which carry each other in a ring come to an end.
     cache[2 * i + 1] = this.#updates;
-    const value = this.#hasEnded(entity) ? undefined : this.#shown(entity, i);
-    if (value && last && sameValue(this.readers[i].rule.type.layout.keys, value, last)) return last;
-    return (cache[2 * i] = value);
+    return (cache[2 * i] = this.#hasEnded(entity) ? undefined : this.#shown(entity, i, last));
   }
 
   /** Makes the next `read` work the value out again. */
@@ -176,8 +168,19 @@ export class Sampler {
     return presentId === 0 && this.moment.present !== undefined && (weight > 0 || this.#predictsAll);
   }
 
-  #shown(entity: ViewEntity, i: number): Value | undefined {
-    const value = this.sample(entity, i, this.weightOf(entity, i)) as Record<string, number> | undefined;
+  #shown(entity: ViewEntity, i: number, last: Value | undefined): Value | undefined {
+    const reader = this.readers[i];
+    const weight = this.weightOf(entity, i);
+    const plain = entity.errors === undefined && reader.rule.carriedBy === undefined;
+    if (plain && weight === 0) return reader.read(this.moment.past, entity.pastId, last);
+    if (plain && weight === 1) return reader.read(this.moment.present as Span, entity.presentId, last);
+    const value = this.#adjusted(entity, i, weight);
+    return value && reader.reuse(value, last);
+  }
+
+  /** With its carrier's move, and what is left of its corrections. */
+  #adjusted(entity: ViewEntity, i: number, weight: number): Value | undefined {
+    const value = this.sample(entity, i, weight) as Record<string, number> | undefined;
     if (value === undefined) return undefined;
     const { carriedBy, interpolate } = this.readers[i].rule;
     const carry = carriedBy && this.carry(entity, this.carrierOf(entity, i), i);

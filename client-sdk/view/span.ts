@@ -1,9 +1,11 @@
+import { sameData } from "../../shared/ecs/fields/plain-data.ts";
 import { ChildOf } from "../../shared/ecs/lifecycle/hierarchy.ts";
 import { readRow } from "../../shared/ecs/storage/component-store.ts";
 import { type Entity, SLOT_MASK } from "../../shared/ecs/storage/entities.ts";
+import { generateBlender, type RowBlender } from "../../shared/ecs/storage/generated-code.ts";
 import { blend, type SyncRule } from "../../shared/game/sync.ts";
 import { indicesOf, type SyncedState, type Value } from "../replication/synced-state.ts";
-import { Table } from "../replication/table.ts";
+import type { Table } from "../replication/table.ts";
 
 /** One of the view's two times: a share of the way between two states of one world. */
 export interface Span {
@@ -29,60 +31,56 @@ export class SpanReader {
   readonly #index: number;
   /** The index of `ChildOf`, if it is synced. */
   readonly #parents: number | undefined;
-  /** By column, whether it is interpolated. Undefined if the rule has rotations. */
-  readonly #linear: boolean[] | undefined;
-  /** A table of one row, in which a value is put together. */
-  readonly #row: Table;
+  /** Does what `blend` does, straight from the columns. A page reads each body in each frame. */
+  readonly #blendRow: RowBlender | undefined;
+  /** Whether equal values have identical fields, which lists and records need not. */
+  readonly #flat: boolean;
 
   constructor(rules: readonly SyncRule[], index: number) {
     const rule = (this.rule = rules[index]);
+    const { layout } = rule.type;
     this.blended = isBlended(rule);
     this.#index = index;
     this.#parents = indicesOf(rules).get(ChildOf);
-    const { keys } = rule.type.layout;
+    this.#flat = !layout.arrays.includes(undefined);
     if (rule.angles.length === 0 && rule.quaternion === undefined)
-      this.#linear = keys.map((key) => rule.interpolate.includes(key));
-    this.#row = new Table(
-      keys.map((_, k) => (this.#linear?.[k] ? new Float64Array(1) : [undefined])),
-      [0],
-    );
+      this.#blendRow = generateBlender(layout, rule.interpolate);
   }
 
-  /** `entity` is alive in the span's shown state, or is 0. */
-  read({ from, to, share, shown }: Span, entity: Entity): Value | undefined {
+  /** `entity` is alive in the span's shown state, or is 0. Gives `known` itself if the value equals that. */
+  read({ from, to, share, shown }: Span, entity: Entity, known?: Value): Value | undefined {
     const i = this.#index;
-    const { layout } = this.rule.type;
     const slot = entity & SLOT_MASK;
-    const start = from.tables[i];
-    const end = to.tables[i];
-    const row = entity === 0 ? -1 : shown.tables[i].find(slot);
+    const table = shown.tables[i];
+    const row = entity === 0 ? -1 : table.find(slot);
     if (row < 0) return undefined;
-    if (!this.blended || start === end) return readRow(layout, shown.tables[i], row);
     const other = shown === from ? to : from;
-    const otherRow = other.ids === shown.ids ? other.tables[i].find(slot) : other.find(entity, i);
-    if (otherRow < 0 || this.#changesParent(from, to, entity)) return readRow(layout, shown.tables[i], row);
+    const second = other.tables[i];
+    if (!this.blended || second === table) return this.#between(table, row, table, row, 0, known);
+    const otherRow = other.ids === shown.ids ? second.find(slot) : other.find(entity, i);
+    if (otherRow < 0 || this.#changesParent(from, to, entity))
+      return this.#between(table, row, table, row, 0, known);
+    return shown === from
+      ? this.#between(table, row, second, otherRow, share, known)
+      : this.#between(second, otherRow, table, row, share, known);
+  }
 
-    const first = shown === from ? row : otherRow;
-    const last = shown === from ? otherRow : row;
-    if (this.#linear === undefined || share >= 1)
-      return blend(this.rule, readRow(layout, start, first), readRow(layout, end, last), share);
+  /** `known` if it equals `value`, so that a value which stands still stays one object. */
+  reuse(value: Value, known: Value | undefined): Value {
+    const { keys } = this.rule.type.layout;
+    if (known === undefined || known === value) return value;
+    for (let k = 0; k < keys.length; k++) if (!sameData(value[keys[k]], known[keys[k]])) return value;
+    return known;
+  }
 
-    // What `blend` does, straight from the columns. A page reads this for each body in each frame.
-    const linear = this.#linear;
-    const cells = this.#row.columns;
-    let squared = 0;
-    for (let k = 0; k < cells.length; k++) {
-      if (linear[k]) {
-        const cell = start.columns[k][first] as number;
-        const step = (end.columns[k][last] as number) - cell;
-        squared += step * step;
-        cells[k][0] = cell + step * share;
-      } else {
-        cells[k][0] = start.columns[k][first];
-      }
-    }
-    const jumps = squared > this.rule.teleport * this.rule.teleport;
-    return jumps ? readRow(layout, start, first) : readRow(layout, this.#row, 0);
+  #between(start: Table, first: number, end: Table, last: number, share: number, known?: Value): Value {
+    const { rule } = this;
+    const { layout } = rule.type;
+    if (this.#blendRow === undefined || share >= 1)
+      return this.reuse(blend(rule, readRow(layout, start, first), readRow(layout, end, last), share), known);
+    const most = rule.teleport * rule.teleport;
+    const value = this.#blendRow(layout, start.columns, first, end.columns, last, share, most, known);
+    return this.#flat ? value : this.reuse(value, known);
   }
 
   #changesParent(from: SyncedState, to: SyncedState, entity: Entity): boolean {

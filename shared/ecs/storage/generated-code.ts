@@ -8,7 +8,7 @@ import { isWhole, type NumberType } from "../fields/accept.ts";
 import type { Layout } from "../fields/layout.ts";
 import { isRecord } from "../fields/plain-data.ts";
 import type { Accessors } from "./accessors.ts";
-import type { Store } from "./component-store.ts";
+import type { Column, Store } from "./component-store.ts";
 import { SLOT_MASK } from "./entities.ts";
 import type { RowPart, RowReader } from "./row-reader.ts";
 
@@ -165,4 +165,37 @@ export function generateRowReader(
     }
     return { row, iterate: (stores, cursor) => new Rows(stores, cursor) };`;
   return compile(source, { accessors: stores.map(({ accessors }) => accessors) });
+}
+
+/**
+ * A row `share` of the way from its cells in `from` to those in `to`, or as it is in `from` if the squared
+ * distance is above `most`. Gives `known` if each field of that is identical.
+ */
+export type RowBlender = (
+  layout: Layout,
+  from: readonly Column[],
+  first: number,
+  to: readonly Column[],
+  last: number,
+  share: number,
+  most: number,
+  known: Readonly<Record<string, unknown>> | undefined,
+) => Readonly<Record<string, unknown>>;
+
+/** Only the fields in `blended` move. The others are read from `from`. */
+export function generateBlender(layout: Layout, blended: readonly string[]): RowBlender | undefined {
+  const moving = blended.map((key) => layout.keys.indexOf(key));
+  const valueOf = (k: number): string =>
+    moving.includes(k) ? `from[${k}][first] + step${k} * share` : fromCell(layout, k, `from[${k}][first]`, "layout");
+  const each = (code: (k: number, key: string) => string): string =>
+    layout.keys.map((key, k) => code(k, quote(key))).join("");
+  const source = `${quote(`${layout.name} ${layout.types.map(({ kind }) => kind)}`)};
+    return (layout, from, first, to, last, share, most, known) => {
+      ${[...new Set(moving)].map((k) => `const step${k} = to[${k}][last] - from[${k}][first];`).join("")}
+      if (0 ${moving.map((k) => `+ step${k} * step${k}`).join("")} > most) share = 0;
+      ${each((k) => `const value${k} = ${valueOf(k)};`)}
+      if (known !== undefined ${each((k, key) => `&& known[${key}] === value${k}`)}) return known;
+      return { ${each((k, key) => `${key}: value${k},`)} };
+    };`;
+  return compile(source, {});
 }
