@@ -367,7 +367,8 @@ export class Engine implements LinkEvents {
 
   #flushInput(): void {
     if (this.#catchingUp) this.uplink.flushInput(this.tick + this.#options.inputDelay + 1);
-    else if (this.tick >= this.#pressAt || this.status !== "connected") this.uplink.flushInput(this.dueTick());
+    else if (this.tick >= this.#pressAt || this.status !== "connected")
+      this.uplink.flushInput(this.dueTick());
   }
 
   #tell(): void {

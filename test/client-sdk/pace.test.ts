@@ -1,6 +1,16 @@
 import assert from "node:assert/strict";
 import { TestMatch } from "../../loadtest/index.ts";
-import { component, defineGame, effect, field, query, raise, system, World, write } from "../../shared/index.ts";
+import {
+  component,
+  defineGame,
+  effect,
+  field,
+  query,
+  raise,
+  system,
+  World,
+  write,
+} from "../../shared/index.ts";
 import { fieldGame, SPEED, steps, xOf } from "./field.ts";
 import { hear } from "./watching.ts";
 
@@ -24,7 +34,10 @@ describe("an inputDelay above the lead", () => {
       const start = xs.findIndex((x) => x > 0);
       assert.ok(Math.abs(start - inputDelay) <= 1, `it set off in frame ${start}`);
       const strides = steps(xs.slice(start)).map((step) => (step * 60) / SPEED);
-      assert.ok(strides.every((stride) => Math.abs(stride - 1) < 0.1), `strides: ${strides}`);
+      assert.ok(
+        strides.every((stride) => Math.abs(stride - 1) < 0.1),
+        `strides: ${strides}`,
+      );
       assert.deepEqual([client.stats.resyncs, client.stats.rollbacks], [resyncs, 0]);
     });
   }
@@ -66,7 +79,10 @@ describe("the tick event", () => {
         match.advance(1003);
       }
       assert.deepEqual([...new Set(steps(ticks))], [1]);
-      assert.deepEqual([match.world, client.world].map((world) => world.get(client.me, Held)!.ticks), [10, 10]);
+      assert.deepEqual(
+        [match.world, client.world].map((world) => world.get(client.me, Held)!.ticks),
+        [10, 10],
+      );
     });
   }
 });
@@ -79,7 +95,10 @@ describe("a spectator", () => {
       for (const entity of world.query(Fuse))
         if (world.get(entity, Fuse)!.at === world.tick) raise(world, Ko(), { entity });
     });
-    const match = new TestMatch(fieldGame({ spectators: true, sync: [Fuse], effects: [Ko], systems: [burn] }), { latency: 200 });
+    const match = new TestMatch(
+      fieldGame({ spectators: true, sync: [Fuse], effects: [Ko], systems: [burn] }),
+      { latency: 200 },
+    );
     const [plain, eager] = [undefined, true].map((predict) => match.join({ spectator: true, predict }));
     const heard = [plain, eager].map((client) => hear(client, Ko));
     match.advance(1000);
@@ -87,7 +106,10 @@ describe("a spectator", () => {
     match.advance(970);
     match.world.despawn(bomb);
     match.advance(1000);
-    assert.deepEqual(heard.map((events) => events.map(({ status }) => status)), [[], ["predicted", "cancelled"]]);
+    assert.deepEqual(
+      heard.map((events) => events.map(({ status }) => status)),
+      [[], ["predicted", "cancelled"]],
+    );
     assert.equal(plain.world, plain.confirmed);
   });
 });

@@ -231,7 +231,10 @@ describe("the way between the past and the present", () => {
     const [predicted, drawn] = [paths(client.world), client.view.query(Cause)];
     film(1000);
     assert.deepEqual([new Set(predicted).size, paths(world)], [6, predicted]);
-    assert.deepEqual(client.view.query(Cause).map((rock) => drawn.indexOf(rock)), [0, 1, 2, 3, 4, 5]);
+    assert.deepEqual(
+      client.view.query(Cause).map((rock) => drawn.indexOf(rock)),
+      [0, 1, 2, 3, 4, 5],
+    );
     for (let n = 0; n < 3; n++) world.clone(world.query(Cause)[0]);
     assert.equal(new Set(paths(world)).size, 9);
   });

@@ -47,7 +47,11 @@ export function cloneInto(world: World, source: Entity, target: Entity, options:
       type !== type.relation?.list &&
       (brought(type) || ((allow?.includes(type) ?? true) && !deny.includes(type)));
     const copy = (type: ComponentType): ComponentValue => {
-      const value = mapRecordEntities(type.fields, world.get(original, type) ?? {}, (e) => clones.get(e) ?? e);
+      const value = mapRecordEntities(
+        type.fields,
+        world.get(original, type) ?? {},
+        (e) => clones.get(e) ?? e,
+      );
       return (type as Component)(type === identity?.type ? identity.next(value) : value);
     };
     return world.componentsOf(original).filter(wanted).map(copy);

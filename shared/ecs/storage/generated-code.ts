@@ -186,7 +186,9 @@ export type RowBlender = (
 export function generateBlender(layout: Layout, blended: readonly string[]): RowBlender | undefined {
   const moving = blended.map((key) => layout.keys.indexOf(key));
   const valueOf = (k: number): string =>
-    moving.includes(k) ? `from[${k}][first] + step${k} * share` : fromCell(layout, k, `from[${k}][first]`, "layout");
+    moving.includes(k)
+      ? `from[${k}][first] + step${k} * share`
+      : fromCell(layout, k, `from[${k}][first]`, "layout");
   const each = (code: (k: number, key: string) => string): string =>
     layout.keys.map((key, k) => code(k, quote(key))).join("");
   const source = `${quote(`${layout.name} ${layout.types.map(({ kind }) => kind)}`)};
