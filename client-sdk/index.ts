@@ -7,5 +7,6 @@ export type { PredictionOptions, Status } from "./engine.ts";
 export type { Difference } from "./prediction/compare.ts";
 export type { Rollback } from "./prediction/reconciler.ts";
 export type { ClientStats } from "./stats.ts";
+export type { Binder, Binding, BoundValues } from "./view/binding.ts";
 export type { ViewEntity } from "./view/view-entity.ts";
 export type { View } from "./view/view.ts";

@@ -9,6 +9,7 @@ import { Listeners } from "../listeners.ts";
 import { isOwn } from "../prediction/own.ts";
 import type { EffectEvent } from "../prediction/effects.ts";
 import { SyncedState } from "../replication/synced-state.ts";
+import { bind, type Binder, type Binding } from "./binding.ts";
 import { Changes, type ViewEvent } from "./changes.ts";
 import { Corrections } from "./corrections.ts";
 import { Crossings } from "./crossings.ts";
@@ -46,6 +47,7 @@ export class View {
   readonly #crossings: Crossings;
   readonly #corrections: Corrections;
   readonly #effects: DrawnEffects;
+  readonly #listeners: Listeners<string>;
   /** The predicted world one tick before the present. */
   #previous: SyncedState | undefined;
 
@@ -57,7 +59,8 @@ export class View {
     this.#timeline = new Timeline(this.#stateOf(confirmed.world));
     const moment = { past: this.#timeline.around(0), pastTick: 0, present: undefined, presentTick: 0 };
     const sampler = (this.#sampler = new Sampler(game, moment));
-    const changes = (this.#changes = new Changes(sampler, new Listeners((error) => engine.fail(error))));
+    this.#listeners = new Listeners((error) => engine.fail(error));
+    const changes = (this.#changes = new Changes(sampler, this.#listeners));
     const population = (this.#population = new Population(game, sampler, changes));
     this.#crossings = new Crossings(engine, sampler, population, changes);
     this.#corrections = new Corrections(game, sampler, population, changes);
@@ -148,6 +151,23 @@ export class View {
     return this.#effects.listen(type, listener as (event: EffectEvent) => void);
   }
 
+  /**
+   * Keeps one object of a renderer for each entity that has all these components. The callbacks run at once, and then
+   * inside each `update`, before the effects of that frame.
+   */
+  bind<const Types extends readonly ComponentType[], Drawn>(
+    types: Types,
+    binder: Binder<Types, Drawn>,
+  ): Binding<Drawn> {
+    for (const type of types) this.#indexOf(type);
+    return bind(types, binder as Binder<never, Drawn>, this, (error) => this.#engine.fail(error));
+  }
+
+  /** Called inside each `update`, once the entities have their values. Gives a function that removes it. */
+  onUpdate(callback: () => void): () => void {
+    return this.#listeners.add("update", callback);
+  }
+
   /** Brings the view to the present, and runs its callbacks. Call it once a frame, before drawing. */
   update(): void {
     const engine = this.#engine;
@@ -167,6 +187,7 @@ export class View {
     const appeared = this.#population.settle();
     this.#corrections.followRiders(this.smoothing > 0 ? appeared : 0);
     this.#changes.tell();
+    this.#listeners.emit("update");
     this.#effects.tell();
   }
 
@@ -192,8 +213,12 @@ export class View {
   }
 
   #listen(event: ViewEvent, type: ComponentType, callback: (...args: never[]) => void): () => void {
+    return this.#changes.listen(event, this.#indexOf(type), callback);
+  }
+
+  #indexOf(type: ComponentType): number {
     const i = this.#sampler.indexOf(type);
     if (i < 0) throw new Error(`${type?.name} is not a synced component`);
-    return this.#changes.listen(event, i, callback);
+    return i;
   }
 }
