@@ -32,6 +32,8 @@ interface Flags {
   udp?: number;
   udpHost?: string;
   udpPublicAddress?: string;
+  store?: string;
+  build?: string;
   drain: number;
   limit?: Partial<Limits>;
   logFormat: LogOptions["format"];
@@ -125,6 +127,7 @@ async function run({
   const log = createLog({ format: flags.logFormat, level: flags.logLevel });
   const starting = serve(await loadGame(game), {
     ...flags,
+    module: game,
     log,
     limits: limit,
     scene: scene === undefined ? undefined : sceneIn(scene),
@@ -160,6 +163,8 @@ function options(): Option[] {
     new Option("--record <dir>", "write a recording of each room"),
     new Option("--redis <url>", "share rooms with the other processes on this Redis"),
     new Option("--public-address <host:port>", "where clients reach this very process"),
+    new Option("--store <dir|redis>", "keep matches there, so that they outlive a crash or a deploy"),
+    new Option("--build <id>", "with a store, names this version of the game (default: a hash of its code)"),
     new Option("--drain <seconds>", "how long matches may go on after SIGTERM")
       .argParser(number(0))
       .default(DEFAULT_DRAIN_SECONDS),

@@ -32,6 +32,10 @@ export interface ClientEvents {
   progress: [received: number, total: number];
   rollback: [rollback: Rollback];
   status: [status: Status];
+  /** The match has outlived its server, and goes on. If `rewound`, it is at an older state than this client had seen. */
+  resumed: [how: { readonly rewound: boolean }];
+  /** The server runs another build now. Reload the page: its seat waits. */
+  outdated: [];
   /** A packet was damaged, or with `verify` the confirmed world differed from the server's. The client mends it. */
   desync: [tick: number];
   /** A predicted system or one of the game's callbacks threw. With no listener, it goes to the console. */

@@ -12,6 +12,7 @@ import { SEAT_EXPIRED, type SeatClaim, type SeatRefusal } from "../shared/protoc
 import { Clock } from "./connection/clock.ts";
 import { explainDifference } from "./connection/difference.ts";
 import { HeldSeat } from "./connection/held-seat.ts";
+import { KnownLineage } from "./connection/known-lineage.ts";
 import { Confirmed } from "./replication/confirmed.ts";
 import { Inbox, type Remembered } from "./replication/inbox.ts";
 import type { Link, LinkEvents } from "./connection/link.ts";
@@ -67,6 +68,7 @@ export class Engine implements LinkEvents {
   readonly #options: Required<PredictionOptions>;
   readonly #alwaysPredicts: boolean;
   readonly #effects: EffectLedger;
+  readonly #lineage = new KnownLineage();
   readonly #settler = new Settler(this.unsettled, this.stats);
   /** Undefined between connections, and from a damaged packet on. */
   #inbox: Inbox | undefined;
@@ -214,6 +216,7 @@ export class Engine implements LinkEvents {
   }
 
   missed(refusal?: SeatRefusal): SeatRefusal | undefined {
+    if (refusal?.different) this.listeners.emit("outdated");
     if (refusal?.different) return { ...refusal, reason: explainDifference(this.game, refusal.different) };
     return (
       refusal ?? (this.seat.expired(this.now()) ? { code: CLOSE.noSeat, reason: SEAT_EXPIRED } : undefined)
@@ -256,6 +259,7 @@ export class Engine implements LinkEvents {
 
   #take({ patch, outcomes, notes }: Report, large: boolean): void {
     const { confirmed, unsettled } = this;
+    const news = notes?.welcome && this.#lineage.follow(notes.welcome, confirmed.world.tick);
     if (patch) confirmed.apply();
     const { tick } = confirmed.world;
     if (notes) this.#note(notes);
@@ -266,6 +270,7 @@ export class Engine implements LinkEvents {
     if (patch === undefined) return this.#updateSoon();
 
     const { echo, inputAck, effects } = patch;
+    this.#lineage.ack = patch.ack;
     const now = this.now();
     this.stats.patches++;
     // The time that a large first state takes says nothing of the round trip.
@@ -281,6 +286,8 @@ export class Engine implements LinkEvents {
       reconciler.predictor.notePatch();
     }
     this.listeners.emit("patch");
+    if (news?.resumed) this.listeners.emit("resumed", { rewound: news.rewound || tick < news.seen });
+    if (news?.outdated) this.listeners.emit("outdated");
     this.#updateSoon();
   }
 

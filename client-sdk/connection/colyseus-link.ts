@@ -10,7 +10,7 @@ const MAY_RECONNECT = 4010;
 /** The close code of a connection that failed. */
 const ABNORMAL = 1006;
 /** The client itself gives up, once the server no longer keeps its seat. */
-const RECONNECTION = { minUptime: 0, maxDelay: 1500, maxRetries: Infinity };
+const RECONNECTION = { minUptime: 0, maxDelay: 500, maxRetries: Infinity };
 /** A try to reconnect that has no open socket after this long has failed. */
 const ATTEMPT_MS = 5000;
 /** How long a server has to answer a leave before the socket is just closed. */

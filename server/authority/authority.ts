@@ -7,13 +7,17 @@ import { collectEffects } from "../../shared/game/effect.ts";
 import { EMPTY_FRAME, type Frame, type FrameResult } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Match, MatchHooks, MatchPlayer, SettledCommand } from "../../shared/game/match.ts";
-import { type Opening, Simulation } from "../../shared/game/simulation.ts";
+import type { Simulation } from "../../shared/game/simulation.ts";
 import { CLOSE } from "../../shared/protocol/frames.ts";
+import type { Lineage } from "../../shared/protocol/packets.ts";
 import { DEFAULT_LIMITS, type Limits } from "../limits.ts";
 import type { Log } from "../log.ts";
 import { Replicator } from "../replication/replicator.ts";
+import { type MatchOpening, openSimulation } from "../saves/open-simulation.ts";
+import { resumedLineage, type Resumption } from "../saves/resumption.ts";
 import { Edits } from "./edits.ts";
 import { EffectRouter } from "./effect-router.ts";
+import { Gate } from "./gate.ts";
 import { HookRunner } from "./hook-runner.ts";
 import { editOfFrame } from "./paused-frame.ts";
 import type { Gathered } from "./roster.ts";
@@ -24,6 +28,7 @@ import { TickClock } from "./tick-clock.ts";
 
 /** While catching up, sockets get a turn after this many ticks, or their commands would all come late. */
 const TICKS_PER_UPDATE = 4;
+const MOVED = "the match has moved";
 
 export interface AuthorityOptions {
   readonly roomId: string;
@@ -31,7 +36,11 @@ export interface AuthorityOptions {
   readonly log: Log;
   /** When the opening tick counts as run. It defaults to now. */
   readonly startAt?: number;
-  readonly opening?: Opening;
+  readonly opening?: MatchOpening;
+  /** For a match that goes on from elsewhere. `onStart` does not run. */
+  readonly resumption?: Resumption;
+  /** The id of this version of the game's code. */
+  readonly build?: string;
   readonly limits?: Partial<Limits>;
   /** False runs ticks even while the game has paused its time. */
   readonly pauses?: boolean;
@@ -64,7 +73,9 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   readonly game: Game;
   readonly roomId: string;
   readonly limits: Limits;
-  readonly opening: Opening;
+  readonly opening: MatchOpening;
+  readonly lineage: Lineage;
+  readonly gate = new Gate((error) => this.report(error));
   readonly log: Log;
   readonly simulation: Simulation;
   readonly world: World;
@@ -97,10 +108,19 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     this.seating = new Seating(this, game);
     this.sessions = this.seating.sessions;
     this.limits = { ...DEFAULT_LIMITS, ...limits };
-    this.opening = { maxRewind: this.limits.rewindSeconds, maxEntities: this.limits.entities, ...opening };
-    this.simulation = new Simulation(game, this.opening, { onError: (error) => this.report(error) });
-    this.world = this.simulation.world;
-    for (const warning of this.simulation.warnings) log.warn({ room: roomId }, warning);
+    const { resumption, build = "" } = options;
+    const bounds = { maxRewind: this.limits.rewindSeconds, maxEntities: this.limits.entities };
+    this.opening = { ...bounds, ...opening, ...(resumption && { save: resumption.save }) };
+    const { simulation, warnings } = openSimulation(game, this.opening, {
+      onError: (error) => this.report(error),
+      definitions: resumption?.definitions,
+    });
+    this.simulation = simulation;
+    this.world = simulation.world;
+    this.lineage = resumption
+      ? resumedLineage(resumption.lineage, build, this.world.tick)
+      : { build, resumes: 0, resumedAt: [] };
+    for (const warning of warnings) log.warn({ room: roomId }, warning);
     this.replicator = new Replicator(this.simulation, (message) => log.warn({ room: roomId }, message));
     this.clock = new TickClock(now, game.tickRate, this.world.tick, startAt);
     this.#effects = new EffectRouter(this.simulation, this.seating.audience);
@@ -109,7 +129,9 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     this.hooks = new HookRunner(this, given, ({ hook, player }, error) =>
       this.report(new SystemError("hook", hook, this.world.tick, error), player),
     );
-    this.hooks.started();
+    if (resumption === undefined) this.hooks.started();
+    else this.seating.restore(resumption.company);
+    this.locked ||= resumption?.company.locked ?? false;
   }
 
   get nextTick(): number {
@@ -139,7 +161,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   }
 
   issue(command: Pick<Command, "name">, payload: unknown, player: Entity = 0): Promise<Outcome> {
-    const sender = this.seating.senders.find(({ entity }) => entity === player);
+    const sender = this.seating.senderOf(player);
     if (sender) return sender.issue(command?.name, payload, true);
     return Promise.resolve({ id: 0, ok: false, reason: "dead", message: `Entity ${player} is no player.` });
   }
@@ -180,10 +202,23 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     this.ended = true;
     this.#edits.apply();
     for (const sender of this.seating.senders) sender.refuseAll("closed", `The room closed: ${reason}`);
-    if (code !== CLOSE.failed && !this.world.schedules.midTick) this.#patch();
+    if (code !== CLOSE.failed && !this.world.schedules.midTick) this.patchNow();
     this.hooks.ended(reason);
     for (const seat of this.seating.roster.seats) seat.close(code, reason);
     this.emit("end", code, reason);
+  }
+
+  /** The match goes on in another process, or under other rules. No hook runs, and clients are told to reconnect. */
+  moved(): void {
+    this.gate.discard();
+    this.hooks.silence();
+    if (this.ended) return;
+    this.ended = true;
+    this.#edits.apply();
+    for (const session of this.sessions) session.drop();
+    for (const sender of this.seating.senders) sender.refuseAll("closed", `The room closed: ${MOVED}`);
+    for (const seat of this.seating.roster.seats) seat.close(CLOSE.moved, MOVED);
+    this.emit("end", CLOSE.moved, MOVED);
   }
 
   /** Makes a debugger's change between ticks, whole or not at all. `edit` is the plain data to record it by. */
@@ -211,7 +246,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     try {
       this.#boundCatchUp(now);
       this.seating.expire(now);
-      for (let ran = 0; ran < TICKS_PER_UPDATE && !this.ended; ran++) {
+      for (let ran = 0; ran < TICKS_PER_UPDATE && !this.ended && !this.gate.stopsTicks; ran++) {
         const lateMs = now - clock.dueAt(this.nextTick);
         if (lateMs < -1e-6) break;
         const ticked = this.#tick();
@@ -268,7 +303,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
       this.paused = world.stepping.enabled;
       for (const { outbox } of this.sessions) outbox.clockChanged();
     }
-    if (this.#patchWanted && !world.schedules.midTick) this.#patch();
+    if (this.#patchWanted && !world.schedules.midTick) this.patchNow();
     this.emit("held");
   }
 
@@ -283,7 +318,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   /** Nothing of a tick leaves the authority until the whole of it has run. */
   #tick(): boolean {
     if (!this.world.schedules.midTick) this.hooks.tellLeaves();
-    if (this.ended) return false;
+    if (this.ended || this.gate.stopsTicks) return false;
     if (this.#stands) return (this.#applyPaused(), false);
     if (!this.simulation.advance(this.#beginTick)) return false;
     this.emit("tick", this.frame);
@@ -310,12 +345,13 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     this.#settled = [];
     for (const seat of running?.gathered.joining ?? []) this.seating.seated(seat);
     this.#edits.apply();
-    if (patch) this.#patch();
+    if (patch) this.patchNow();
     if (running) this.seating.tell(running.gathered);
     this.hooks.ticked(results);
   }
 
-  #patch(): void {
+  /** Call it between ticks. */
+  patchNow(): void {
     this.#patchWanted = false;
     this.#effects.deliver();
     this.replicator.patch(this.sessions);

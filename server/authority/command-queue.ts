@@ -23,7 +23,8 @@ export class CommandQueue {
   readonly waiting: Queued[] = [];
   /** The highest id so far. */
   received = -1;
-  #unnamed = 0;
+  /** The last id that `name` gave. */
+  unnamed = 0;
   readonly #outcomes = new Map<number, Outcome>();
 
   /** Every id up to this one is settled. */
@@ -34,17 +35,18 @@ export class CommandQueue {
 
   /** An id for a command that came without one. It is negative, so it takes none that the client may use. */
   name(): number {
-    return --this.#unnamed;
+    return --this.unnamed;
   }
 
   save(): SavedCommands {
-    return { ack: this.ack, unnamed: this.#unnamed, outcomes: [...this.#outcomes.values()] };
+    return { ack: this.ack, unnamed: this.unnamed, outcomes: [...this.#outcomes.values()] };
   }
 
   restore({ ack, unnamed, outcomes }: SavedCommands): void {
     this.received = ack;
-    this.#unnamed = unnamed;
-    for (const outcome of outcomes) this.remember(outcome);
+    this.unnamed = unnamed;
+    // A later one was refused on arrival. If its client has not heard so, it sends it again.
+    for (const outcome of outcomes) if (outcome.id <= ack) this.remember(outcome);
   }
 
   isWaiting(id: number): boolean {

@@ -1,6 +1,9 @@
 import type { ComponentType } from "../../shared/ecs/storage/component.ts";
 import type { World } from "../../shared/ecs/world.ts";
 import type { LeftPlayer, Match, MatchHooks, MatchPlayer } from "../../shared/game/match.ts";
+import type { Gate } from "./gate.ts";
+
+type HookHost = Match & { readonly gate: Gate };
 
 /** One call of a hook. */
 export interface HookCall {
@@ -17,15 +20,15 @@ function lastStateOf(world: World, { sessionId, entity, bot, auth }: MatchPlayer
 
 /** Calls a match's hooks, and knows which have not finished. One that throws or rejects stops nothing. */
 export class HookRunner {
-  readonly #match: Match;
-  readonly #hooks: readonly MatchHooks[];
+  readonly #match: HookHost;
+  #hooks: readonly MatchHooks[];
   readonly #onError: (call: HookCall, error: unknown) => void;
   readonly #running = new Map<Promise<unknown>, HookCall>();
   /** Each of these has had `onJoined`, and is owed one `onLeft`. */
   readonly #present = new Set<MatchPlayer>();
   readonly #leaving: MatchPlayer[] = [];
 
-  constructor(match: Match, hooks: readonly MatchHooks[], onError: (call: HookCall, error: unknown) => void) {
+  constructor(match: HookHost, hooks: readonly MatchHooks[], onError: (call: HookCall, error: unknown) => void) {
     this.#match = match;
     this.#hooks = hooks;
     this.#onError = onError;
@@ -43,6 +46,19 @@ export class HookRunner {
 
   started(): void {
     this.#call({ hook: "onStart" }, (each) => each.onStart?.(this.#match));
+  }
+
+  resumed(how: { readonly rewound: boolean }): void {
+    this.#call({ hook: "onResumed" }, (each) => each.onResumed?.(this.#match, how));
+  }
+
+  has(hook: keyof MatchHooks): boolean {
+    return this.#hooks.some((each) => each[hook] !== undefined);
+  }
+
+  /** No hook runs from now on. */
+  silence(): void {
+    this.#hooks = [];
   }
 
   joined(player: MatchPlayer): void {
@@ -94,6 +110,10 @@ export class HookRunner {
   }
 
   #call(call: HookCall, run: (hooks: MatchHooks) => unknown): void {
+    if (this.has(call.hook)) this.#match.gate.passHook(() => this.#callNow(call, run));
+  }
+
+  #callNow(call: HookCall, run: (hooks: MatchHooks) => unknown): void {
     for (const hooks of this.#hooks) {
       try {
         const result = run(hooks);

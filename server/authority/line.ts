@@ -1,3 +1,4 @@
+import type { Gate } from "./gate.ts";
 import { Stream } from "./stream.ts";
 
 /** A connection, as the authority needs it. */
@@ -11,6 +12,7 @@ export interface Link {
 /** One connection's way out. It counts what leaves, and gives up on a client that does not read. */
 export class Line {
   readonly #link: Link;
+  readonly #gate: Gate;
   readonly #limit: number;
   readonly #traffic: { bytesOut: number };
   readonly #tooSlow: () => void;
@@ -18,8 +20,9 @@ export class Line {
   /** The bytes that may wait beyond the limit, until the network has caught up with them. */
   #grace = 0;
 
-  constructor(link: Link, limit: number, traffic: { bytesOut: number }, tooSlow: () => void) {
+  constructor(link: Link, gate: Gate, limit: number, traffic: { bytesOut: number }, tooSlow: () => void) {
     this.#link = link;
+    this.#gate = gate;
     this.#limit = limit;
     this.#traffic = traffic;
     this.#tooSlow = tooSlow;
@@ -42,7 +45,10 @@ export class Line {
     if (Math.max(queued - this.#grace - this.#stream.underWay, 0) + this.#stream.overdue > this.#limit)
       return this.#tooSlow();
     for (const frame of frames) this.#traffic.bytesOut += frame.length;
-    if (frames.length > 0) this.#link.send(frames);
+    if (frames.length === 0) return;
+    // Above the link, so that a packet waits for the store whichever road it takes.
+    if (this.#gate.holding) this.#gate.pass(() => this.#link.send(frames));
+    else this.#link.send(frames);
   }
 
   /** Sends one of the SDK's packets, in pieces if it is large. */

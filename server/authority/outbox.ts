@@ -6,6 +6,7 @@ import { CLOSE, messageFrame } from "../../shared/protocol/frames.ts";
 import { finishPacket, ReportWriter } from "../../shared/protocol/packed/report.ts";
 import {
   AGE_PARTS,
+  type Lineage,
   type MessageLimits,
   type Notes,
   type Report,
@@ -13,6 +14,7 @@ import {
 } from "../../shared/protocol/packets.ts";
 import type { Destination, Replicator } from "../replication/replicator.ts";
 import type { Viewer } from "../replication/viewer.ts";
+import type { Gate } from "./gate.ts";
 import { Line, type Link } from "./line.ts";
 import type { SeatKey } from "./seat-key.ts";
 import { StockIds } from "./stock-ids.ts";
@@ -26,6 +28,8 @@ export interface OutboxHost {
   readonly clock: { tickAt(time: number): number };
   readonly replicator: Pick<Replicator, "checksum">;
   readonly traffic: { bytesOut: number };
+  readonly gate: Gate;
+  readonly lineage: Lineage;
   readonly paused: boolean;
   readonly standing: boolean;
   patchSoon(): void;
@@ -78,12 +82,12 @@ export class Outbox implements Destination {
   }
 
   attach(link: Link | undefined, sdk = this.sdk): void {
-    const { game, limits, traffic } = this.#authority;
+    const { game, gate, limits, traffic } = this.#authority;
     const tooSlow = (): void => {
       this.line = undefined;
       this.#session.close(CLOSE.tooSlow, `more than ${limits.queuedBytes} bytes were waiting for the client`);
     };
-    this.line = link && new Line(link, limits.queuedBytes, traffic, tooSlow);
+    this.line = link && new Line(link, gate, limits.queuedBytes, traffic, tooSlow);
     this.writer = new ReportWriter(game);
     this.sdk = sdk;
     this.greeted = this.#welcomeDue = false;
@@ -133,7 +137,8 @@ export class Outbox implements Destination {
 
   /** A stock client gets its outcomes once their results are there. */
   sendStock(patch: Uint8Array): void {
-    this.send(patch, ...this.#stockFrames(this.#outcomes.splice(0)));
+    // A patch for one view is in the encoder's own buffer, which the next patch overwrites.
+    this.send(this.#authority.gate.holding ? Buffer.from(patch) : patch, ...this.#stockFrames(this.#outcomes.splice(0)));
   }
 
   sendPacket(packet: Uint8Array): void {
@@ -175,7 +180,7 @@ export class Outbox implements Destination {
   }
 
   #notes(): Notes | undefined {
-    const { world, game, replicator, simulation } = this.#authority;
+    const { world, game, replicator, simulation, lineage } = this.#authority;
     const { entity, commands, viewer, key } = this.#session;
     let notes: Notes | undefined;
     if (this.#welcomeDue) {
@@ -190,6 +195,7 @@ export class Outbox implements Destination {
           maxRewind: simulation.maxRewind,
           limits,
           ...seat,
+          ...((lineage.build || lineage.resumes > 0) && { lineage }),
         },
       };
       Object.assign(notes, this.#pause());

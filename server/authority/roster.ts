@@ -43,7 +43,8 @@ export class Roster {
   seats: readonly Seat[] = [];
   readonly #server: Sender;
   readonly #shuffle: ((tick: number) => Roll) | undefined;
-  #leaves: Entity[] = [];
+  /** The entities of players who have left, until a tick deals with them. */
+  readonly leaves: Entity[] = [];
 
   /** With `shuffle`, the players' commands go in an order that its roll for the tick decides. */
   constructor(server: Sender, shuffle?: (tick: number) => Roll) {
@@ -53,7 +54,7 @@ export class Roster {
 
   /** Whether a player has left whose entity no tick has dealt with yet. */
   get hasLeaves(): boolean {
-    return this.#leaves.length > 0;
+    return this.leaves.length > 0;
   }
 
   add(seat: Seat): void {
@@ -63,7 +64,7 @@ export class Roster {
 
   remove(seat: Seat): void {
     this.seats = this.seats.filter((other) => other !== seat);
-    if (seat.entity !== 0) this.#leaves.push(seat.entity);
+    if (seat.entity !== 0) this.leaves.push(seat.entity);
   }
 
   /** In a pause, inputs stay where they are, and every command is due. */
@@ -84,7 +85,7 @@ export class Roster {
     }
     if (acting && acting.length > 1 && this.#shuffle) acting = this.#shuffle(tick).shuffled(acting);
     if (hasDue(this.#server, due)) (acting ??= []).unshift(this.#server);
-    if (!joining && !moved && !inputs && !acting && this.#leaves.length === 0) return NOTHING;
+    if (!joining && !moved && !inputs && !acting && this.leaves.length === 0) return NOTHING;
 
     const orders: Order[] = [];
     const senders: Sender[] = [];
@@ -97,7 +98,7 @@ export class Roster {
     }
     const joins = joining?.flatMap(({ join }) => join ?? []) ?? [];
     const presence = moved && takePresence(moved);
-    const frame = { leaves: this.#leaves.splice(0), joins, ...presence, inputs: inputs ?? [], orders };
+    const frame = { leaves: this.leaves.splice(0), joins, ...presence, inputs: inputs ?? [], orders };
     return { frame, joining: joining ?? [], moved: moved ?? [], senders };
   }
 
@@ -105,7 +106,7 @@ export class Roster {
   finish({ joining, senders }: Gathered, { joined, outcomes }: FrameResult): void {
     joining.forEach((seat, i) => {
       seat.seatAt(joined[i]);
-      if (seat.gone && seat.entity !== 0) this.#leaves.push(seat.entity);
+      if (seat.gone && seat.entity !== 0) this.leaves.push(seat.entity);
     });
     if (joining.length > 0) this.#sort();
     senders.forEach((sender, i) => {

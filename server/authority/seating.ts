@@ -1,19 +1,21 @@
 import { acceptRecord } from "../../shared/ecs/fields/accept.ts";
 import { SystemError, within } from "../../shared/ecs/fields/errors.ts";
 import { isRecord } from "../../shared/ecs/fields/plain-data.ts";
+import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { Roll } from "../../shared/ecs/schedule/random.ts";
 import { fingerprintOf } from "../../shared/game/description.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { MatchPlayer } from "../../shared/game/match.ts";
 import { CLOSE } from "../../shared/protocol/frames.ts";
 import { FINGERPRINT_OPTION } from "../../shared/protocol/packets.ts";
-import { SEAT_EXPIRED, SEAT_TAKEN, type SeatRefusal } from "../../shared/protocol/seat.ts";
+import { NO_SUCH_SEAT, SEAT_EXPIRED, SEAT_TAKEN, type SeatRefusal } from "../../shared/protocol/seat.ts";
 import type { Replicator } from "../replication/replicator.ts";
+import type { Company } from "../saves/resumption.ts";
 import { type BotHost, BotSeat } from "./bot-seat.ts";
 import { DifferentGame } from "./different-game.ts";
 import type { HookRunner } from "./hook-runner.ts";
 import { type Gathered, Roster } from "./roster.ts";
-import type { SavedSeat, Seat } from "./seat.ts";
+import type { Seat } from "./seat.ts";
 import { hashOfSeat, SeatKey } from "./seat-key.ts";
 import { Sender } from "./sender.ts";
 import { Session, type SessionHost } from "./session.ts";
@@ -61,6 +63,11 @@ export class Seating {
     return [this.#server, ...this.roster.seats];
   }
 
+  /** Entity 0 is the server. */
+  senderOf(player: Entity): Sender | undefined {
+    return player === 0 ? this.#server : this.roster.seats.find(({ entity }) => entity === player);
+  }
+
   join(sessionId: string, joinOptions: unknown, auth: unknown): Session {
     if (this.#match.ended) throw new Error("the match has ended");
     const given = isRecord(joinOptions) ? joinOptions : {};
@@ -81,7 +88,7 @@ export class Seating {
     const hash = typeof seat === "string" && hashOfSeat(seat);
     const session = [...this.sessions].find(({ key }) => key.hash === hash);
     if (session === undefined)
-      return { code: CLOSE.noSeat, reason: "the room has no such seat: it is wrong, or was given up" };
+      return { code: CLOSE.noSeat, reason: NO_SUCH_SEAT };
     if (typeof holder === "number" && holder < session.key.holder)
       return { code: CLOSE.takenOver, reason: SEAT_TAKEN };
     if (fingerprint !== fingerprintOf(game)) {
@@ -107,18 +114,24 @@ export class Seating {
   }
 
   /** Call it between ticks. */
-  save(): SavedSeat[] {
-    return this.roster.seats.map((seat) => seat.save());
+  save(): Omit<Company, "locked"> {
+    const { seats, leaves } = this.roster;
+    const serverId = this.#server.commands.unnamed;
+    return { seats: seats.map((seat) => seat.save()), leaves: [...leaves], serverId, bots: this.#bots };
   }
 
   /** Makes saved seats again, in a match that has their world. Each client counts as dropped from now. */
-  restore(seats: readonly SavedSeat[]): void {
+  restore({ seats, leaves, serverId, bots }: Company): void {
+    this.roster.leaves.push(...leaves);
+    this.#server.commands.unnamed = serverId;
+    this.#bots = bots;
     for (const saved of seats) {
+      // Its client was never told its secret, and cannot come back.
+      if (saved.join && !saved.bot) continue;
       const { sessionId, bot, spectator, auth, key, join = { sessionId, options: {}, bot } } = saved;
       const seat = key
         ? new Session(this.#match, join, spectator, auth, new SeatKey(key.hash, key.holder))
         : new BotSeat(this.#match, join, false, auth);
-      if (bot) this.#bots = Math.max(this.#bots, Number(sessionId.slice(BOT_PREFIX.length)));
       if (seat instanceof Session) seat.drop();
       seat.away = saved.away;
       seat.commands.restore(saved.commands);

@@ -7,6 +7,7 @@ import type { SettledCommand } from "../../shared/game/match.ts";
 import { show, suggest } from "../../shared/text/suggest.ts";
 import type { Limits } from "../limits.ts";
 import { type Answer, CommandQueue } from "./command-queue.ts";
+import type { Gate } from "./gate.ts";
 
 export type Unchecked = Omit<Order, "player" | "payload" | "name"> & { name: unknown; payload: unknown };
 
@@ -16,6 +17,7 @@ export interface SenderHost {
   readonly limits: Limits;
   readonly nextTick: number;
   readonly ended: boolean;
+  readonly gate: Gate;
   noteSettled(command: SettledCommand): void;
 }
 
@@ -33,9 +35,13 @@ export class Sender<Host extends SenderHost = SenderHost> {
   /** For code in this process. `trusted` code may use the server's commands. */
   issue(name: string, payload: unknown, trusted: boolean): Promise<Outcome> {
     const due = this.authority.nextTick;
-    return new Promise((resolve) =>
-      this.enqueue({ id: this.commands.name(), name, payload, due, trusted }, resolve),
-    );
+    const id = this.commands.name();
+    return new Promise((resolve) => {
+      const undone = (): void => resolve({ id, ok: false, reason: "closed", message: "The match has moved." });
+      // Server code may act on an outcome outside the match, and a bot cannot.
+      const stored: Answer = (outcome) => this.authority.gate.pass(() => resolve(outcome), undone);
+      this.enqueue({ id, name, payload, due, trusted }, trusted ? stored : resolve);
+    });
   }
 
   /** Gives a command its outcome, unless it has had one. */

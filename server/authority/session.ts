@@ -108,7 +108,7 @@ export class Session extends Seat<SessionHost> {
   close(code: number, reason: string): void {
     if (this.gone) return;
     this.authority.leave(this);
-    this.onClose(code, reason);
+    this.authority.gate.pass(() => this.onClose(code, reason));
   }
 
   /** Checks a frame, and handles it if it is the SDK's. Gives true if it is safe, and Colyseus's to handle. */

@@ -30,6 +30,8 @@ export interface Site {
   health(): { readonly status: string };
   /** Why no seat can be had now, if so. */
   obstacle(): string | undefined;
+  /** With a store: its answer to a claim of a seat, if it has one. It knows best where a match is. */
+  reconnect?(roomId: string, body: unknown): Promise<Response | undefined>;
   /** Colyseus's routes. */
   matchmake(request: Request): Promise<Response>;
 }
@@ -55,6 +57,9 @@ async function route(site: Site, request: HttpRequest, body: Buffer, limits: Lim
 
   if (/^\/matchmake\/\w+\/[\w-]+$/.test(path)) {
     if (method !== "POST") return refusal(405, "matchmaking takes POST", { allow: "POST" });
+    const [, , action, name] = path.split("/");
+    const stored = action === "reconnect" && (await site.reconnect?.(name, JSON.parse(checkJoinOptions(body, limits))));
+    if (stored) return stored;
     const obstacle = site.obstacle();
     if (obstacle !== undefined) return refusal(503, obstacle);
     const headers = headersOf(request);

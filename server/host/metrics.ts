@@ -1,6 +1,8 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { Authority } from "../authority/authority.ts";
+import type { MatchStore } from "../store/index.ts";
 import type { Matches } from "./matches.ts";
+import { measureStore } from "./store-metrics.ts";
 import { totalSpending } from "./total-spending.ts";
 
 const SECONDS = [
@@ -85,7 +87,10 @@ function countSpending(matches: Matches, registers: Registry[]): void {
 }
 
 /** Measures the matches that open from now on, and gives what reads the figures in Prometheus's format. */
-export function measure(matches: Matches): () => Promise<{ contentType: string; body: string }> {
+export function measure(
+  matches: Matches,
+  store: Promise<MatchStore | undefined>,
+): () => Promise<{ contentType: string; body: string }> {
   if (processMetrics === undefined) collectDefaultMetrics({ register: (processMetrics = new Registry()) });
   const registry = Registry.merge([processMetrics]);
   const registers = [registry];
@@ -104,5 +109,6 @@ export function measure(matches: Matches): () => Promise<{ contentType: string; 
   countOutcomes(matches, registers);
   countBytes(matches, registers);
   countSpending(matches, registers);
+  void store.then((opened) => opened && measureStore(opened, SECONDS, registers));
   return async () => ({ contentType: registry.contentType, body: await registry.metrics() });
 }

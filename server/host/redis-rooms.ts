@@ -18,6 +18,8 @@ export class RedisRooms implements MatchMakerDriver {
   readonly #commands: Commands;
   /** Colyseus changes each listing in place. */
   readonly #own = new Map<string, IRoomCache>();
+  /** Rooms whose matches have moved. Their listings are the new process's, and must not be written here. */
+  readonly #disowned = new Set<string>();
   #driver: RedisDriver;
 
   constructor(connection: Connection, commands: Commands) {
@@ -37,6 +39,16 @@ export class RedisRooms implements MatchMakerDriver {
     ]);
   }
 
+  /** Leaves a room's listing alone until the room has closed. */
+  disown(roomId: string): void {
+    if (this.#own.delete(roomId)) this.#disowned.add(roomId);
+  }
+
+  listAgain(roomId: string): void {
+    const room = this.#own.get(roomId);
+    if (room) void this.persist(room);
+  }
+
   has(roomId: string): Promise<boolean> {
     return this.#commands.read(this.#driver.has(roomId));
   }
@@ -54,15 +66,18 @@ export class RedisRooms implements MatchMakerDriver {
   }
 
   persist(room: IRoomCache): Promise<boolean> {
+    if (this.#disowned.has(room.roomId)) return Promise.resolve(true);
     if (room.roomId) this.#own.set(room.roomId, room);
     return this.#commands.write(this.#driver.persist(room), true);
   }
 
   update(...given: Arguments<"update">): Promise<boolean> {
+    if (this.#disowned.has(given[0].roomId)) return Promise.resolve(true);
     return this.#commands.write(this.#driver.update(...given), true);
   }
 
   remove(roomId: string): Promise<boolean> {
+    if (this.#disowned.delete(roomId)) return Promise.resolve(true);
     this.#own.delete(roomId);
     return this.#commands.write(this.#driver.remove(roomId), true);
   }

@@ -24,6 +24,8 @@ const FAIL_AT_ONCE = {
   autoResubscribe: false,
 };
 
+/** Not a cluster's, which `open` refuses. */
+export type RedisConnection = Extract<ConstructorParameters<typeof RedisPresence>[0], { stream: unknown }>;
 type Callback = Parameters<RedisPresence["subscribe"]>[1];
 
 /** Colyseus's presence and driver on one Redis, which may come and go while matches run. */
@@ -77,6 +79,18 @@ export class RedisLink extends RedisPresence {
       this.#waiting.add(resolve);
       void answer.then(resolve, reject).finally(() => this.#waiting.delete(resolve));
     });
+  }
+
+  /** One more connection to the same Redis, whose commands also fail at once. It is the caller's to close. */
+  async another(): Promise<RedisConnection> {
+    const connection = (this.pub as RedisConnection).duplicate().on("error", () => {});
+    try {
+      await new Promise((resolve, reject) => connection.once("ready", resolve).once("close", reject));
+    } catch {
+      connection.disconnect();
+      throw new Error(`cannot reach Redis at ${this.#host}: it closed a new connection`);
+    }
+    return connection;
   }
 
   // These are the commands that Colyseus's matchmaker gives.

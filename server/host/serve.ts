@@ -1,5 +1,6 @@
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Game } from "../../shared/game/game.ts";
+import type { Opening } from "../../shared/game/simulation.ts";
 import { CLOSE } from "../../shared/protocol/frames.ts";
 import { type AdminOptions, startAdmin } from "../admin/index.ts";
 import { limitsOf } from "../limits.ts";
@@ -11,6 +12,7 @@ import { hookWaits } from "../room/hook-waits.ts";
 import { rationed } from "../room/rationed-log.ts";
 import { checkDrain, checkGame, roomFor, type RoomOptions } from "../room/room-for.ts";
 import { ownFolders, readSpells, watchSpells } from "../spell-files/index.ts";
+import type { MatchStore } from "../store/index.ts";
 import { addressOf, checkAddresses, listenError, localAddressOf } from "./address.ts";
 import { ColyseusServer } from "./colyseus-server.ts";
 import { answering, type Site } from "./http.ts";
@@ -21,7 +23,7 @@ import { openUdp } from "./udp.ts";
 export const DEFAULT_PORT = 2567;
 export const DEFAULT_HOST = "127.0.0.1";
 
-export interface ServeOptions extends Omit<RoomOptions, "drainSeconds"> {
+export interface ServeOptions extends Omit<RoomOptions, "drainSeconds" | "build"> {
   /** 0 takes a free one. */
   readonly port?: number;
   readonly host?: string;
@@ -36,6 +38,12 @@ export interface ServeOptions extends Omit<RoomOptions, "drainSeconds"> {
   readonly redis?: string;
   /** Where clients reach this very process. With Redis, it defaults to the host and port. */
   readonly publicAddress?: string;
+  /** Keeps matches so that they outlive the process: in this folder, or with "redis" in the Redis of `redis`. */
+  readonly store?: string;
+  /** With a store, names this version of the game's code. By default it is a hash of that code. */
+  readonly build?: string;
+  /** @internal The file that the game was loaded from. */
+  readonly module?: string;
 }
 
 export interface RunningServer {
@@ -47,9 +55,12 @@ export interface RunningServer {
   readonly udpPort: number | undefined;
   /** @internal */
   readonly matches: Matches;
-  /** Takes no new rooms or joins, lets matches go on for up to this long, and then closes. */
+  /** Takes no new rooms or joins, lets matches go on for up to this long, and then closes. A store takes them at once. */
   drain(seconds: number): Promise<void>;
-  /** Ends every match, tells its clients why, waits for its hooks, and closes all that the server opened. */
+  /**
+   * Ends every match, tells its clients why, waits for its hooks, and closes all that the server opened.
+   * With a store, matches are handed over instead.
+   */
   close(): Promise<void>;
 }
 
@@ -75,7 +86,7 @@ async function roomsOf(
   options: ServeOptions & { log: Log },
   matches: Matches,
   opened: Opened,
-): Promise<ReturnType<typeof roomFor>> {
+): Promise<{ room: ReturnType<typeof roomFor>; opening(): Opening }> {
   const { spells: folders = [], log } = options;
   let spells = readSpells(game, folders, (warning) => log.warn({}, warning));
   if (options.watch) {
@@ -90,13 +101,14 @@ async function roomsOf(
     opened.push(stop);
     log.info({ folders: [...ownFolders(game), ...folders] }, "watching spell files");
   }
-  return roomFor(game, {
+  const room = roomFor(game, {
     ...options,
     // `drain` ends the matches itself, since Colyseus would ask Redis first.
     drainSeconds: Infinity,
     currentSpells: () => spells,
     onMatch: (match) => matches.add(match),
   });
+  return { room, opening: () => ({ scene: options.scene, commands: spells ? [spells] : [] }) };
 }
 
 async function start(
@@ -111,12 +123,16 @@ async function start(
   const matches = new Matches();
   const udp = options.udp === undefined ? undefined : await openUdp(options.udp, host);
   opened.push(() => udp?.close());
-  const room = await roomsOf(game, { ...options, udp: udp?.options }, matches, opened);
+  const stores = options.store === undefined ? undefined : await import("../store/index.ts");
+  const build = await stores?.checkedBuild(game, options);
+  const { room, opening } = await roomsOf(game, { ...options, build, udp: udp?.options }, matches, opened);
   const clientLog = rationed(log);
   const page = pageOf(game, clientLog);
   const chosen = await chooseTransport(options.transport ?? "auto");
 
-  const metrics = options.admin && (await import("./metrics.ts")).measure(matches);
+  let measureStore!: (store: MatchStore | undefined) => void;
+  const stored = new Promise<MatchStore | undefined>((resolve) => (measureStore = resolve));
+  const metrics = options.admin && (await import("./metrics.ts")).measure(matches, stored);
   const admin = options.admin && (await startAdmin(matches, { ...options.admin, log, metrics }));
   opened.push(() => admin?.close());
   const recorder = options.record === undefined ? undefined : recordMatches(matches, options.record, log);
@@ -136,6 +152,14 @@ async function start(
 
   const address = localAddressOf(host, listener.port);
   const publicAddress = options.publicAddress ?? (redis && address);
+  const store = await stores?.MatchStore.open({
+    ...{ game, redis, limits, matches, log, opening },
+    place: options.store as string,
+    build: build as string,
+    address: publicAddress ?? address,
+  });
+  opened.push(() => store?.close());
+  measureStore(store);
   const { transport } = listener;
   const colyseus = new ColyseusServer({
     name: game.name,
@@ -151,12 +175,20 @@ async function start(
     colyseus.withdraw();
   };
   opened.push(() => colyseus.close());
-  opened.push(() => {
+  const handOver = async (): Promise<void> => {
+    stopping = true;
+    await store?.stopTaking();
+    withdraw();
+    await store?.handOver();
+  };
+  opened.push(async () => {
+    if (store) await handOver();
     withdraw();
     for (const match of matches.running.values()) match.close(CLOSE.shutdown, SHUTTING_DOWN);
     return hookWaits.all();
   });
   await colyseus.start(listener.port);
+  await store?.start();
 
   const cutOff = (): boolean => redis?.available === false;
   openSite({
@@ -166,9 +198,11 @@ async function start(
       transport: chosen.name,
       rooms: matches.running.size,
       clients: matches.clients,
+      ...store?.health,
     }),
     obstacle: () =>
       stopping ? SHUTTING_DOWN : cutOff() ? "the server has lost Redis; try again soon" : undefined,
+    reconnect: store && ((roomId, body) => store.reconnect(roomId, body)),
     matchmake: (request) => colyseus.matchmake(request),
   });
   log.info(
@@ -183,6 +217,7 @@ async function start(
 
   const udpAddress = udp && addressOf(udp.options.host ?? host, udp.options.port);
   if (udp) log.info({ udp: udpAddress }, `datagrams are on UDP ${udpAddress}`);
+  if (store) log.info({ store: options.store, build }, `matches are kept in ${options.store}`);
   if (admin) log.info({ admin: admin.url }, `the inspector is at ${admin.url}`);
 
   return {
@@ -195,6 +230,7 @@ async function start(
     close,
     async drain(seconds) {
       checkDrain(seconds);
+      if (store) await handOver();
       withdraw();
       const rooms = matches.running.size;
       if (rooms > 0) log.info({ rooms }, `taking no new players; matches have ${seconds} s to end`);

@@ -201,6 +201,8 @@ export abstract class GameRoom extends Room {
     // The timers of seats that were never taken would keep the room in memory, and the process alive.
     Object.values((this as unknown as Internals)._reservedSeatTimeouts).forEach(clearTimeout);
     for (const place of this.#places.values()) place.release();
+    // The last player's `onLeft` must run before the tick that takes its entity away.
+    if (this.#authority?.gate.holding) await Promise.resolve().then(() => this.#authority.gate.passed());
     this.#authority?.endDeserted();
     await hookWaits.of(this.#authority);
     if (isDevMode) await matchMaker.presence.hdel(DEV_MODE_ROOMS, this.roomId);
@@ -305,13 +307,15 @@ export abstract class GameRoom extends Room {
       ticker.delete(authority);
       // Or a player who goes straight on to the next match would be given a seat in this one.
       this.lock().catch(() => {});
-      setImmediate(async () => {
-        try {
-          await this.disconnect(code);
-        } catch {
-          // A subclass's `onCreate` is still running. The room takes no join, so Colyseus will dispose of it.
-        }
-      });
+      const close = (closeCode: number) => (): void =>
+        void setImmediate(async () => {
+          try {
+            await this.disconnect(closeCode);
+          } catch {
+            // A subclass's `onCreate` is still running. The room takes no join, so Colyseus will dispose of it.
+          }
+        });
+      authority.gate.pass(close(code), close(CLOSE.moved));
     });
   }
 }

@@ -24,7 +24,8 @@ class HookWaits {
     await Promise.all(this.#waits.values());
   }
 
-  async #wait({ hooks, limits, roomId }: Authority, log: Log): Promise<void> {
+  async #wait({ hooks, gate, limits, roomId }: Authority, log: Log): Promise<void> {
+    if (gate.holding) await gate.passed();
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise((resolve) => (timer = setTimeout(resolve, limits.hookSeconds * 1000)));
     await Promise.race([hooks.finished(), late]);

@@ -17,6 +17,7 @@ import { guardStaticAuth, staticAuthOf } from "./auth.ts";
 import { GameRoom, type RoomSetup } from "./game-room.ts";
 import { hookWaits } from "./hook-waits.ts";
 import { rationed } from "./rationed-log.ts";
+import { arrivalOf } from "./resume-room.ts";
 import { ticker } from "./ticker.ts";
 
 export interface RoomOptions {
@@ -37,6 +38,8 @@ export interface RoomOptions {
   readonly log?: Log;
   /** @internal The command that loads the spells as they are now. */
   readonly currentSpells?: () => { name: string; payload: unknown } | undefined;
+  /** @internal With a store, the id of this version of the game's code. */
+  readonly build?: string;
   /** @internal Hears of each match before its first tick. If it throws, the room is not made. */
   readonly onMatch?: (authority: Authority) => void;
 }
@@ -69,8 +72,11 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
   if (scene) new Simulation(game, { scene, commands: commands(), maxEntities: limits.entities });
 
   function startMatch(roomId: string): Authority {
+    const resumption = arrivalOf(roomId);
     const authority = new Authority(game, {
       roomId,
+      resumption,
+      build: options.build,
       now: () => performance.now(),
       startAt: ticker.startFor(game),
       opening: { seed: options.seed ?? randomSeed(), secret: randomSeed(), scene, commands: commands() },
@@ -83,6 +89,11 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
     try {
       if (authority.ended) throw new Error("the match was ended in onStart");
       onMatch?.(authority);
+      if (resumption) {
+        // The save has the spells of the process that made it.
+        for (const spells of commands()) void authority.issue(spells, spells.payload);
+        authority.hooks.resumed({ rewound: resumption.rewound });
+      }
     } catch (error) {
       authority.end(messageOf(error));
       throw error;

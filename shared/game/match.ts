@@ -80,6 +80,11 @@ export interface Match {
 /** Server code around a match. It runs between ticks, so it may use the clock, a database or the network. */
 export interface MatchHooks {
   onStart?(match: Match): void | Promise<void>;
+  /**
+   * Runs in place of `onStart` when a match goes on from a store. Its players are there, and clients count as dropped.
+   * `rewound` is true if the store is known to lack the last of the play.
+   */
+  onResumed?(match: Match, how: { readonly rewound: boolean }): void | Promise<void>;
   /** The player's entity exists. */
   onJoined?(match: Match, player: MatchPlayer): void | Promise<void>;
   /** The player's connection is lost, and its seat is kept. It runs after the tick of the game's `onDrop`. */

@@ -23,6 +23,8 @@ export const CLOSE = {
   shutdown: 4001,
   /** Colyseus's code for a reconnect that failed. */
   noSeat: 4003,
+  /** Colyseus's code after which a client does reconnect. */
+  moved: 4010,
   ended: 4100,
   kicked: 4101,
   differentGame: 4102,

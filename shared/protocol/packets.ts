@@ -58,6 +58,16 @@ export type Packet =
       waitedMs?: number,
     ];
 
+/** Where a match has been. A server with no store has none to tell. */
+export interface Lineage {
+  /** The id of the code that runs it now. */
+  readonly build: string;
+  /** How often it has been resumed. */
+  readonly resumes: number;
+  /** The ticks from which the last few of those went on, oldest first. */
+  readonly resumedAt: readonly number[];
+}
+
 /** The answer to a hello. */
 export interface Welcome {
   readonly me: Entity;
@@ -70,6 +80,7 @@ export interface Welcome {
   readonly seat?: string;
   /** How many clients have had the seat. */
   readonly holder: number;
+  readonly lineage?: Lineage;
   readonly reconnectSeconds: number;
 }
 

@@ -29,6 +29,7 @@ export interface SeatRefusal {
 export type SeatAnswer = { readonly sessionId: string; readonly ticket: string } | SeatRefusal;
 
 export const SEAT_TAKEN = "another client has taken over the seat";
+export const NO_SUCH_SEAT = "the room has no such seat: it is wrong, or was given up";
 export const SEAT_EXPIRED = "the seat was not kept that long";
 
 export const seatOf = (roomId: string, secret: string): string => `${roomId}:${secret}`;
