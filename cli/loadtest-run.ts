@@ -31,7 +31,12 @@ export interface LoadtestFlags extends Omit<LoadTestOptions, Derived>, OwnServer
   readonly report?: string;
 }
 
-function checkFlags({ endpoint, metrics, capacity, step, maxClients, clients }: LoadtestFlags): void {
+function checkFlags(flags: LoadtestFlags): void {
+  const { endpoint, metrics, capacity, step, maxClients, clients, kills = 0, processes = 1 } = flags;
+  if (kills > 0 && flags.store === undefined)
+    throw new Error("--kills needs --store, or each kill would end matches");
+  if (processes > 1 && flags.redis === undefined)
+    throw new Error("--processes needs --redis, to share their rooms");
   if (metrics !== undefined && endpoint === undefined)
     throw new Error("--metrics goes with --endpoint; a server that the load test starts is measured anyway");
   if (capacity && endpoint !== undefined && metrics === undefined)
@@ -72,7 +77,7 @@ function interruption(): AbortSignal {
 
 /** Gives the exit code. */
 export async function runLoadtest(flags: LoadtestFlags): Promise<number> {
-  const { game, clients, transport, spells, watch, record } = flags;
+  const { game, clients, transport, spells, watch, record, redis, store } = flags;
   const { step = clients, maxClients = Math.max(clients, DEFAULT_MAX_CLIENTS) } = flags;
   checkFlags(flags);
   const thresholds = (flags.threshold ?? []).map(parseThreshold);
@@ -85,7 +90,7 @@ export async function runLoadtest(flags: LoadtestFlags): Promise<number> {
     ...flags,
     command: (role) => nodeCommand(CHILD, role, ...(game === undefined ? [] : [game])),
     workers: Math.min(most, flags.workers ?? Math.max(1, Math.min(needed, availableParallelism() - 1))),
-    server: { transport, spells, watch, record },
+    server: { transport, spells, watch, record, redis, store, module: game },
     capacity: flags.capacity ? { step, maxClients } : undefined,
     signal: interruption(),
     onProgress: (moment, counts, done) => progress.show(moment, counts, done),

@@ -47,6 +47,18 @@ export function loadtestCommand(): Command {
     .addOption(serverOption("--spells <dir>", "more spell files").argParser(repeated))
     .addOption(serverOption("--watch", "reload spell files"))
     .addOption(serverOption("--record <dir>", "record each room"))
+    .addOption(serverOption("--redis <url>", "share rooms through this Redis"))
+    .addOption(serverOption("--store <dir|redis>", "keep matches there"))
+    .addOption(
+      new Option("--processes <count>", "how many servers to start on --redis, behind one address")
+        .argParser(wholeNumber(1, 64))
+        .conflicts("endpoint"),
+    )
+    .addOption(
+      new Option("--kills <count>", "after --duration, kill and restart a server this often; needs --store")
+        .argParser(wholeNumber(0, 1e6))
+        .conflicts(["endpoint", "capacity"]),
+    )
     .option("--pin", "keep the server on the first core and the bots on the others (needs taskset)")
     .action(async (flags: LoadtestFlags) => {
       const { runLoadtest } = await import("./loadtest-run.ts");

@@ -33,6 +33,12 @@ export class BotPlayer {
       tally().counts.disconnects++;
       tally().problems.push(`a client was disconnected: ${client.closed.reason} (${client.closed.code})`);
     });
+    let [patchAt, pauseMs] = [performance.now(), 0];
+    client.on("patch", () => ([patchAt, pauseMs] = [performance.now(), performance.now() - patchAt]));
+    client.on("resumed", ({ rewound }) => {
+      tally().resumeMs.push(pauseMs);
+      if (rewound) tally().counts.rewinds++;
+    });
     const controls: Controls = {
       me: client.me,
       world: client.world,
@@ -46,6 +52,10 @@ export class BotPlayer {
 
   get closed(): boolean {
     return this.#client.status === "closed";
+  }
+
+  get reconnecting(): boolean {
+    return this.#client.status === "reconnecting";
   }
 
   get playing(): boolean {

@@ -72,6 +72,12 @@ export class Child<T extends Methods<T>> {
     });
   }
 
+  /** Ends the process as a crash would. */
+  kill(): Promise<void> {
+    this.#process.kill("SIGKILL");
+    return this.#exited;
+  }
+
   /** Resolves once the process is gone. */
   async close(): Promise<void> {
     const timer = setTimeout(() => this.#process.kill("SIGKILL"), EXIT_MS);

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { Roll } from "../../shared/ecs/schedule/random.ts";
 import { Period, type Reading } from "./period.ts";
 import { type Capacity, faultsOf, type Report, reportOf, type Stage } from "./report.ts";
 import { describeMachine, Rig, type RigOptions } from "./rig.ts";
@@ -64,7 +65,23 @@ class Run {
       if (due < elapsed() && i < readings) continue;
       steady.add(await this.#read("steady", (due - elapsed()) * 1000, () => elapsed() / duration));
     }
+    await this.#crash(steady);
     clearInterval(churning);
+  }
+
+  /** Kills a server at a random moment, again and again. Each time, it waits until every bot plays again. */
+  async #crash(steady: Period): Promise<void> {
+    const { kills = 0, seed } = this.#options;
+    const roll = new Roll(seed, ["moments"]);
+    for (let round = 0; round < kills && this.#goesOn; round++) {
+      await sleep(roll.range(0, READING_MS));
+      await this.#rig.kill();
+      for (let away = true; away && this.#goesOn;) {
+        const reading = await this.#read("steady", READING_MS, () => round / kills);
+        steady.add(reading);
+        away = reading.bots.some(({ reconnecting }) => reconnecting > 0);
+      }
+    }
   }
 
   async findCapacity({ step, maxClients }: { step: number; maxClients: number }): Promise<Capacity> {
@@ -141,6 +158,7 @@ export async function loadTest(options: LoadTestOptions): Promise<Report> {
       timeline,
       source,
       capacity,
+      crashes: rig.fleet && { kills: rig.fleet.kills, appliedTwice: rig.fleet.appliedTwice },
       interrupted,
       breakdowns: [...breakdowns],
     });

@@ -41,6 +41,7 @@ export class Period {
   readonly problems = new Set<string>();
   readonly joinMs = new Distribution();
   readonly outcomeMs = new Distribution();
+  readonly resumeMs = new Distribution();
   readonly lagMs = new Distribution();
   readonly tickMs = new Distribution();
   readonly latenessMs = new Distribution();
@@ -64,7 +65,8 @@ export class Period {
       for (const reason of sample.refusals) this.refusals.set(reason, (this.refusals.get(reason) ?? 0) + 1);
       for (const problem of sample.problems)
         if (this.problems.size < MAX_PROBLEMS) this.problems.add(problem);
-      for (const times of ["joinMs", "outcomeMs", "lagMs"] as const) this[times].add(sample[times]);
+      for (const times of ["joinMs", "outcomeMs", "resumeMs", "lagMs"] as const)
+        this[times].add(sample[times]);
       (this.#workerCpu[worker] ??= new CpuShare()).add(sample);
     });
     if (server === undefined) return this;

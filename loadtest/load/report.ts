@@ -27,6 +27,11 @@ export interface BytesPart {
   readonly hint: string | null;
 }
 
+export interface Crashes {
+  readonly kills: number;
+  readonly appliedTwice: number;
+}
+
 /** How the run was set up. */
 export interface Setting {
   readonly game: string;
@@ -57,6 +62,8 @@ export interface Report
   readonly refusals: Readonly<Record<string, number>>;
   readonly joinMs: Percentiles;
   readonly outcomeMs: Percentiles;
+  /** Of the servers that the load test killed. `resumeMs` is the time for which a bot then got no patch. */
+  readonly crashes: Crashes & { readonly rewinds: number; readonly resumeMs: Percentiles };
   readonly bytesPerClientSecond: { readonly in: number | null; readonly out: number | null };
   /** The largest first. Empty if the server was not measured. */
   readonly bytesByPart: readonly BytesPart[];
@@ -93,6 +100,7 @@ export interface Findings {
   readonly timeline: readonly Moment[];
   readonly source: "process" | "metrics" | undefined;
   readonly capacity: Capacity | null;
+  readonly crashes?: Crashes;
   readonly interrupted: boolean;
   /** Why the run could not go on, or could not be measured. */
   readonly breakdowns: readonly string[];
@@ -104,6 +112,7 @@ export function faultsOf(counts: Counts): string[] {
     [counts.failedJoins, "failed joins"],
     [counts.lost, "lost commands"],
     [counts.duplicated, "duplicated commands"],
+    [counts.rewinds, "clients whose match went back to an older state"],
     [counts.desyncs, "desyncs"],
     [counts.disconnects, "clients disconnected"],
     [counts.errors, "errors in bots or their prediction"],
@@ -116,6 +125,8 @@ export function reportOf(findings: Findings): Report {
   const { joined, failedJoins, left, disconnects, reconnects, errors, checks, desyncs } = whole.counts;
   const { sent, applied, rejected, lost, duplicated, unsent, corrections, resimulatedTicks } = whole.counts;
   const failures = [...breakdowns, ...faultsOf(whole.counts)];
+  const { kills = 0, appliedTwice = 0 } = findings.crashes ?? {};
+  if (appliedTwice > 0) failures.push(`commands applied twice: ${appliedTwice}`);
   if (checks === 0) failures.push("no checksum was compared, so a desync would not have been seen");
   return {
     ok: failures.length === 0,
@@ -129,6 +140,7 @@ export function reportOf(findings: Findings): Report {
     refusals: Object.fromEntries([...whole.refusals].sort((a, b) => b[1] - a[1])),
     joinMs: whole.joinMs.percentiles(),
     outcomeMs: steady.outcomeMs.percentiles(),
+    crashes: { kills, appliedTwice, rewinds: whole.counts.rewinds, resumeMs: whole.resumeMs.percentiles() },
     bytesPerClientSecond: { in: steady.perClientSecond("bytesIn"), out: steady.perClientSecond("bytesOut") },
     bytesByPart: sharesOf(steady.spent).map(({ name, percent, hint }) => ({
       name,

@@ -2,10 +2,11 @@ import { availableParallelism, cpus } from "node:os";
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { BotsProcess } from "./bots-process.ts";
 import { Child } from "./child.ts";
+import { Fleet } from "./fleet.ts";
 import type { Reading } from "./period.ts";
 import { reach, watchMetrics } from "./remote-server.ts";
 import type { ServerSample } from "./samples.ts";
-import type { OwnServerOptions, ServerProcess } from "./server-process.ts";
+import type { OwnServerOptions } from "./server-process.ts";
 import type { SwarmOptions } from "./swarm.ts";
 
 export interface RigOptions extends Omit<SwarmOptions, "endpoint" | "worker"> {
@@ -15,6 +16,10 @@ export interface RigOptions extends Omit<SwarmOptions, "endpoint" | "worker"> {
   /** Without it, the rig starts a server. */
   readonly endpoint?: string;
   readonly server: OwnServerOptions;
+  /** How many servers it starts. */
+  readonly processes?: number;
+  /** How often a server is killed in the steady phase. */
+  readonly kills?: number;
   readonly metrics?: string;
   readonly metricsToken?: string;
   /** Keeps the server on the first core and the bots on the others. */
@@ -32,10 +37,10 @@ export class Rig {
   transport: string | null = null;
   /** Why the run cannot go on, or could not be measured. */
   readonly breakdowns = new Set<string>();
+  fleet: Fleet | undefined;
   readonly #options: RigOptions;
   #workers: Child<BotsProcess>[] = [];
-  #server: Child<ServerProcess> | undefined;
-  #sampleServer: (() => Promise<ServerSample>) | undefined;
+  #sampleServer: (() => Promise<ServerSample | undefined>) | undefined;
   #added = 0;
   #churned = 0;
 
@@ -79,6 +84,11 @@ export class Rig {
     void this.#attempt(this.#workers[this.#churned++ % this.#workers.length].call("churn"));
   }
 
+  /** Resolves once the killed server's successor listens. */
+  async kill(): Promise<void> {
+    await this.#attempt(this.fleet?.kill());
+  }
+
   /** What the processes that still answer have measured. */
   async read(): Promise<Reading> {
     const [server, bots] = await Promise.all([
@@ -92,21 +102,27 @@ export class Rig {
   async drain(): Promise<Reading> {
     await Promise.all(this.#workers.map((worker) => this.#attempt(worker.call("stop"))));
     const reading = await this.read();
-    await this.#attempt(this.#server?.call("stop"));
+    await this.#attempt(this.fleet?.stop());
     return reading;
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#server, ...this.#workers].map((child) => child?.close()));
+    await Promise.all([this.fleet, ...this.#workers].map((child) => child?.close()));
   }
 
   async #startServer(): Promise<void> {
-    const server = (this.#server = new Child<ServerProcess>("the server", this.#command("server")));
-    ({ endpoint: this.endpoint, transport: this.transport } = await server.call(
-      "start",
-      this.#options.server,
-    ));
-    this.#sampleServer = () => server.call("sample");
+    const { server, processes = 1, kills = 0, seed } = this.#options;
+    const fleet = new Fleet({
+      command: this.#command("server"),
+      server,
+      processes,
+      audited: kills > 0,
+      seed,
+    });
+    this.fleet = fleet;
+    await fleet.start();
+    ({ endpoint: this.endpoint, transport: this.transport } = fleet);
+    this.#sampleServer = () => fleet.sample();
   }
 
   #command(role: "server" | "bots"): string[] {

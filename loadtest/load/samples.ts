@@ -7,6 +7,7 @@ const COUNTED = [
   ...["sent", "applied", "rejected", "lost", "duplicated", "unsent"],
   ...["checks", "desyncs", "rollbacks", "corrections", "resimulatedTicks"],
   ...["bytesIn", "bytesOut", "clientMs"],
+  ...["rewinds"],
 ] as const;
 
 export type Counts = Record<(typeof COUNTED)[number], number>;
@@ -34,17 +35,28 @@ export interface Tally {
   readonly problems: string[];
   readonly joinMs: number[];
   readonly outcomeMs: number[];
+  /** For each time that a bot's match was resumed: the time between its patches. */
+  readonly resumeMs: number[];
   /** How long after it was due each turn of the bots began. */
   readonly lagMs: number[];
 }
 
 export function emptyTally(): Tally {
-  return { counts: noCounts(), refusals: [], problems: [], joinMs: [], outcomeMs: [], lagMs: [] };
+  return {
+    counts: noCounts(),
+    refusals: [],
+    problems: [],
+    joinMs: [],
+    outcomeMs: [],
+    resumeMs: [],
+    lagMs: [],
+  };
 }
 
 export interface BotsSample extends Tally, Usage {
   readonly connected: number;
   readonly joining: number;
+  readonly reconnecting: number;
 }
 
 export interface ServerSample extends Usage {

@@ -1,20 +1,41 @@
+import { openSync, writeSync } from "node:fs";
+import type { Authority } from "../../server/authority/authority.ts";
 import { type RunningServer, serve, type ServeOptions } from "../../server/host/serve.ts";
 import { totalSpending } from "../../server/host/total-spending.ts";
 import { type Spent, sumSpending } from "../../server/replication/spending.ts";
 import type { Game } from "../../shared/game/game.ts";
+import type { MatchHooks } from "../../shared/game/match.ts";
 import { type ServerSample, usageMeter } from "./samples.ts";
 
-export type OwnServerOptions = Pick<ServeOptions, "transport" | "spells" | "watch" | "record">;
+export type OwnServerOptions = Pick<
+  ServeOptions,
+  "transport" | "spells" | "watch" | "record" | "redis" | "store" | "module"
+>;
 
 /** What the load test asks of the server that it starts, in this order. */
 export interface ServerProcess {
-  start(options: OwnServerOptions): Promise<{ endpoint: string; transport: string }>;
+  /** `audit` is a file that gets a line for each command of a client that is applied. */
+  start(
+    options: OwnServerOptions & { port: number; audit?: string },
+  ): Promise<{ endpoint: string; port: number; transport: string }>;
+  rooms(): number;
   sample(): ServerSample;
   stop(): Promise<void>;
 }
 
 /** To the microsecond, which keeps a sample short to write. */
 const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;
+
+/** It writes at once, so that a line outlives a SIGKILL. */
+function auditing(path: string): MatchHooks {
+  const file = openSync(path, "a");
+  return {
+    afterTick({ roomId }, { commands }) {
+      for (const { player, outcome } of commands)
+        if (outcome.ok && outcome.id >= 0) writeSync(file, `${roomId} ${player} ${outcome.id}\n`);
+    },
+  };
+}
 
 export function serverProcess(loadGame: () => Promise<Game>): ServerProcess {
   const usage = usageMeter();
@@ -26,23 +47,26 @@ export function serverProcess(loadGame: () => Promise<Game>): ServerProcess {
   let spent: Spent[] = [];
   const write = (_fields: unknown, message: string): void => console.error(`server: ${message}`);
   return {
-    async start(options) {
+    async start({ audit, ...options }) {
       // What happens in each room is too much to show, unless it is wrong.
       const info = (fields: object, message: string): void =>
         void ("room" in fields || write(fields, message));
       const log = { info, warn: write, error: write };
-      server = await serve(await loadGame(), { ...options, host: "127.0.0.1", port: 0, log });
+      const hooks = audit === undefined ? undefined : auditing(audit);
+      server = await serve(await loadGame(), { ...options, host: "127.0.0.1", hooks, log });
       spending = totalSpending(server.matches);
-      server.matches.on("open", (authority) => {
+      const watch = (authority: Authority): void => {
         authority.on("timed", (ms, lateMs) => {
           tickMs.push(rounded(ms));
           latenessMs.push(rounded(lateMs));
           if (lateMs > authority.clock.tickMs) behind.lateTicks++;
         });
         authority.on("skipped", (ms) => (behind.skippedMs += ms));
-      });
-      return { endpoint: server.endpoint, transport: server.transport };
+      };
+      server.matches.on("open", watch).running.forEach(watch);
+      return { endpoint: server.endpoint, port: server.port, transport: server.transport };
     },
+    rooms: () => server.matches.running.size,
     sample() {
       const sample = { ...usage(), tickMs: tickMs.splice(0), latenessMs: latenessMs.splice(0), ...behind };
       behind = { lateTicks: 0, skippedMs: 0 };

@@ -55,6 +55,15 @@ function bytesRows({ bytesByPart }: Report): Row[] {
   return listed.length === 0 ? [] : [["Where the bytes go", listed.join(", ")], ...hints];
 }
 
+function crashRows({ crashes: { kills, appliedTwice, rewinds, resumeMs } }: Report): Row[] {
+  if (kills + resumeMs.count === 0) return [];
+  const counts = { "servers killed": kills, "seats resumed": resumeMs.count, rewound: rewinds };
+  return [
+    ["Crashes", counted({ ...counts, "commands applied twice": appliedTwice })],
+    ["Pause at a resume", times(resumeMs)],
+  ];
+}
+
 function capacityRows({ capacity }: Report): Row[] {
   if (capacity === null) return [];
   const stages = capacity.stages.map(({ clients, latePercent, serverCpuPercent }): Row => {
@@ -82,6 +91,7 @@ export function summaryOf(report: Report): Row[] {
     ["Commands", counted(report.commands)],
     ["Refusals", counted(report.refusals)],
     ["Desyncs", `${report.desyncs} in ${report.checks} checksums`],
+    ...crashRows(report),
     ["Join time", times(report.joinMs)],
     ["Command to outcome", times(report.outcomeMs)],
     ["Bytes a second", `${figure(bytesIn)} to each client, ${figure(bytesOut)} from each`],

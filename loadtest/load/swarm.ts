@@ -80,6 +80,7 @@ export class Swarm {
       ...this.#usage(),
       problems: [...new Set(tally.problems)],
       connected: this.#players.length,
+      reconnecting: this.#players.filter(({ reconnecting }) => reconnecting).length,
       joining: this.#timetable.length + this.#joins.size,
     };
   }

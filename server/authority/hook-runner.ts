@@ -28,7 +28,11 @@ export class HookRunner {
   readonly #present = new Set<MatchPlayer>();
   readonly #leaving: MatchPlayer[] = [];
 
-  constructor(match: HookHost, hooks: readonly MatchHooks[], onError: (call: HookCall, error: unknown) => void) {
+  constructor(
+    match: HookHost,
+    hooks: readonly MatchHooks[],
+    onError: (call: HookCall, error: unknown) => void,
+  ) {
     this.#match = match;
     this.#hooks = hooks;
     this.#onError = onError;

@@ -138,7 +138,10 @@ export class Outbox implements Destination {
   /** A stock client gets its outcomes once their results are there. */
   sendStock(patch: Uint8Array): void {
     // A patch for one view is in the encoder's own buffer, which the next patch overwrites.
-    this.send(this.#authority.gate.holding ? Buffer.from(patch) : patch, ...this.#stockFrames(this.#outcomes.splice(0)));
+    this.send(
+      this.#authority.gate.holding ? Buffer.from(patch) : patch,
+      ...this.#stockFrames(this.#outcomes.splice(0)),
+    );
   }
 
   sendPacket(packet: Uint8Array): void {

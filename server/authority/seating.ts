@@ -87,8 +87,7 @@ export class Seating {
     const { seat, holder, fingerprint = fingerprintOf(game) } = claim;
     const hash = typeof seat === "string" && hashOfSeat(seat);
     const session = [...this.sessions].find(({ key }) => key.hash === hash);
-    if (session === undefined)
-      return { code: CLOSE.noSeat, reason: NO_SUCH_SEAT };
+    if (session === undefined) return { code: CLOSE.noSeat, reason: NO_SUCH_SEAT };
     if (typeof holder === "number" && holder < session.key.holder)
       return { code: CLOSE.takenOver, reason: SEAT_TAKEN };
     if (fingerprint !== fingerprintOf(game)) {

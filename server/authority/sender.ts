@@ -37,7 +37,8 @@ export class Sender<Host extends SenderHost = SenderHost> {
     const due = this.authority.nextTick;
     const id = this.commands.name();
     return new Promise((resolve) => {
-      const undone = (): void => resolve({ id, ok: false, reason: "closed", message: "The match has moved." });
+      const undone = (): void =>
+        resolve({ id, ok: false, reason: "closed", message: "The match has moved." });
       // Server code may act on an outcome outside the match, and a bot cannot.
       const stored: Answer = (outcome) => this.authority.gate.pass(() => resolve(outcome), undone);
       this.enqueue({ id, name, payload, due, trusted }, trusted ? stored : resolve);

@@ -58,7 +58,8 @@ async function route(site: Site, request: HttpRequest, body: Buffer, limits: Lim
   if (/^\/matchmake\/\w+\/[\w-]+$/.test(path)) {
     if (method !== "POST") return refusal(405, "matchmaking takes POST", { allow: "POST" });
     const [, , action, name] = path.split("/");
-    const stored = action === "reconnect" && (await site.reconnect?.(name, JSON.parse(checkJoinOptions(body, limits))));
+    const stored =
+      action === "reconnect" && (await site.reconnect?.(name, JSON.parse(checkJoinOptions(body, limits))));
     if (stored) return stored;
     const obstacle = site.obstacle();
     if (obstacle !== undefined) return refusal(503, obstacle);

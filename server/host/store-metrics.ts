@@ -4,7 +4,10 @@ import type { MatchStore } from "../store/index.ts";
 export function measureStore(store: MatchStore, buckets: number[], registers: Registry[]): void {
   const histogram = (name: string, help: string, extra: number[] = []): Histogram =>
     new Histogram({ name, help, buckets: [...buckets, ...extra], registers });
-  const delay = histogram("rollcast_store_write_seconds", "How long packets waited for one write to the store.");
+  const delay = histogram(
+    "rollcast_store_write_seconds",
+    "How long packets waited for one write to the store.",
+  );
   const pause = histogram("rollcast_resume_seconds", "How long a match took to resume.", [2, 4]);
   const resumed = new Counter({
     name: "rollcast_resumed_matches_total",

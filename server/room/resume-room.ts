@@ -12,7 +12,12 @@ const arriving = new Map<string, Resumption>();
 export const arrivalOf = (roomId: string): Resumption | undefined => arriving.get(roomId);
 
 /** Makes a room of the type `name` in this process, for a match that goes on. Rejects if the match cannot start. */
-export async function resumeRoom(name: string, roomId: string, from: Resumption, isPrivate: boolean): Promise<void> {
+export async function resumeRoom(
+  name: string,
+  roomId: string,
+  from: Resumption,
+  isPrivate: boolean,
+): Promise<void> {
   for (const until = performance.now() + CLOSING_MS; matchMaker.getLocalRoomById(roomId); await sleep(5))
     if (performance.now() > until) throw new Error("its old room is still open");
   arriving.set(roomId, from);

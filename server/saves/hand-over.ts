@@ -28,5 +28,10 @@ export async function freeze(match: Authority): Promise<boolean> {
 /** A match as it is now, for a new `Authority` to go on from. Call it between ticks. */
 export function resumptionOf(match: Authority): Resumption {
   const { world, seating, locked, lineage } = match;
-  return { save: new Saving(world).finish(), company: { ...seating.save(), locked }, lineage, rewound: false };
+  return {
+    save: new Saving(world).finish(),
+    company: { ...seating.save(), locked },
+    lineage,
+    rewound: false,
+  };
 }

@@ -45,7 +45,9 @@ export async function buildIdOf(game: Game, module: string | undefined, log: Log
   const base = game.definition.files?.base;
   try {
     const file = resolve(module ?? (base?.startsWith("file:") ? fileURLToPath(base) : process.argv[1]));
-    const hash = createHash("sha256").update(String(fingerprintOf(game))).update(lockfileAbove(dirname(file)));
+    const hash = createHash("sha256")
+      .update(String(fingerprintOf(game)))
+      .update(lockfileAbove(dirname(file)));
     // A program that is one bundle may have no esbuild beside it, and needs none.
     const isBundle = file === fileURLToPath(import.meta.url);
     for (const code of isBundle ? [readFileSync(file)] : await codeOf(file)) hash.update(code);

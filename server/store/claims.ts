@@ -68,7 +68,11 @@ export class Claims {
   }
 
   /** A claim that was `passed` from another process is not passed on again. */
-  async #once(roomId: string, claim: SeatClaim, passed: boolean): Promise<Reservation | "unknown" | undefined> {
+  async #once(
+    roomId: string,
+    claim: SeatClaim,
+    passed: boolean,
+  ): Promise<Reservation | "unknown" | undefined> {
     const { self, backend, keeper, resumer, matches } = this.#host;
     await resumer.underWay(roomId);
     if (matches.running.has(roomId)) return this.#here(roomId, claim);
@@ -76,7 +80,8 @@ export class Claims {
     const lease = await backend.leaseOf(roomId);
     if (lease === undefined) return "unknown";
     const { holder, state } = lease;
-    if (holder.id !== self.id && state === "held") return passed ? undefined : this.#pass(holder, roomId, claim, lease);
+    if (holder.id !== self.id && state === "held")
+      return passed ? undefined : this.#pass(holder, roomId, claim, lease);
     if (holder.id !== self.id && state === "silent" && this.#host.peers && !passed && (await answers(holder)))
       return forward(holder, roomId, claim).catch(() => undefined);
     // Only a client with a seat in the match can move it.
@@ -120,7 +125,12 @@ export class Claims {
   async #pass(to: Holder, roomId: string, claim: SeatClaim, lease?: Lease): Promise<Reservation | undefined> {
     const { peers, backend } = this.#host;
     if (peers === undefined) return undefined;
-    const answered = requestFromIPC<Reservation | "unknown" | null>(matchMaker.presence, peers.channelOf(to.id), "claim", [roomId, claim]).catch(() => null);
+    const answered = requestFromIPC<Reservation | "unknown" | null>(
+      matchMaker.presence,
+      peers.channelOf(to.id),
+      "claim",
+      [roomId, claim],
+    ).catch(() => null);
     for (;;) {
       const answer = await Promise.race([answered, sleep(POLL_MS)]);
       if (answer !== undefined) return answer === null || answer === "unknown" ? undefined : answer;

@@ -7,13 +7,35 @@
 // holder's file, and only then reads the logs. A holder looks at its file's size after each write. So a write that it
 // believes was in the log before the taker read it.
 
-import { appendFileSync, close, open, closeSync, constants, fstatSync, futimesSync, openSync, readFileSync, rmSync, write, writeSync } from "node:fs";
+import {
+  appendFileSync,
+  close,
+  open,
+  closeSync,
+  constants,
+  fstatSync,
+  futimesSync,
+  openSync,
+  readFileSync,
+  rmSync,
+  write,
+  writeSync,
+} from "node:fs";
 import { access, mkdir, readdir, readFile, rename, rm, rmdir, stat } from "node:fs/promises";
 import { hostname } from "node:os";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { messageOf } from "../../shared/ecs/fields/errors.ts";
-import { type Backend, type Change, type Holder, type Lease, LEASE_MS, NOTICE_SECONDS, type Refusals, type Taken } from "./backend.ts";
+import {
+  type Backend,
+  type Change,
+  type Holder,
+  type Lease,
+  LEASE_MS,
+  NOTICE_SECONDS,
+  type Refusals,
+  type Taken,
+} from "./backend.ts";
 
 /** A match holds the seed of secret rolls, all that is hidden from players, and each player's `auth`. */
 const OWNER_ONLY = { file: 0o600, folder: 0o700 };
@@ -105,13 +127,16 @@ export class FolderBackend implements Backend {
     const id = place.replace(FREE, "");
     const found = await this.#about(id);
     const holder = found?.about ?? { id, build: "", address: "" };
-    if (found === undefined || place !== id || isDead(found.about, found.silentMs)) return { holder, state: "free" };
+    if (found === undefined || place !== id || isDead(found.about, found.silentMs))
+      return { holder, state: "free" };
     return { holder, state: found.silentMs > LEASE_MS ? "silent" : "held" };
   }
 
   async read(roomId: string): Promise<Buffer[]> {
     const folder = join(this.#matchPath(roomId), (await this.#placeOf(roomId)) ?? "");
-    const logs = (await this.#logNumbers(folder)).map((number) => unlessAbsent(readFile(join(folder, `${number}.log`))));
+    const logs = (await this.#logNumbers(folder)).map((number) =>
+      unlessAbsent(readFile(join(folder, `${number}.log`))),
+    );
     return (await Promise.all(logs)).filter((log) => log !== undefined);
   }
 
@@ -129,7 +154,8 @@ export class FolderBackend implements Backend {
     const rooms: string[] = [];
     for (const name of (await unlessAbsent(readdir(this.name))) ?? []) {
       const [, game, room] = /^([\w-]+)\.((?:[\w-]|%[0-9A-F]{2})+)\.match$/.exec(name) ?? [];
-      if (game === this.#game && !this.#logs.has(decodeURIComponent(room))) rooms.push(decodeURIComponent(room));
+      if (game === this.#game && !this.#logs.has(decodeURIComponent(room)))
+        rooms.push(decodeURIComponent(room));
       const id = /^([\w-]+)\.process$/.exec(name)?.[1];
       const found = id === undefined || id === this.#self.id ? undefined : await this.#about(id);
       if (found === undefined) continue;
@@ -160,7 +186,8 @@ export class FolderBackend implements Backend {
   async #startLog({ roomId, kind, bytes }: Change): Promise<boolean> {
     const mine = this.#path(roomId);
     if (kind === "replace" && !(await this.#reclaim(roomId, true))) return true;
-    const old = kind === "replace" ? await this.#logNumbers(mine) : [(this.#logs.get(roomId)?.number ?? 0) - 1];
+    const old =
+      kind === "replace" ? await this.#logNumbers(mine) : [(this.#logs.get(roomId)?.number ?? 0) - 1];
     const number = kind === "replace" ? (old.at(-1) ?? 0) + 1 : old[0] + 2;
     await this.#closeLog(roomId);
     const file = await openFile(join(mine, `${number}.log`), "w", OWNER_ONLY.file);

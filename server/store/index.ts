@@ -47,21 +47,32 @@ export interface StoreEvents {
 /** Gives the id of the build. Throws if the options for a store are wrong. */
 export function checkedBuild(
   game: Game,
-  { store, redis, build, module, log }: Partial<Record<"store" | "redis" | "build" | "module", string>> & { log: Log },
+  {
+    store,
+    redis,
+    build,
+    module,
+    log,
+  }: Partial<Record<"store" | "redis" | "build" | "module", string>> & { log: Log },
 ): Promise<string> | string {
   if (typeof store !== "string" || store.trim() === "" || /^\w+:\/\//.test(store))
     throw new Error('the store is a folder, or "redis" for the Redis that is given with --redis');
   if (store === "redis" && redis === undefined)
-    throw new Error('the store "redis" needs the URL of a Redis; give it with --redis, or write ./redis for a folder');
+    throw new Error(
+      'the store "redis" needs the URL of a Redis; give it with --redis, or write ./redis for a folder',
+    );
   if (store !== "redis" && redis !== undefined)
-    throw new Error('processes that share a Redis must keep their matches there; use --store redis');
+    throw new Error("processes that share a Redis must keep their matches there; use --store redis");
   if (build !== undefined && (typeof build !== "string" || !/^[!-~]{1,64}$/.test(build)))
-    throw new Error(`the build is 1 to 64 characters with no spaces, such as a commit's hash, got ${show(build)}`);
+    throw new Error(
+      `the build is 1 to 64 characters with no spaces, such as a commit's hash, got ${show(build)}`,
+    );
   return build ?? buildIdOf(game, module, log);
 }
 
 const isPrivate = (roomId: string): boolean =>
-  (matchMaker.getLocalRoomById(roomId) as unknown as { _listing?: { private?: boolean } })?._listing?.private === true;
+  (matchMaker.getLocalRoomById(roomId) as unknown as { _listing?: { private?: boolean } })?._listing
+    ?.private === true;
 
 /** Keeps a server's matches, so that they outlive its process, and resumes those of other processes. */
 export class MatchStore extends EventEmitter<StoreEvents> {
@@ -128,7 +139,10 @@ export class MatchStore extends EventEmitter<StoreEvents> {
     const answer = await this.#claims.answer(roomId, claim as unknown as SeatClaim).catch(() => undefined);
     if (answer === "unknown") return undefined;
     if (answer !== undefined) return Response.json(answer);
-    return Response.json({ code: 503, error: "the match cannot be reached now; try again soon" }, { status: 503 });
+    return Response.json(
+      { code: 503, error: "the match cannot be reached now; try again soon" },
+      { status: 503 },
+    );
   }
 
   /** Takes no more matches. Resolves once those that were on their way here have started. */
@@ -152,26 +166,33 @@ export class MatchStore extends EventEmitter<StoreEvents> {
   get #hasRoom(): boolean {
     const { limits, redis } = this.#options;
     const rooms = limits.rooms - this.#resumer.count;
-    return !this.#stopping && redis?.available !== false && census.obstacle({ ...limits, rooms }) === undefined;
+    return (
+      !this.#stopping && redis?.available !== false && census.obstacle({ ...limits, rooms }) === undefined
+    );
   }
 
   async #handOverAll(): Promise<void> {
     const { matches, log } = this.#options;
-    const moved = await Promise.all([...matches.running.values()].map((match) => this.#keeper.handOver(match)));
+    const moved = await Promise.all(
+      [...matches.running.values()].map((match) => this.#keeper.handOver(match)),
+    );
     const rooms = moved.filter(Boolean).length;
     if (rooms > 0) log.info({ rooms }, "handed the matches over");
-    if (matches.running.size > 0) log.warn({ rooms: matches.running.size }, "some matches could not be handed over");
+    if (matches.running.size > 0)
+      log.warn({ rooms: matches.running.size }, "some matches could not be handed over");
   }
 
   async #sweep(): Promise<void> {
     const { matches, redis, log } = this.#options;
     // The process that had a match before may take it off Colyseus's list, or list it as its own.
-    for (const { roomId, lineage } of matches.running.values()) if (lineage.resumes > 0) redis?.driver.listAgain(roomId);
+    for (const { roomId, lineage } of matches.running.values())
+      if (lineage.resumes > 0) redis?.driver.listAgain(roomId);
     try {
       for (const roomId of await this.#backend.unheld()) {
         const lease = await this.#backend.leaseOf(roomId);
         const isHere = matches.running.has(roomId) || this.#keeper.isEnding(roomId);
-        if (lease?.state === "free" && !isHere && this.#hasRoom) await this.#resumer.resume(roomId, lease.holder);
+        if (lease?.state === "free" && !isHere && this.#hasRoom)
+          await this.#resumer.resume(roomId, lease.holder);
       }
     } catch (error) {
       if (!this.#keeper.failing && !this.#stopping && redis === undefined)

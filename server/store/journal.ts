@@ -7,7 +7,14 @@ import { pausedFrameOf } from "../authority/paused-frame.ts";
 import { packFrame } from "../recording/format.ts";
 import { Saving } from "../saves/packed-save.ts";
 import type { Change, ChangeKind } from "./backend.ts";
-import { type Checkpoint, sealRecord, type Settled, type Step, STORE_VERSION, type StoredCompany } from "./records.ts";
+import {
+  type Checkpoint,
+  sealRecord,
+  type Settled,
+  type Step,
+  STORE_VERSION,
+  type StoredCompany,
+} from "./records.ts";
 
 /**
  * A checkpoint is due once the ticks since the last have taken `ratio` times as long as that did, so that saving is a
@@ -135,7 +142,8 @@ export class Journal {
   #note(frame: Frame, paused: boolean): void {
     if (frame === EMPTY_FRAME || !this.#wanted) return;
     this.#frames.push(paused ? [this.#lastTick, packFrame(frame), true] : [this.#lastTick, packFrame(frame)]);
-    if (frame.joins.length + frame.leaves.length > 0 || frame.drops || frame.returns) this.#companyChanged = true;
+    if (frame.joins.length + frame.leaves.length > 0 || frame.drops || frame.returns)
+      this.#companyChanged = true;
   }
 
   #step(): Buffer | undefined {

@@ -139,7 +139,8 @@ export class Keeper extends EventEmitter<{ wrote: [ms: number] }> {
     const now = performance.now();
     if (this.#writing) {
       this.#waitedMs += WATCH_MS;
-      if (this.#waitedMs > WAIT_MS && this.#waitedMs <= WAIT_MS + WATCH_MS) this.#fail(`no answer in ${WAIT_MS} ms`);
+      if (this.#waitedMs > WAIT_MS && this.#waitedMs <= WAIT_MS + WATCH_MS)
+        this.#fail(`no answer in ${WAIT_MS} ms`);
     }
     if (now - this.#beatAt < BEAT_MS) return;
     this.#beatAt = now;
@@ -244,11 +245,16 @@ export class Keeper extends EventEmitter<{ wrote: [ms: number] }> {
     this.#failures++;
     if (now >= this.#retryAt) {
       const again = now < this.#retryAt + RETRY.mostMs;
-      this.#retryMs = again ? Math.min(Math.max(2 * this.#retryMs, RETRY.leastMs), RETRY.mostMs) : RETRY.leastMs;
+      this.#retryMs = again
+        ? Math.min(Math.max(2 * this.#retryMs, RETRY.leastMs), RETRY.mostMs)
+        : RETRY.leastMs;
       this.#retryAt = now + this.#retryMs;
     }
     if (!this.failing)
-      this.#host.log.error({ store: this.#backend.name }, `the store has failed, and matches go on unprotected (${cause})`);
+      this.#host.log.error(
+        { store: this.#backend.name },
+        `the store has failed, and matches go on unprotected (${cause})`,
+      );
     this.failing = true;
     for (const kept of this.#kept.values()) {
       kept.journal.restart();

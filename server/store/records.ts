@@ -61,7 +61,7 @@ export function sealRecord(record: Checkpoint | Step): Buffer {
 /** Undefined stands for a record that is damaged. One that was cut off is left out, since no player was told of it. */
 function recordsIn(log: Buffer): (Checkpoint | Step | undefined)[] {
   const records: (Checkpoint | Step | undefined)[] = [];
-  for (let at = 0; at + HEAD_BYTES < log.length; ) {
+  for (let at = 0; at + HEAD_BYTES < log.length;) {
     const [length, check] = [log.readUInt32LE(at), log.readUInt32LE(at + 4)];
     const body = log.subarray(at + HEAD_BYTES, (at += HEAD_BYTES + length));
     if (length === 0 || body.length < length) break;
@@ -83,7 +83,9 @@ export interface StoredMatch {
 /** The last good checkpoint in a match's logs, and what follows it. Undefined if none is good. */
 export function readLogs(logs: readonly Buffer[]): StoredMatch | undefined {
   const records = logs.flatMap(recordsIn);
-  const checkpoint = records.findLast((each): each is Checkpoint => each !== undefined && !Array.isArray(each));
+  const checkpoint = records.findLast(
+    (each): each is Checkpoint => each !== undefined && !Array.isArray(each),
+  );
   if (checkpoint === undefined) return undefined;
   const steps: Step[] = [];
   let broken = records.at(-1) === undefined;

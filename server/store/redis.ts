@@ -9,7 +9,17 @@
 // Each write is one script, which checks the holder and changes the logs at once.
 
 import type { RedisConnection } from "../host/redis.ts";
-import { type Backend, type Change, type ChangeKind, type Holder, type Lease, LEASE_MS, NOTICE_SECONDS, type Refusals, type Taken } from "./backend.ts";
+import {
+  type Backend,
+  type Change,
+  type ChangeKind,
+  type Holder,
+  type Lease,
+  LEASE_MS,
+  NOTICE_SECONDS,
+  type Refusals,
+  type Taken,
+} from "./backend.ts";
 
 const KINDS: readonly ChangeKind[] = ["append", "settle", "rotate", "replace", "release", "remove"];
 
@@ -75,7 +85,10 @@ export interface Peer extends Holder {
 }
 
 function packChanges(changes: readonly Change[]): Buffer {
-  const size = changes.reduce((sum, { roomId, bytes }) => sum + 9 + Buffer.byteLength(roomId) + bytes.length, 0);
+  const size = changes.reduce(
+    (sum, { roomId, bytes }) => sum + 9 + Buffer.byteLength(roomId) + bytes.length,
+    0,
+  );
   const packed = Buffer.allocUnsafe(size);
   let at = 0;
   for (const { roomId, kind, bytes } of changes) {
@@ -161,8 +174,11 @@ export class RedisBackend implements Backend {
   /** The other processes that are alive. */
   async peers(): Promise<Peer[]> {
     const channels = (await this.#redis.pubsub("CHANNELS", this.channelOf("*"))) as string[];
-    const ids = channels.map((channel) => channel.slice(this.channelOf("").length)).filter((id) => id !== this.#self.id);
-    const leases = ids.length > 0 ? await this.#redis.mget(ids.map((id) => `${this.#prefix}lease:${id}`)) : [];
+    const ids = channels
+      .map((channel) => channel.slice(this.channelOf("").length))
+      .filter((id) => id !== this.#self.id);
+    const leases =
+      ids.length > 0 ? await this.#redis.mget(ids.map((id) => `${this.#prefix}lease:${id}`)) : [];
     return leases.flatMap((about) => (about === null ? [] : (JSON.parse(about) as Peer)));
   }
 

@@ -49,7 +49,8 @@ export class Resumer {
   /** Resolves when the try is over, whatever came of it. Rejects if the store fails. */
   resume(roomId: string, from: Holder): Promise<void> {
     if (this.#resting.has(roomId)) return Promise.resolve();
-    const work = this.#underWay.get(roomId) ?? this.#try(roomId, from).finally(() => this.#underWay.delete(roomId));
+    const work =
+      this.#underWay.get(roomId) ?? this.#try(roomId, from).finally(() => this.#underWay.delete(roomId));
     this.#underWay.set(roomId, work);
     return work;
   }
@@ -62,7 +63,8 @@ export class Resumer {
     const stored = readLogs(taken.logs);
     if (stored === undefined) return this.#giveUp(roomId, "the store has no undamaged save of it");
     if (taken.tries > MAX_TRIES) return this.#giveUp(roomId, `it has failed to resume ${MAX_TRIES} times`);
-    if (stored.damaged) log.warn({ room: roomId }, "part of the stored match is damaged; it goes on from what is whole");
+    if (stored.damaged)
+      log.warn({ room: roomId }, "part of the stored match is damaged; it goes on from what is whole");
     try {
       const revived = await revive(game, self.build, this.#host.opening(), stored);
       await resumeRoom(game.name, roomId, revived, revived.company.private);
@@ -73,7 +75,10 @@ export class Resumer {
       this.#host.resumed(revived.rewound ? "rewound" : "whole", ms);
     } catch (error) {
       const about = { room: roomId, err: error };
-      log.error(about, `a match failed to resume, at try ${taken.tries} of ${MAX_TRIES}: ${messageOf(error)}`);
+      log.error(
+        about,
+        `a match failed to resume, at try ${taken.tries} of ${MAX_TRIES}: ${messageOf(error)}`,
+      );
       this.#resting.add(roomId);
       setTimeout(() => this.#resting.delete(roomId), BETWEEN_TRIES_MS).unref();
     }

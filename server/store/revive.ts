@@ -34,7 +34,10 @@ export function lastCompany({ checkpoint, steps }: StoredMatch): StoredCompany {
   }
   const seats = company.seats.map((seat): SavedSeat => {
     if (seat.entity === 0) return seat;
-    return { ...seat, commands: { ...seat.commands, ...ids.get(seat.entity), outcomes: outcomes.get(seat.entity) ?? [] } };
+    return {
+      ...seat,
+      commands: { ...seat.commands, ...ids.get(seat.entity), outcomes: outcomes.get(seat.entity) ?? [] },
+    };
   });
   return { ...company, seats, serverId: ids.get(0)?.unnamed ?? company.serverId };
 }
@@ -65,7 +68,11 @@ function undone({ commands }: SavedSeat, old: SavedSeat): SavedSeat["commands"] 
   return { ...commands, outcomes };
 }
 
-async function resimulate(game: Game, opening: Opening, { checkpoint, steps }: StoredMatch): Promise<PackedSave> {
+async function resimulate(
+  game: Game,
+  opening: Opening,
+  { checkpoint, steps }: StoredMatch,
+): Promise<PackedSave> {
   const { save, maxRewind, maxEntities } = checkpoint;
   // The process that first ran these ticks has logged their errors.
   const { simulation } = openSimulation(game, { ...opening, maxRewind, maxEntities, save }, { onError() {} });
@@ -93,13 +100,19 @@ async function resimulate(game: Game, opening: Opening, { checkpoint, steps }: S
  * What a stored match goes on from. Only the build that ran the ticks after the checkpoint can run them again. Throws
  * what the game throws.
  */
-export async function revive(game: Game, build: string, opening: Opening, stored: StoredMatch): Promise<Revived> {
+export async function revive(
+  game: Game,
+  build: string,
+  opening: Opening,
+  stored: StoredMatch,
+): Promise<Revived> {
   const { checkpoint, steps, broken } = stored;
   const { version, lineage, save, tick } = checkpoint;
   if (version !== STORE_VERSION)
     throw new Error(`it is stored in version ${version}, and this Rollcast reads up to ${STORE_VERSION}`);
   const company = lastCompany(stored);
-  if (steps.every(([, lastTick, frames]) => lastTick === tick && frames.length === 0)) return { save, company, lineage, rewound: broken };
+  if (steps.every(([, lastTick, frames]) => lastTick === tick && frames.length === 0))
+    return { save, company, lineage, rewound: broken };
   if (lineage.build !== build)
     return { save, company: companyAtCheckpoint(checkpoint.company, company), lineage, rewound: true };
   return { save: await resimulate(game, opening, stored), company, lineage, rewound: broken };

@@ -76,7 +76,14 @@ describe("a server with a store in a folder", () => {
     await payer.assertExact();
     const match = at.now.match();
     assert.deepEqual(
-      [match.roomId, payer.client.me, match.locked, match.players.map(({ auth }) => auth), payer.resumed, payer.outdated],
+      [
+        match.roomId,
+        payer.client.me,
+        match.locked,
+        match.players.map(({ auth }) => auth),
+        payer.resumed,
+        payer.outdated,
+      ],
       [roomId, me, true, [{ user: "Ada" }, undefined], [{ rewound: false }], 0],
     );
     const botPaid = () => match.world.get(match.players[1].entity, at.Purse)!.count;
@@ -94,9 +101,14 @@ describe("a server with a store in a folder", () => {
     await at.now.server.close();
     assert.deepEqual(filesIn(at.store), []);
 
-    const recordings = filesIn(record).filter((name) => name.includes(roomId)).map((name) => new Recording(readFileSync(name)));
+    const recordings = filesIn(record)
+      .filter((name) => name.includes(roomId))
+      .map((name) => new Recording(readFileSync(name)));
     const [first, second] = recordings.sort((a, b) => a.firstTick - b.firstTick);
-    assert.deepEqual([second.firstTick, second.end![2], verify(at.game, second)], [first.lastTick, "over", {}]);
+    assert.deepEqual(
+      [second.firstTick, second.end![2], verify(at.game, second)],
+      [first.lastTick, "over", {}],
+    );
     const playback = new Playback(at.game, second, console);
     await playback.seek(second.lastTick);
     assert.equal(playback.world.checksum(), match.world.checksum());
@@ -125,7 +137,9 @@ describe("a server with a store in a folder", () => {
 
   it("sends no outcome and runs no hook before the store has the tick", async () => {
     const seen: number[] = [];
-    const at = await site({ hooks: { afterTick: (_, { commands }) => seen.push(...commands.map((each) => each.outcome.id)) } });
+    const at = await site({
+      hooks: { afterTick: (_, { commands }) => seen.push(...commands.map((each) => each.outcome.id)) },
+    });
     const client = await at.join();
     const { gate } = at.now.match();
     const { onHold } = gate;
@@ -133,7 +147,10 @@ describe("a server with a store in a folder", () => {
     let outcome;
     at.now.match().once("settled", () => (gate.release = () => {}));
     void client.send(at.pay, { number: 1 }).then((given) => (outcome = given));
-    await until(() => gate.release !== release && gate.stopsTicks && at.now.match().world.get(client.me, at.Purse)!.count);
+    await until(
+      () =>
+        gate.release !== release && gate.stopsTicks && at.now.match().world.get(client.me, at.Purse)!.count,
+    );
     await fetch(`${at.now.url}/healthz`);
     assert.deepEqual([outcome, seen], [undefined, []]);
     gate.release = release;
@@ -172,7 +189,10 @@ describe("a server with a store in a folder", () => {
     await at.replace({ copy: at.crash(), build: "two" });
     await payer.playsOn();
     await until(() => latecomer.closed);
-    assert.deepEqual([payer.resumed, at.calls.at(-1)], [[{ rewound: true }], ["onResumed", { rewound: true }]]);
+    assert.deepEqual(
+      [payer.resumed, at.calls.at(-1)],
+      [[{ rewound: true }], ["onResumed", { rewound: true }]],
+    );
     assert.match(latecomer.closed.reason, /no such seat/);
   });
 
@@ -217,7 +237,10 @@ describe("a server with a store in a folder", () => {
     for (let i = 0; i < 2; i++) await payer.playsOn();
     await at.replace({ copy: at.crash(), game: ledger({ throwsAt }).game });
     await until(() => payer.client.closed);
-    assert.deepEqual([at.said(/failed to resume, at try/).length, at.said(/failed to resume 5 times/).length], [5, 1]);
+    assert.deepEqual(
+      [at.said(/failed to resume, at try/).length, at.said(/failed to resume 5 times/).length],
+      [5, 1],
+    );
     await until(() => logsIn(at.store).length === 0);
   });
 
@@ -248,12 +271,18 @@ describe("a server with a store in a folder", () => {
     await at.replace();
     const claim = async (text: string) => {
       const body = JSON.stringify({ reconnectionToken: { seat: text } });
-      return (await fetch(`${at.now.url}/matchmake/reconnect/${stock.room.roomId}`, { method: "POST", body })).json() as any;
+      return (
+        await fetch(`${at.now.url}/matchmake/reconnect/${stock.room.roomId}`, { method: "POST", body })
+      ).json() as any;
     };
     assert.match((await claim(`${seat.slice(0, -4)}AAAA`)).sessionId.reason, /no such seat/);
     const answer = await claim(seat);
     const { sessionId, ticket } = answer.sessionId;
-    const room: any = await new Client(at.now.server.endpoint).consumeSeatReservation({ ...answer, sessionId, reconnectionToken: ticket });
+    const room: any = await new Client(at.now.server.endpoint).consumeSeatReservation({
+      ...answer,
+      sessionId,
+      reconnectionToken: ticket,
+    });
     const outcomes: any[] = [];
     room.onMessage("outcome", (outcome) => outcomes.push(outcome));
     for (const id of [2, 3]) room.send("pay", { id, number: id });
@@ -270,7 +299,8 @@ describe("a server with a store in a folder", () => {
     await payer.playsOn();
     await at.now.server.close();
     for (const path of [at.store, ...filesIn(at.store)]) assert.equal(statSync(path).mode & 0o077, 0, path);
-    for (const log of logsIn(at.store)) assert.equal(readFileSync(log).includes(payer.client.seat.split(":")[1]), false);
+    for (const log of logsIn(at.store))
+      assert.equal(readFileSync(log).includes(payer.client.seat.split(":")[1]), false);
     await at.replace();
     await payer.playsOn();
     const metrics = await (await fetch(`${at.now.admin}/metrics`)).text();

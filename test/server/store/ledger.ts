@@ -36,7 +36,12 @@ export function ledger({ edition = 1, step = edition, throwsAt = -1, ...changes 
   });
   const drive = system(
     "drive",
-    { odometer: write(Odometer), aging: query({ age: write(Age) }), own: local({ runs: field.int }), world: World },
+    {
+      odometer: write(Odometer),
+      aging: query({ age: write(Age) }),
+      own: local({ runs: field.int }),
+      world: World,
+    },
     ({ odometer, aging, own, world }) => {
       if (world.tick === throwsAt) throw new Error("on purpose");
       odometer.miles += step;
@@ -55,8 +60,10 @@ export function ledger({ edition = 1, step = edition, throwsAt = -1, ...changes 
       let settled = sent;
       return () => {
         const { count } = bot.world.get(bot.me, Purse)!;
-        if (count > sent || count < settled) throw new Error(`${settled} to ${sent} payments were made, not ${count}`);
-        if (roll.chance(0.1)) void bot.send(pay, { number: ++sent }).then(({ ok }) => (settled += Number(ok)));
+        if (count > sent || count < settled)
+          throw new Error(`${settled} to ${sent} payments were made, not ${count}`);
+        if (roll.chance(0.1))
+          void bot.send(pay, { number: ++sent }).then(({ ok }) => (settled += Number(ok)));
       };
     },
     ...changes,
