@@ -29,14 +29,14 @@ describe("view.bind", () => {
   });
 
   it("keeps one object while a predicted spawn becomes the server's", () => {
-    const { client, film } = filmed(game);
+    const { client, world, film } = filmed(game);
     const { binding, log } = bound(client.view, [Position, Crate]);
     void client.send(Drop, {});
     film(50);
     const [crate] = binding.objects.keys();
-    const provisional = crate.id;
+    assert.equal(world.query(Crate).length, 0);
     film(1000);
-    assert.notEqual(crate.id, provisional);
+    assert.equal(client.view.get(world.query(Crate)[0]), crate);
     assert.deepEqual(log, ["create 3"]);
   });
 
