@@ -29,6 +29,9 @@ export const DEFAULT_HISTORY_SECONDS = 1;
 const FIRST_BEATS = 10;
 const FIRST_BEAT_MS = 50;
 const BEAT_MS = 250;
+/** A slow game beats once in a few ticks, but well within the silence after which a server lets go of an input. */
+const BEAT_TICKS = 4;
+const SLOWEST_BEAT_MS = 750;
 /** Only a beat tells the server the round trip, so a client that is never idle sends one this often. */
 const BUSY_BEAT_MS = 2000;
 /** A room sends something several times a second, so this much silence is a dead connection. */
@@ -73,6 +76,7 @@ export class Engine implements LinkEvents {
   /** Undefined between connections, and from a damaged packet on. */
   #inbox: Inbox | undefined;
   #paused = false;
+  #extraLead = 0;
   #difference: string | undefined;
   #told: Status = "connecting";
   #toldTick = 0;
@@ -119,7 +123,8 @@ export class Engine implements LinkEvents {
   predictedTime(): number {
     if (this.#paused || this.clock.ahead.samples === 0) return this.tick;
     const { ahead, newest } = this.clock;
-    const time = ahead.at(this.now()) - this.#options.inputDelay;
+    // With relayed inputs the delay goes to the others: the input leaves early, and this client does not run late.
+    const time = ahead.at(this.now()) - (this.game.definition.relayInputs ? 0 : this.#options.inputDelay);
     return newest.samples === 0 ? time : Math.max(time, newest.at(this.now()));
   }
 
@@ -275,8 +280,9 @@ export class Engine implements LinkEvents {
     this.stats.patches++;
     // The time that a large first state takes says nothing of the round trip.
     if (echo && !(large && patch.whole))
-      this.clock.echo(now - ((now - echo[0] + 1) % STAMP_WRAP) + 1, echo[1] / AGE_PARTS, tick, now);
+      this.clock.echo(now - ((now - echo[0] + 1) % STAMP_WRAP) + 1, echo[1] / AGE_PARTS, tick + this.#extraLead, now);
     unsettled.acknowledge(inputAck);
+    unsettled.relayed.forgetUpTo(patch.whole ? Infinity : tick);
     for (const effect of effects) this.#effects.confirm(effect);
     if (!this.#paused) this.clock.behind.measure(now, tick);
     if (!this.#paused && this.#options.inputDelay > 0) this.clock.newest.measure(now, tick);
@@ -299,7 +305,9 @@ export class Engine implements LinkEvents {
     if (checksum !== this.confirmed.checksum()) this.#resynchronise();
   }
 
-  #note({ welcome, paused, standing = false }: Notes): void {
+  #note({ welcome, paused, standing = false, relayed, extraLead }: Notes): void {
+    this.#extraLead = extraLead ?? (welcome ? 0 : this.#extraLead);
+    if (relayed && this.reconciler && this.unsettled.relayed.add(...relayed) <= this.tick) this.reconciler.stale = true;
     if (welcome) {
       if (this.status === "reconnecting") this.stats.reconnects++;
       this.me = welcome.me;
@@ -338,7 +346,8 @@ export class Engine implements LinkEvents {
     if (this.tick >= confirmedTick + history) this.#pressAt = 0;
     this.#flushInput();
     const now = this.now();
-    const beatMs = clock.ahead.samples < FIRST_BEATS && !this.#paused ? FIRST_BEAT_MS : BEAT_MS;
+    const idleMs = Math.max(BEAT_MS, Math.min(BEAT_TICKS * clock.tickMs, SLOWEST_BEAT_MS));
+    const beatMs = clock.ahead.samples < FIRST_BEATS && !this.#paused ? FIRST_BEAT_MS : idleMs;
     if (now - uplink.sentAt >= beatMs || now - uplink.beatAt >= BUSY_BEAT_MS) uplink.beat();
     // Time in which this client did not run, as in a background tab, says nothing of the connection.
     if (now - this.#updatedAt > SILENCE_MS / 2) this.#heardAt = now;

@@ -5,6 +5,7 @@ import { EMPTY_FRAME, type Frame, type Order } from "../../shared/game/frame.ts"
 import { type InputValues, restingInput } from "../../shared/game/input.ts";
 import { type Input, inputsDue } from "../../shared/game/input-line.ts";
 import type { Simulation } from "../../shared/game/simulation.ts";
+import { Relayed } from "./relayed.ts";
 
 export interface SentCommand {
   readonly order: Order;
@@ -25,6 +26,7 @@ export interface SentInput extends Input {
 export class Unsettled {
   commands: SentCommand[] = [];
   inputs: SentInput[] = [];
+  readonly relayed = new Relayed();
   #inputApplied = -1;
   /** The last input that the server has applied. */
   #acknowledged: SentInput | undefined;

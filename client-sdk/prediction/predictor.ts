@@ -142,7 +142,7 @@ export class Predictor {
       if (tick === target) this.beforeLastTick?.();
       const { frame, commands } = this.#unsettled.frameFor(tick, this.me, simulation);
       if (this.#past.length > 0 && pastFrames(world) !== this.#past) setPastFrames(world, this.#past);
-      const { outcomes } = simulation.step(frame);
+      const { outcomes } = simulation.step(this.#unsettled.relayed.addTo(frame, tick));
       commands.forEach((command, i) => (command.predictedAt = outcomes[i] && tick));
       if (tick % simulation.game.patchTicks === 0) this.#history.push(this.#keep());
       this.#raisedAt = this.effects.at(-1)?.tick ?? this.#raisedAt;

@@ -20,6 +20,7 @@ import { EffectRouter } from "./effect-router.ts";
 import { Gate } from "./gate.ts";
 import { HookRunner } from "./hook-runner.ts";
 import { editOfFrame } from "./paused-frame.ts";
+import { Relay } from "./relay.ts";
 import type { Gathered } from "./roster.ts";
 import type { Seat } from "./seat.ts";
 import { Seating } from "./seating.ts";
@@ -80,6 +81,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   readonly simulation: Simulation;
   readonly world: World;
   readonly replicator: Replicator;
+  readonly relay: Relay | undefined;
   readonly clock: TickClock;
   readonly seating: Seating;
   readonly sessions: Set<Session>;
@@ -123,6 +125,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     for (const warning of warnings) log.warn({ room: roomId }, warning);
     this.replicator = new Replicator(this.simulation, (message) => log.warn({ room: roomId }, message));
     this.clock = new TickClock(now, game.tickRate, this.world.tick, startAt);
+    if (game.definition.relayInputs) this.relay = new Relay(this.simulation, this.seating.audience);
     this.#effects = new EffectRouter(this.simulation, this.seating.audience);
     collectEffects(this.world, this.#effects);
     const given = [game.definition.hooks, hooks].filter((each) => each !== undefined);
@@ -323,6 +326,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     if (!this.simulation.advance(this.#beginTick)) return false;
     this.emit("tick", this.frame);
     this.#conclude(this.paused || this.world.tick % this.game.patchTicks === 0);
+    if (this.relay && this.world.tick % this.game.tickRate === 0) this.relay.evenOut();
     this.seating.runBots();
     return true;
   }

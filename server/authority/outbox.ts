@@ -55,6 +55,8 @@ export class Outbox implements Destination {
   effects: SentEffect[] = [];
   line: Line | undefined;
   writer: ReportWriter;
+  /** As this connection was last told. */
+  extraLead = 0;
   readonly stockIds = new StockIds();
   readonly #session: Recipient;
   readonly #authority: OutboxHost;
@@ -187,6 +189,7 @@ export class Outbox implements Destination {
     const { entity, commands, viewer, key } = this.#session;
     let notes: Notes | undefined;
     if (this.#welcomeDue) {
+      this.extraLead = 0;
       this.#welcomeDue = false;
       const { messageBytes, messageDepth, reconnectSeconds } = this.#authority.limits;
       const limits = { messageBytes, messageDepth };

@@ -34,6 +34,7 @@ import { DifferentGame } from "./different-game.ts";
 import type { Link } from "./line.ts";
 import { Outbox, type OutboxHost } from "./outbox.ts";
 import { payloadStart } from "./payload-start.ts";
+import type { Relay } from "./relay.ts";
 import { type SavedSeat, Seat, type SeatHost } from "./seat.ts";
 import type { SeatKey } from "./seat-key.ts";
 import type { Unchecked } from "./sender.ts";
@@ -51,6 +52,7 @@ export type SessionHost = SeatHost &
   OutboxHost & {
     readonly clock: { readonly lastUpdate: number; now(): number };
     readonly traffic: { bytesIn: number };
+    readonly relay: Relay | undefined;
     readonly replicator: Pick<Replicator, "addViewer" | "fullState" | "startPacked">;
   };
 
@@ -62,7 +64,7 @@ export class Session extends Seat<SessionHost> {
   onClose: (code: number, reason: string) => void = () => {};
   /** Hears that the player's entity is in the state. */
   onAdmitted: (() => void) | undefined;
-  /** In milliseconds, as the client claims it. It is for display, and nothing may be decided by it. */
+  /** In milliseconds, as the client claims it. Whatever is decided by it must be bounded. */
   roundTrip: number | undefined;
   readonly #messages = new Allowance(this.authority.limits.messagesPerSecond, 4);
   readonly #commands = new Allowance(this.authority.limits.commandsPerSecond, 2);
@@ -245,6 +247,7 @@ export class Session extends Seat<SessionHost> {
   #input(changes: unknown, due: number, sequence?: number, causes?: readonly string[]): void {
     try {
       this.input.add(changeInput(this.authority.game, this.input.latest, changes), due, sequence, causes);
+      if (!causes) this.authority.relay?.pass(this.entity, due, this.input.latest);
     } catch (error) {
       // An input has no outcome, so the fault goes to the client's `onError`.
       const frame = [FRAME.error];

@@ -17,6 +17,7 @@ import { type Interest, Owner } from "./visibility.ts";
 
 const DEFAULT_PATCH_RATE = 20;
 const DEFAULT_MAX_PLAYERS = 16;
+const MAX_EVEN_LATENCY = 0.25;
 
 const NoInput = component("NoInput");
 
@@ -70,6 +71,10 @@ export interface GameDefinition<Input extends Fields, Options extends Fields> ex
   readonly maxSpectators?: number;
   /** Whose commands go first within a tick: by entity, or in a seeded order that is new for each tick. */
   readonly commandOrder?: "entity" | "shuffled";
+  /** Passes each input on to the other clients as it arrives, and not only after its tick. */
+  readonly relayInputs?: boolean;
+  /** With `relayInputs`: the most seconds by which a near client runs ahead, to even things out for a far one. */
+  readonly evenLatency?: number;
   /** The component that holds each player's input. It is synced. */
   readonly input?: ComponentType<Input> & Mutable;
   /** The default for components that do not say. */
@@ -156,10 +161,11 @@ function syncRules(plugins: GamePlugin[], input: StoredType, predict: "own" | "a
   return rules.map((rule) => ({ ...rule, predict: rule.predict ?? predict }));
 }
 
-function checkSeating({
-  maxSpectators = 0,
-  commandOrder = "entity",
-}: Pick<Game["definition"], "maxSpectators" | "commandOrder">): void {
+function checkSeating(definition: Pick<Game["definition"], "maxSpectators" | "commandOrder" | "relayInputs" | "evenLatency">): void {
+  const { maxSpectators = 0, commandOrder = "entity", relayInputs, evenLatency = 0 } = definition;
+  if (typeof evenLatency !== "number" || !(evenLatency >= 0 && evenLatency <= MAX_EVEN_LATENCY))
+    throw new Error(`evenLatency is from 0 to ${MAX_EVEN_LATENCY} seconds, got ${evenLatency}`);
+  if (evenLatency > 0 && !relayInputs) throw new Error("evenLatency needs relayInputs: true");
   if (!Number.isInteger(maxSpectators) || maxSpectators < 0)
     throw new Error(`maxSpectators must be a whole number from 0 up, got ${maxSpectators}`);
   if (commandOrder !== "entity" && commandOrder !== "shuffled")

@@ -105,6 +105,10 @@ export interface Notes {
   paused?: boolean;
   /** The game itself has stopped it, and not only a debugger. So a client must show the server's tick. */
   standing?: boolean;
+  /** Another player's input, before its tick. */
+  relayed?: readonly [player: Entity, due: number, values: Readonly<Record<string, unknown>>];
+  /** The ticks by which the client is to run further ahead than it needs to. It is 0 after a welcome. */
+  extraLead?: number;
 }
 
 /** The answer to the hello of another game or version, as MessagePack. Every release reads this layout. */
