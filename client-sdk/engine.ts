@@ -280,7 +280,12 @@ export class Engine implements LinkEvents {
     this.stats.patches++;
     // The time that a large first state takes says nothing of the round trip.
     if (echo && !(large && patch.whole))
-      this.clock.echo(now - ((now - echo[0] + 1) % STAMP_WRAP) + 1, echo[1] / AGE_PARTS, tick + this.#extraLead, now);
+      this.clock.echo(
+        now - ((now - echo[0] + 1) % STAMP_WRAP) + 1,
+        echo[1] / AGE_PARTS,
+        tick + this.#extraLead,
+        now,
+      );
     unsettled.acknowledge(inputAck);
     unsettled.relayed.forgetUpTo(patch.whole ? Infinity : tick);
     for (const effect of effects) this.#effects.confirm(effect);
@@ -307,7 +312,8 @@ export class Engine implements LinkEvents {
 
   #note({ welcome, paused, standing = false, relayed, extraLead }: Notes): void {
     this.#extraLead = extraLead ?? (welcome ? 0 : this.#extraLead);
-    if (relayed && this.reconciler && this.unsettled.relayed.add(...relayed) <= this.tick) this.reconciler.stale = true;
+    if (relayed && this.reconciler && this.unsettled.relayed.add(...relayed) <= this.tick)
+      this.reconciler.stale = true;
     if (welcome) {
       if (this.status === "reconnecting") this.stats.reconnects++;
       this.me = welcome.me;

@@ -10,7 +10,10 @@ export class Relayed {
   add(player: Entity, asked: number, values: InputValues): number {
     // On the server, an input brings those forward that were sent before it for a later tick.
     this.#inputs = this.#inputs.filter((each) => each.player !== player || each.asked <= asked);
-    const due = Math.max(asked, (this.#inputs.findLast((each) => each.player === player)?.due ?? -Infinity) + 1);
+    const due = Math.max(
+      asked,
+      (this.#inputs.findLast((each) => each.player === player)?.due ?? -Infinity) + 1,
+    );
     this.#inputs.push({ player, asked, due, values });
     return due;
   }

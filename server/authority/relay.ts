@@ -48,7 +48,9 @@ export class Relay {
   evenOut(): void {
     const { definition, tickRate } = this.#simulation.game;
     const { evenLatency = 0 } = definition;
-    const players = [...this.#audience].filter((each) => each.entity !== 0 && each.player.connected && each.roundTrip !== undefined);
+    const players = [...this.#audience].filter(
+      (each) => each.entity !== 0 && each.player.connected && each.roundTrip !== undefined,
+    );
     const farthest = Math.max(...players.map(({ roundTrip = 0 }) => roundTrip));
     for (const { roundTrip = 0, outbox } of players) {
       const extraLead = Math.min(evenLatency, (farthest - roundTrip) / 2000) * tickRate;

@@ -161,7 +161,9 @@ function syncRules(plugins: GamePlugin[], input: StoredType, predict: "own" | "a
   return rules.map((rule) => ({ ...rule, predict: rule.predict ?? predict }));
 }
 
-function checkSeating(definition: Pick<Game["definition"], "maxSpectators" | "commandOrder" | "relayInputs" | "evenLatency">): void {
+function checkSeating(
+  definition: Pick<Game["definition"], "maxSpectators" | "commandOrder" | "relayInputs" | "evenLatency">,
+): void {
   const { maxSpectators = 0, commandOrder = "entity", relayInputs, evenLatency = 0 } = definition;
   if (typeof evenLatency !== "number" || !(evenLatency >= 0 && evenLatency <= MAX_EVEN_LATENCY))
     throw new Error(`evenLatency is from 0 to ${MAX_EVEN_LATENCY} seconds, got ${evenLatency}`);

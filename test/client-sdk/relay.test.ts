@@ -76,6 +76,9 @@ describe("relayed inputs", () => {
       return count;
     };
     const own = { sync: [Swing, sync(Pad, { to: "owner" })] };
-    assert.deepEqual([heard({}, "nothing"), heard({}, "player"), heard({}, "target"), heard(own, "nothing")], [1, 0, 0, 0]);
+    assert.deepEqual(
+      [heard({}, "nothing"), heard({}, "player"), heard({}, "target"), heard(own, "nothing")],
+      [1, 0, 0, 0],
+    );
   });
 });

@@ -56,6 +56,10 @@ export const BUDGETS: Record<string, Budget> = {
     about: "a thousand arena rooms with no player, in a real server; at most 1,000 kB each",
     measure: (effort) => figuresOf("idle-rooms", "measure", effort),
   },
+  idleTables: {
+    about: "a thousand idle card tables of two, at 5 ticks a second, over sockets; at most 25% of a core",
+    measure: (effort) => figuresOf("idle-tables", "measure", effort),
+  },
   battle: {
     about: "a tick of 1,000 monsters with statuses among walls, hit by 120 spells a second",
     measure: (effort) => figuresOf("battle", "measure", Math.ceil(1000 * effort)),
