@@ -89,6 +89,14 @@ export const BUDGETS: Record<string, Budget> = {
       };
     },
   },
+  stillEntities: {
+    about: "a client's frame among 1,000 and 10,000 entities that stand still; it should cost about the same",
+    measure: (effort) => figuresOf("scenery", "still", effort),
+  },
+  hiddenEntities: {
+    about: "the same where the client sees only 100 of them",
+    measure: (effort) => figuresOf("scenery", "hidden", effort),
+  },
   entities: scaling("entities", 2000),
   rooms: scaling("rooms", 4),
   runes: scaling("runes", 1000),
