@@ -1,5 +1,11 @@
-import { Command } from "commander";
+import { Command, InvalidArgumentError } from "commander";
+import type { CheckOptions } from "./check.ts";
 import { gameOption, loadGame } from "./load-game.ts";
+
+function level(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > 255) throw new InvalidArgumentError("Expected a whole number from 1 to 255.");
+  return Number(text);
+}
 
 export function checkCommand(): Command {
   return new Command("check")
@@ -8,7 +14,9 @@ export function checkCommand(): Command {
     .addOption(gameOption())
     .option("--json", "print the spells as they were read")
     .option("--schema", "print a JSON Schema of the game's spell files, for editors")
-    .action(async (paths: string[], flags: { game?: string; json?: boolean; schema?: boolean }) => {
+    .option("--try <spell>", "cast a spell, given by id or as a file, at dummies, and print what happens when")
+    .option("--level <level>", "the level for --try (default: 1)", level)
+    .action(async (paths: string[], flags: CheckOptions & { game?: string }) => {
       const { check } = await import("./check.ts");
       process.exitCode = check(await loadGame(flags.game), paths, flags);
     });

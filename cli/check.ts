@@ -1,10 +1,12 @@
 import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Game } from "../shared/game/game.ts";
-import { findSetup } from "../shared/magic/library/setup.ts";
+import { show, suggest } from "../shared/text/suggest.ts";
+import { findSetup, type Setup } from "../shared/magic/library/setup.ts";
 import { listFiles, ownFolders, readLayers } from "../server/spell-files/read-spells.ts";
-import { hasSpellEnding } from "../server/spell-files/spell-file.ts";
+import { hasSpellEnding, idOf } from "../server/spell-files/spell-file.ts";
 import { spellSchema } from "../server/spell-files/spell-schema.ts";
+import { trySpell } from "../server/spell-files/try-spell.ts";
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -24,14 +26,40 @@ function neighbours(path: string): string[] {
   }
 }
 
+export interface CheckOptions {
+  readonly json?: boolean;
+  readonly schema?: boolean;
+  readonly try?: string;
+  readonly level?: number;
+}
+
+/** `wanted` is an id or a file. */
+function tryOne(game: Game, setup: Setup, paths: string[], wanted: string, level = 1): number {
+  const isFile = hasSpellEnding(wanted);
+  const id = isFile ? idOf(wanted) : wanted;
+  // A file that is tried may name the spells beside it. Those that are broken are left out.
+  const beside = [...readLayers(setup, [neighbours(wanted)], listFiles([...ownFolders(game), ...paths], [])).spells];
+  const known = beside.filter(([, spell]) => spell).map(([name]) => name);
+  const layers = [ownFolders(game), paths, neighbours(wanted).filter((file) => known.includes(idOf(file))), isFile ? [wanted] : []];
+  const { spells, faults } = readLayers(setup, layers);
+  if (faults.length > 0) return fail(`${faults.join("\n")}\n${counted(faults.length, "error")}`);
+  const ids = [...setup.spells.map((spell) => spell.id), ...spells.keys()];
+  if (!ids.includes(id)) return fail(`--try: there is no spell ${show(id)}${suggest(id, ids)}`);
+  const { lines, ok } = trySpell(game, setup, [...spells.values()].flatMap((spell) => spell ?? []), id, level);
+  console.log(lines.join("\n"));
+  return ok ? 0 : 1;
+}
+
 /** Checks spell files and folders, or with none the game's own, and gives the exit code. */
-export function check(game: Game, paths: string[], options: { json?: boolean; schema?: boolean }): number {
+export function check(game: Game, paths: string[], options: CheckOptions): number {
   const setup = findSetup(game.definition);
   if (!setup) return fail(`${game.name} has no magic plugin, and so no spells to check`);
   if (options.schema) {
     console.log(JSON.stringify(spellSchema(setup), null, 2));
     return 0;
   }
+  if (options.try !== undefined) return tryOne(game, setup, paths, options.try, options.level);
+  if (options.level !== undefined) return fail("--level needs --try");
   const checked = paths.length > 0 ? paths : ownFolders(game);
   const known = [...listFiles(ownFolders(game), []), ...new Set(paths.flatMap(neighbours))];
   const { spells, faults, warnings } = readLayers(setup, [checked], known);

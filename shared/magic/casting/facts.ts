@@ -43,14 +43,12 @@ export class WorldFacts implements Facts {
   readonly #world: World;
   readonly #setting: Setting;
   readonly #target: Entity;
-  readonly #repeat: number;
   #roll: Roll | undefined;
 
-  constructor(world: World, setting: Setting, target: Entity = 0, repeat = 0) {
+  constructor(world: World, setting: Setting, target: Entity = 0) {
     this.#world = world;
     this.#setting = setting;
     this.#target = target;
-    this.#repeat = repeat;
   }
 
   holds(condition: Formula): boolean {
@@ -60,7 +58,6 @@ export class WorldFacts implements Facts {
   value(name: string): number {
     const world = this.#world;
     const { caster, origin, numbers, targets } = this.#setting;
-    if (name === "repeat") return this.#repeat;
     if (name === "targets") return targets?.length ?? 0;
     if (name === "distance" || name === "from_origin") {
       const from = (name === "from_origin" && origin) || positionOf(world, caster);

@@ -24,6 +24,11 @@ export function subjectOf({ on }: RuneNode, scope: Scope, entity: Entity | undef
   return (on === "targets" || on === "either" ? undefined : scope.focus) ?? entity ?? scope.targets[0];
 }
 
+/** The runes inside one that repeats read its number too. */
+function withRepeat({ reads }: RuneNode, scope: Scope, repeat: number): Scope {
+  return reads.has("repeat") ? scopeWith(scope, scope, { numbers: { ...scope.numbers, repeat } }) : scope;
+}
+
 const wayFrom = (from: Vec2 | undefined, to: Vec2 | undefined): Vec2 | undefined =>
   from && to && tryDirection(sub(to, from))?.direction;
 
@@ -49,7 +54,7 @@ export class Run implements RuneContext {
   constructor(world: World, node: RuneNode, scope: Scope, repeat: number, targets = scope.targets) {
     this.world = world;
     this.node = node;
-    this.scope = scope;
+    this.scope = node.interval > 0 || node.timing ? withRepeat(node, scope, repeat) : scope;
     this.caster = scope.caster;
     this.targets = targets.filter((target) => isLiving(world, target));
     this.#first = targets[0] ?? 0;
@@ -120,14 +125,14 @@ export class Run implements RuneContext {
   /** What its formulas read, for one of its targets. `salt` gives other random numbers. */
   facts(target: Entity | undefined = this.targets[0], salt = 0): WorldFacts {
     const setting = scopeWith(this.scope, descend(this.#lineage, salt));
-    return new WorldFacts(this.world, setting, subjectOf(this.node, this.scope, target), this.repeat);
+    return new WorldFacts(this.world, setting, subjectOf(this.node, this.scope, target));
   }
 
   /** The value of one of its fields of the type `formula`. `subject` is taken as it is, whatever the rune's `on`. */
   evaluate(text: string, subject: Entity | undefined, salt = 0): number {
     const formula = this.node.formulas.get(text);
     const setting = scopeWith(this.scope, descend(this.#lineage, salt));
-    return formula ? evaluate(formula, new WorldFacts(this.world, setting, subject, this.repeat)) : 0;
+    return formula ? evaluate(formula, new WorldFacts(this.world, setting, subject)) : 0;
   }
 
   /** The scope's numbers with `more`, if its spell can read them. */

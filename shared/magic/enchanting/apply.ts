@@ -29,7 +29,6 @@ import { isImmune } from "./states.ts";
 interface Placing {
   /** For a leash. */
   readonly place?: Vec2;
-  readonly repeat?: number;
   /** An aura or a passive keeps it there, so its duration does not run. */
   readonly held?: boolean;
 }
@@ -115,7 +114,6 @@ export function applyEnchantment(
     world,
     scopeWith(scope, scope, { host }),
     subjectOf(node, scope, host),
-    placing.repeat,
   );
   const slots = fixSlots(node, facts);
   const definition = dataWith(node, slots) as EnchantmentValues;

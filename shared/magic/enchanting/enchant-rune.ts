@@ -71,7 +71,6 @@ export function enchantRune(attributes: readonly string[], stealth: boolean): Ru
         const place = run.origin ?? run.aim ?? positionOf(run.world, host);
         applyEnchantment(run.world, run.node, host, scopeWith(run.scope, run.nextChild()), {
           place,
-          repeat: run.repeat,
         });
       }
     },

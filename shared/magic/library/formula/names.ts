@@ -11,7 +11,7 @@ export const VALUES = {
   from_origin: "From the origin, such as an area's center, to the target.",
   travelled: "How far the projectile or the moving body has come.",
   jump: "How many others this chain, beam, projectile, dash or `select` reached before.",
-  repeat: "The number of this run of the rune, from 0.",
+  repeat: "The number of this run, from 0, of the nearest rune that repeats.",
   targets: "How many targets the rune has.",
   dealt:
     "The health taken by the last rune before this one that dealt damage, with all that it started at once.",
