@@ -25,7 +25,7 @@ const LONGEST_SECONDS = 15;
 const TOGGLE_SECONDS = 3;
 /** Enough for three enemies and an ally in a game of two teams. */
 const JOINS = 6;
-const BLOW = { id: "Rollcast_blow", name: "a blow", runes: [{ type: "damage", amount: 50 }] };
+const BLOW = { id: "Rollcast_blow", name: "a blow", cooldown: 1, runes: [{ type: "damage", amount: 50 }] };
 
 interface Cast {
   readonly caster: Entity;
@@ -64,7 +64,6 @@ function lineUp(world: World, players: readonly Entity[], spell: Spell, log: Spe
   const all = [caster, ...enemies, ...(ally ? [ally] : [])];
   for (const entity of all) {
     for (const type of [Enchantable, position, health, body]) if (type) world.insertIfNew(entity, type);
-    for (const type of resources.values()) if (world.get(entity, type) && "max" in type.fields) changePool(world, entity, type, LARGEST);
     const { max = 0 } = poolOf(world, entity, "health") ?? {};
     if (health && !enemies.includes(entity)) changePool(world, entity, health, -Math.floor(max / 2));
   }
@@ -110,6 +109,9 @@ export function trySpell(game: Game, setup: Setup, all: readonly SpellData[], id
   const head = [`${compiled.spell.name}, level ${level}: ${spells.describe(world, id, { caster })}`, log.setting(caster)];
   const attempt = (who: Entity, spell: string, targets: readonly Entity[]): boolean => {
     spells.learn(world, who, spell, who === caster && spell === id ? level : 1);
+    // What a player starts without, such as combo points, is filled up if the spell needs it.
+    if (spells.check(world, who, spell, { targets }))
+      for (const [name, type] of setup.resources) if (name !== "health") changePool(world, who, type, LARGEST);
     log.skip();
     const refusal = spells.cast(world, who, spell, { targets });
     if (refusal) log.say(`refused (${refusal.reason}): ${refusal.message}`);
@@ -128,6 +130,7 @@ export function trySpell(game: Game, setup: Setup, all: readonly SpellData[], id
     for (let i = 0; i < stage && next.next; i++) next = next.next;
     const targets = targetsFor(next.spell, cast);
     const isDue = compiled.spell.toggle ? seconds === TOGGLE_SECONDS : !spells.check(world, caster, id, { targets });
+    if (stage > 0 && isDue && compiled.spell.toggle) log.say("the caster turns it off");
     if (stage > 0 && isDue) attempt(caster, id, targets);
     // Triggers need something to happen.
     if (reacts && enemies.length > 0 && libraryOf(world).castable(BLOW.id)) {

@@ -11,6 +11,7 @@ import {
 import { isHiddenFrom, Lag, NOBODY } from "../../game/plugin-tools.ts";
 import { fireOnCast } from "../enchanting/triggers.ts";
 import type { CompiledSpell } from "../library/compile.ts";
+import { libraryOf } from "../library/loaded-spells.ts";
 import { setupOf } from "../library/setup.ts";
 import type { Spell } from "../library/spell-format.ts";
 import { activateOrEnd, activateOrRefuse, runningOf, startRunes } from "./activation.ts";
@@ -154,8 +155,7 @@ function advanceCast(world: World, caster: Entity): void {
   const channels = world.tick > cast.releasesAt && world.tick < cast.endsAt;
   if ((releases || channels) && targets.length === 0 && cast.targets.length > 0)
     return void interrupt(world, caster);
-  if (world.tick < cast.endsAt && !keepsPaying(world, caster, spell, cast.start))
-    return void interrupt(world, caster);
+  
   if (channels && targets.length < cast.targets.length) dropTargets(world, caster, cast, targets);
   if (world.tick >= cast.endsAt) finishCasting(world, caster);
   if (!releases) return;
@@ -169,8 +169,20 @@ function advanceCast(world: World, caster: Entity): void {
 
 const CASTERS = query({}, { with: [Casting] });
 
-export function advanceCasts(world: World): void {
+function castersIn(world: World): Entity[] {
   const casters = world.select(CASTERS).entities();
-  casters.sort((a, b) => (causes.of(world, a) < causes.of(world, b) ? -1 : 1));
-  for (const caster of casters) advanceCast(world, caster);
+  return casters.sort((a, b) => (causes.of(world, a) < causes.of(world, b) ? -1 : 1));
+}
+
+export function advanceCasts(world: World): void {
+  for (const caster of castersIn(world)) advanceCast(world, caster);
+}
+
+/** Interrupts the channels and the charges whose next second cannot be paid for. */
+export function payForCasts(world: World): void {
+  if (!libraryOf(world).features.has("costs")) return;
+  for (const caster of castersIn(world)) {
+    const cast = inProgress(world, caster);
+    if (cast && world.tick < cast.endsAt && !keepsPaying(world, caster, cast.spell, cast.start)) interrupt(world, caster);
+  }
 }

@@ -1,7 +1,7 @@
 import { type System, system, systemSet, World } from "../../ecs/index.ts";
 import { advanceEnchantments } from "../enchanting/advance.ts";
 import { grantPassives } from "../enchanting/passives.ts";
-import { advanceCasts } from "./cast-spell.ts";
+import { advanceCasts, payForCasts } from "./cast-spell.ts";
 import { advanceRunes } from "./delayed-runes.ts";
 import { advanceStances } from "./stances.ts";
 
@@ -14,11 +14,13 @@ export function worldSystem(name: string, run: (world: World) => void): System {
 
 /** A run on the last tick of a channel comes before the channel's end. */
 export const CORE_SYSTEMS = [
-  worldSystem("advanceRunes", advanceRunes),
-  worldSystem("advanceCasts", (world) => {
-    advanceCasts(world);
-    advanceStances(world);
-  }),
+  worldSystem("advanceRunes", (world) => {
+// A second is paid for before its runes run.
+advanceStances(world);
+payForCasts(world);
+advanceRunes(world);
+}),
+  worldSystem("advanceCasts", advanceCasts),
   worldSystem("advanceEnchantments", (world) => {
     grantPassives(world);
     advanceEnchantments(world);

@@ -29,6 +29,8 @@ export class Library {
         this.#runes.set(node.ref, node);
         for (const feature of node.traits.features?.(node.data) ?? []) this.features.add(feature);
       }
+      for (let stage: CompiledSpell | undefined = compiled; stage; stage = stage.next)
+        if (stage.spell.costs.length > 0) this.features.add("costs");
       if (compiled.passives.length > 0) this.features.add("passive");
       if (compiled.next || compiled.spell.toggle) this.features.add("stance");
     }
