@@ -3,7 +3,8 @@ import type { CheckOptions } from "./check.ts";
 import { gameOption, loadGame } from "./load-game.ts";
 
 function level(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > 255) throw new InvalidArgumentError("Expected a whole number from 1 to 255.");
+  if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > 255)
+    throw new InvalidArgumentError("Expected a whole number from 1 to 255.");
   return Number(text);
 }
 
@@ -14,7 +15,10 @@ export function checkCommand(): Command {
     .addOption(gameOption())
     .option("--json", "print the spells as they were read")
     .option("--schema", "print a JSON Schema of the game's spell files, for editors")
-    .option("--try <spell>", "cast a spell, given by id or as a file, at dummies, and print what happens when")
+    .option(
+      "--try <spell>",
+      "cast a spell, given by id or as a file, at dummies, and print what happens when",
+    )
     .option("--level <level>", "the level for --try (default: 1)", level)
     .action(async (paths: string[], flags: CheckOptions & { game?: string }) => {
       const { check } = await import("./check.ts");

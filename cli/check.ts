@@ -38,14 +38,27 @@ function tryOne(game: Game, setup: Setup, paths: string[], wanted: string, level
   const isFile = hasSpellEnding(wanted);
   const id = isFile ? idOf(wanted) : wanted;
   // A file that is tried may name the spells beside it. Those that are broken are left out.
-  const beside = [...readLayers(setup, [neighbours(wanted)], listFiles([...ownFolders(game), ...paths], [])).spells];
+  const beside = [
+    ...readLayers(setup, [neighbours(wanted)], listFiles([...ownFolders(game), ...paths], [])).spells,
+  ];
   const known = beside.filter(([, spell]) => spell).map(([name]) => name);
-  const layers = [ownFolders(game), paths, neighbours(wanted).filter((file) => known.includes(idOf(file))), isFile ? [wanted] : []];
+  const layers = [
+    ownFolders(game),
+    paths,
+    neighbours(wanted).filter((file) => known.includes(idOf(file))),
+    isFile ? [wanted] : [],
+  ];
   const { spells, faults } = readLayers(setup, layers);
   if (faults.length > 0) return fail(`${faults.join("\n")}\n${counted(faults.length, "error")}`);
   const ids = [...setup.spells.map((spell) => spell.id), ...spells.keys()];
   if (!ids.includes(id)) return fail(`--try: there is no spell ${show(id)}${suggest(id, ids)}`);
-  const { lines, ok } = trySpell(game, setup, [...spells.values()].flatMap((spell) => spell ?? []), id, level);
+  const { lines, ok } = trySpell(
+    game,
+    setup,
+    [...spells.values()].flatMap((spell) => spell ?? []),
+    id,
+    level,
+  );
   console.log(lines.join("\n"));
   return ok ? 0 : 1;
 }

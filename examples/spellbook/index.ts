@@ -1,4 +1,14 @@
-import { defineGame, enchantments, field, geometry, magic, MagicSystems, query, Spellbook, spells } from "rollcast";
+import {
+  defineGame,
+  enchantments,
+  field,
+  geometry,
+  magic,
+  MagicSystems,
+  query,
+  Spellbook,
+  spells,
+} from "rollcast";
 import { standardRunes, sync, system, vec2, when, World } from "rollcast";
 import { wanderer } from "./bot.ts";
 import { Combo, Energy, Fighter, Health, Input, Mana, Position, Stats, Team } from "./components.ts";
@@ -17,8 +27,7 @@ const walk = system(
       // It is 0 while the walker is rooted, taunted, feared or thrown.
       const speed = Math.max(0, enchantments.attribute(world, entity, "speed"));
       const motion = vec2.scale(vec2.clampLength(input, 1), speed * world.time.delta);
-      const walls = enchantments.has(world, entity, "phasing") ? [] : WALLS;
-      world.set(entity, Position, geometry.slide(walls, position, motion, RADIUS));
+      world.set(entity, Position, geometry.slide(spells.walls(world, entity), position, motion, RADIUS));
     }
   },
 );
@@ -47,7 +56,16 @@ export default defineGame({
       team: (world, player) => world.get(player, Team)?.side,
     }),
   ],
-  sync: [sync(Position, { interpolate: true, teleport: 3, rewind: true }), Fighter, Team, Health, Mana, Energy, Combo, Stats],
+  sync: [
+    sync(Position, { interpolate: true, teleport: 3, rewind: true }),
+    Fighter,
+    Team,
+    Health,
+    Mana,
+    Energy,
+    Combo,
+    Stats,
+  ],
   joinOptions: { passives: field.list(field.string.maxLength(64)).maxLength(8).default([]) },
 
   build(world) {
@@ -60,8 +78,16 @@ export default defineGame({
     const seat = world.query(Fighter).length;
     const known = spells
       .list(world)
-      .filter(({ id, passive }, i) => passive.length === 0 || options.passives.includes(id) || (bot && (i + seat) % 2 === 0));
-    world.insert(entity, Fighter, Team({ side: seat % 2 }), Position({ x: 4 * (seat % 2), y: -2 * Math.floor(seat / 2) }));
+      .filter(
+        ({ id, passive }, i) =>
+          passive.length === 0 || options.passives.includes(id) || (bot && (i + seat) % 2 === 0),
+      );
+    world.insert(
+      entity,
+      Fighter,
+      Team({ side: seat % 2 }),
+      Position({ x: 4 * (seat % 2), y: -2 * Math.floor(seat / 2) }),
+    );
     world.insert(entity, Spellbook({ spells: known.map(({ id }) => id) }));
   },
 

@@ -19,7 +19,10 @@ interface Look {
 
 /** Tells what magic does to some entities, as lines of text. */
 export class SpellLog {
-  readonly outbox: EffectOutbox = { push: (effect) => this.#effects.push(effect) > 0, pop: () => this.#effects.pop() };
+  readonly outbox: EffectOutbox = {
+    push: (effect) => this.#effects.push(effect) > 0,
+    pop: () => this.#effects.pop(),
+  };
   readonly #world: World;
   readonly #start: number;
   readonly #lines: { tick: number; text: string }[] = [];
@@ -38,7 +41,9 @@ export class SpellLog {
 
   get lines(): string[] {
     const { tickRate } = this.#world.time;
-    return this.#lines.map(({ tick, text }) => `${((tick - this.#start) / tickRate).toFixed(2).padStart(6)} s  ${text}`);
+    return this.#lines.map(
+      ({ tick, text }) => `${((tick - this.#start) / tickRate).toFixed(2).padStart(6)} s  ${text}`,
+    );
   }
 
   get hasSummons(): boolean {
@@ -74,7 +79,8 @@ export class SpellLog {
 
   /** Leaves out what has changed since the last look. */
   skip(): void {
-    for (const entity of this.#names.keys()) if (this.#world.isAlive(entity)) this.#looks.set(entity, this.#look(entity));
+    for (const entity of this.#names.keys())
+      if (this.#world.isAlive(entity)) this.#looks.set(entity, this.#look(entity));
   }
 
   /** Tells what has changed since the last look. */
@@ -87,7 +93,12 @@ export class SpellLog {
     for (const entity of born) this.say(`${this.#nameOf(entity)} appears`);
     for (const [entity, name] of this.#names) {
       const before = this.#looks.get(entity);
-      if (world.isAlive(entity)) this.#compare(entity, before ?? { ...this.#look(entity), enchantments: new Map() }, told.get(entity) ?? 0);
+      if (world.isAlive(entity))
+        this.#compare(
+          entity,
+          before ?? { ...this.#look(entity), enchantments: new Map() },
+          told.get(entity) ?? 0,
+        );
       else if (this.#looks.delete(entity)) this.say(`${name} is gone`);
     }
     this.skip();
@@ -129,9 +140,11 @@ export class SpellLog {
     const [name, now] = [this.#nameOf(entity), this.#look(entity)];
     for (const [resource, value] of now.pools) {
       const change = value - (before.pools.get(resource) ?? 0) - (resource === "health" ? toldOfHealth : 0);
-      if (Math.abs(change) >= 0.005) this.say(`${name} ${change > 0 ? "gains" : "loses"} ${numberText(Math.abs(change))} ${resource}`);
+      if (Math.abs(change) >= 0.005)
+        this.say(`${name} ${change > 0 ? "gains" : "loses"} ${numberText(Math.abs(change))} ${resource}`);
     }
-    for (const [id, old] of before.enchantments) if (!now.enchantments.has(id)) this.say(`${old.name} ends on ${name}`);
+    for (const [id, old] of before.enchantments)
+      if (!now.enchantments.has(id)) this.say(`${old.name} ends on ${name}`);
     for (const [id, { name: given, stacks, endsAt }] of now.enchantments) {
       const old = before.enchantments.get(id);
       const lasts = endsAt < Infinity ? ` for ${numberText((endsAt - tick) / time.tickRate)} s` : "";
@@ -143,7 +156,8 @@ export class SpellLog {
     const last = this.#moves.get(entity);
     const move = last && last.tick >= tick - 1 ? last : { line: this.say(""), length: 0, tick };
     this.#moves.set(entity, Object.assign(move, { length: move.length + step, tick }));
-    const takes = tick > move.line.tick ? ` in ${numberText((tick - move.line.tick + 1) / time.tickRate)} s` : "";
+    const takes =
+      tick > move.line.tick ? ` in ${numberText((tick - move.line.tick + 1) / time.tickRate)} s` : "";
     move.line.text = `${name} moves ${numberText(move.length)}${takes}`;
   }
 }

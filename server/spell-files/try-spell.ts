@@ -86,16 +86,35 @@ function targetsFor({ target }: Spell, { enemies, ally }: Cast): Entity[] {
 }
 
 /** Casts a spell at dummies in the game's own world, and gives the lines that tell what happened when. */
-export function trySpell(game: Game, setup: Setup, all: readonly SpellData[], id: string, level: number): { lines: string[]; ok: boolean } {
+export function trySpell(
+  game: Game,
+  setup: Setup,
+  all: readonly SpellData[],
+  id: string,
+  level: number,
+): { lines: string[]; ok: boolean } {
   const errors: unknown[] = [];
   const seen: { log?: SpellLog } = {};
-  const watched = defineGame({ ...game.definition, plugins: [probe(() => seen.log), ...(game.definition.plugins ?? [])] });
+  const watched = defineGame({
+    ...game.definition,
+    plugins: [probe(() => seen.log), ...(game.definition.plugins ?? [])],
+  });
   const blow = setup.gamesFields.includes("tags") ? BLOW : { ...BLOW, tags: ["attack"] };
-  const commands = [loadCommand([...all, setup.runes.has("damage") && setup.gamesFields.length === 0 ? blow : undefined])];
-  const simulation = new Simulation(watched, { seed: 0, commands }, { onError: (error) => errors.push(error) });
+  const commands = [
+    loadCommand([...all, setup.runes.has("damage") && setup.gamesFields.length === 0 ? blow : undefined]),
+  ];
+  const simulation = new Simulation(
+    watched,
+    { seed: 0, commands },
+    { onError: (error) => errors.push(error) },
+  );
   const { world } = simulation;
   const options = acceptRecord(game.definition.joinOptions ?? {}, {}, false);
-  const joins = Array.from({ length: Math.max(2, Math.min(JOINS, game.maxPlayers)) }, (_, i) => ({ sessionId: `dummy-${i}`, options, bot: false }));
+  const joins = Array.from({ length: Math.max(2, Math.min(JOINS, game.maxPlayers)) }, (_, i) => ({
+    sessionId: `dummy-${i}`,
+    options,
+    bot: false,
+  }));
   const players = simulation.step({ ...EMPTY_FRAME, joins }).joined;
   const compiled = libraryOf(world).castable(id);
   if (!compiled) throw new Error(`there is no spell "${id}"`);
@@ -105,31 +124,40 @@ export function trySpell(game: Game, setup: Setup, all: readonly SpellData[], id
   const { caster, enemies } = cast;
   collectEffects(world, log.outbox);
   spells.learn(world, caster, id, level);
-  if (compiled.passives.length > 0 && !world.has(caster, Spellbook)) world.insert(caster, Spellbook({ spells: [id] }));
-  const head = [`${compiled.spell.name}, level ${level}: ${spells.describe(world, id, { caster })}`, log.setting(caster)];
+  if (compiled.passives.length > 0 && !world.has(caster, Spellbook))
+    world.insert(caster, Spellbook({ spells: [id] }));
+  const head = [
+    `${compiled.spell.name}, level ${level}: ${spells.describe(world, id, { caster })}`,
+    log.setting(caster),
+  ];
   const attempt = (who: Entity, spell: string, targets: readonly Entity[]): boolean => {
     spells.learn(world, who, spell, who === caster && spell === id ? level : 1);
     // What a player starts without, such as combo points, is filled up if the spell needs it.
     if (spells.check(world, who, spell, { targets }))
-      for (const [name, type] of setup.resources) if (name !== "health") changePool(world, who, type, LARGEST);
+      for (const [name, type] of setup.resources)
+        if (name !== "health") changePool(world, who, type, LARGEST);
     log.skip();
     const refusal = spells.cast(world, who, spell, { targets });
     if (refusal) log.say(`refused (${refusal.reason}): ${refusal.message}`);
     log.note();
     return !refusal;
   };
-  const reacts = compiled.nodes.some(({ traits, data }) => traits.features?.(data).some((each) => each in REACTIONS));
+  const reacts = compiled.nodes.some(({ traits, data }) =>
+    traits.features?.(data).some((each) => each in REACTIONS),
+  );
   const { tickRate } = world.time;
   const start = world.tick;
   const ok = compiled.runes.length === 0 || attempt(caster, id, targetsFor(compiled.spell, cast));
-  for (let quiet = 0; ok && quiet < 2 && world.tick < start + LONGEST_SECONDS * tickRate; ) {
+  for (let quiet = 0; ok && quiet < 2 && world.tick < start + LONGEST_SECONDS * tickRate;) {
     simulation.step(EMPTY_FRAME);
     const seconds = (world.tick - start) / tickRate;
     const stage = spells.stage(world, caster, id);
     let next = compiled;
     for (let i = 0; i < stage && next.next; i++) next = next.next;
     const targets = targetsFor(next.spell, cast);
-    const isDue = compiled.spell.toggle ? seconds === TOGGLE_SECONDS : !spells.check(world, caster, id, { targets });
+    const isDue = compiled.spell.toggle
+      ? seconds === TOGGLE_SECONDS
+      : !spells.check(world, caster, id, { targets });
     if (stage > 0 && isDue && compiled.spell.toggle) log.say("the caster turns it off");
     if (stage > 0 && isDue) attempt(caster, id, targets);
     // Triggers need something to happen.
@@ -137,8 +165,13 @@ export function trySpell(game: Game, setup: Setup, all: readonly SpellData[], id
       if (seconds === 1) attempt(enemies[0], BLOW.id, [caster]);
       if (seconds === 2) attempt(caster, BLOW.id, [enemies[0]]);
     }
-    const isAtWork = heldBy(world).some(({ ref }) => libraryOf(world).has(ref) && libraryOf(world).spell(ref).version === compiled.version);
+    const isAtWork = heldBy(world).some(
+      ({ ref }) => libraryOf(world).has(ref) && libraryOf(world).spell(ref).version === compiled.version,
+    );
     quiet = isAtWork || log.hasSummons || (reacts && seconds < 2) ? 0 : quiet + 1;
   }
-  return { lines: [...head, ...log.lines, ...log.totals(), ...errors.map(String)], ok: ok && errors.length === 0 };
+  return {
+    lines: [...head, ...log.lines, ...log.totals(), ...errors.map(String)],
+    ok: ok && errors.length === 0,
+  };
 }

@@ -1,13 +1,23 @@
 // One scene for each ability of the spellbook. The caster stands at (0, 0). Enemies `a`, `b` and `c` stand at x = 3, 5
 // and 9, and an ally at (0, -3). Only the caster sends commands, so a client can foresee all that happens.
 
-import { enchantments, spells, Spellbook } from "../../shared/index.ts";
-import { Combo, Energy, Fighter, Health, Input, Mana, Position, Team } from "../../examples/spellbook/index.ts";
+import { enchantments, shieldOf, spells, Spellbook } from "../../shared/index.ts";
+import {
+  Combo,
+  Energy,
+  Fighter,
+  Health,
+  Input,
+  Mana,
+  Position,
+  Team,
+} from "../../examples/spellbook/index.ts";
 
 const round = (value: number) => Math.round(value * 100) / 100 + 0;
 
 export function stage(world, me) {
-  const dummy = (x, y, side) => world.spawn(Fighter, Position({ x, y }), Team({ side }), Spellbook({ spells: ["jab"] }));
+  const dummy = (x, y, side) =>
+    world.spawn(Fighter, Position({ x, y }), Team({ side }), Spellbook({ spells: ["jab"] }));
   return {
     world,
     me,
@@ -75,7 +85,10 @@ export const SCENES: Record<string, (s: Stage) => Scene> = {
   leeching_bite({ me, a, b, c, lost, wound }) {
     wound(me, 500);
     wound(b, 20);
-    return { acts: [cast(0, "leeching_bite", east)], checks: [[0, () => [a, b, c, me].map(lost), [60, 1000, 0, 460]]] };
+    return {
+      acts: [cast(0, "leeching_bite", east)],
+      checks: [[0, () => [a, b, c, me].map(lost), [60, 1000, 0, 460]]],
+    };
   },
   last_rites({ a, b, lost, wound, readyIn }) {
     wound(a, 249);
@@ -114,7 +127,11 @@ export const SCENES: Record<string, (s: Stage) => Scene> = {
     ],
   }),
   long_draw: ({ a, b, c, lost }) => ({
-    acts: [cast(0, "long_draw", { aim: { x: 0, y: 5 } }), [0.75, "release", east], cast(3.1, "long_draw", east)],
+    acts: [
+      cast(0, "long_draw", { aim: { x: 0, y: 5 } }),
+      [0.75, "release", east],
+      cast(3.1, "long_draw", east),
+    ],
     checks: [
       [1.5, () => [a, b, c].map(lost), [90, 0, 0]],
       [6.2, () => [a, b, c].map(lost), [240, 120, 96]],
@@ -172,7 +189,10 @@ export const SCENES: Record<string, (s: Stage) => Scene> = {
       checks: [[4.5, () => [lost(a), lost(b), world.query(Health).length], [100, 0, 5]]],
     };
   },
-  rivet: ({ a, c, lost }) => ({ acts: [cast(0, "rivet", c)], checks: [[0.5, () => [lost(a), lost(c)], [0, 15]]] }),
+  rivet: ({ a, c, lost }) => ({
+    acts: [cast(0, "rivet", c)],
+    checks: [[0.5, () => [lost(a), lost(c)], [0, 15]]],
+  }),
   ash_hound({ world, me, a, b, c, lost, put, x }) {
     for (const dummy of [a, b]) put(dummy, 30);
     put(c, 15);
@@ -193,7 +213,13 @@ export const SCENES: Record<string, (s: Stage) => Scene> = {
     world.set(me, Combo, { current: 3 });
     return {
       acts: [cast(0, "full_stop", a)],
-      checks: [[0, () => [lost(a), world.get(me, Energy).current, refusal("full_stop", { targets: [a] })], [105, 65, "unmet"]]],
+      checks: [
+        [
+          0,
+          () => [lost(a), world.get(me, Energy).current, refusal("full_stop", { targets: [a] })],
+          [105, 65, "unmet"],
+        ],
+      ],
     };
   },
   red_bargain({ world, me, lost, spent }) {
@@ -265,7 +291,11 @@ export const SCENES: Record<string, (s: Stage) => Scene> = {
     return {
       acts: [cast(0, "mist_form"), [0.1, "input", { y: 1 }], [1.6, "input", { y: 0 }]],
       checks: [
-        [0.05, () => [refusal("jab", { targets: [me] }, a), refusal("jab", { targets: [a] })], ["invalid_target", "busy"]],
+        [
+          0.05,
+          () => [refusal("jab", { targets: [me] }, a), refusal("jab", { targets: [a] })],
+          ["invalid_target", "busy"],
+        ],
         [1.7, () => [lost(me), y(me)], [0, 13]],
       ],
     };
@@ -297,14 +327,17 @@ export const SCENES: Record<string, (s: Stage) => Scene> = {
     };
   },
   jeer({ world, me, a, b, c, ally, lost, x, refusal }) {
-spells.learn(world, a, "cinder");
-return {
-    acts: [cast(0, "jeer")],
-    checks: [
-      [1.9, () => [[a, b, c].map(x), lost(me)], [[1.5, 1.5, 9], 80]],
-      [1.9, () => refusal("cinder", { targets: [me] }, a), undefined],
-[1.9, () => refusal("cinder", { targets: [ally] }, a), "busy"],
-      [3, () => lost(me), 100],],};},
+    spells.learn(world, a, "cinder");
+    return {
+      acts: [cast(0, "jeer")],
+      checks: [
+        [1.9, () => [[a, b, c].map(x), lost(me)], [[1.5, 1.5, 9], 80]],
+        [1.9, () => refusal("cinder", { targets: [me] }, a), undefined],
+        [1.9, () => refusal("cinder", { targets: [ally] }, a), "busy"],
+        [3, () => lost(me), 100],
+      ],
+    };
+  },
   grave_howl({ me, a, b, x, wound, refusal, put }) {
     wound(b, 400);
     put(b, 4);
@@ -328,7 +361,10 @@ return {
   },
   long_memory({ me, a, b, c, lost, blows }) {
     blows(c, 100, 0.5, 1);
-    return { acts: [cast(0, "long_memory")], checks: [[3.1, () => [me, a, b, c].map(lost), [100, 100, 100, 0]]] };
+    return {
+      acts: [cast(0, "long_memory")],
+      checks: [[3.1, () => [me, a, b, c].map(lost), [100, 100, 100, 0]]],
+    };
   },
   bookmark: ({ me, x, readyIn }) => ({
     acts: [cast(0, "bookmark", { aim: { x: -1, y: 0 } }), cast(1, "bookmark")],
@@ -340,7 +376,55 @@ return {
   pity_ray({ me, ally, lost, spent, wound }) {
     wound(me, 900);
     wound(ally, 860);
-    return { acts: [cast(0, "pity_ray")], checks: [[3.1, () => [lost(me), lost(ally), spent()], [60, 90, 30]]] };
+    return {
+      acts: [cast(0, "pity_ray")],
+      checks: [[3.1, () => [lost(me), lost(ally), spent()], [60, 90, 30]]],
+    };
+  },
+  rampart({ me, a, x, lost, walks, put }) {
+    put(a, 6);
+    walks(a, -1);
+    return {
+      acts: [cast(0, "rampart", { aim: { x: 2, y: 0 } }), cast(0.1, "gaff", east)],
+      checks: [
+        [2.9, () => [Math.round(x(a)), lost(a)], [3, 0]],
+        [4, () => x(a) < x(me), true],
+      ],
+    };
+  },
+  glass_feet({ a, b, lost, walks }) {
+    walks(a, 1);
+    return {
+      acts: [cast(0, "glass_feet", a)],
+      checks: [
+        [0.4, () => lost(a), 0],
+        [2.5, () => [Math.round(lost(a)), lost(b)], [91, 0]],
+      ],
+    };
+  },
+  cold_shoulder({ world, me, a, lost, has, put }) {
+    enchantments.apply(world, a, { name: "Spite", behaviour: { speed: 0, seek: 5, casts: ["cinder"] } });
+    spells.learn(world, a, "cinder");
+    enchantments.apply(world, a, { name: "Waiting", duration_secs: 0.5, silences: true });
+    put(me, 1);
+    return {
+      acts: [],
+      checks: [
+        [0.6, () => [lost(me), has(a, "silence")], [0, true]],
+        // The second gets through, and its burn lasts half as long.
+        [7, () => lost(me), 75],
+      ],
+    };
+  },
+  melting_ward({ world, me, a, lost, blows }) {
+    blows(a, 50, 1, 3);
+    return {
+      acts: [cast(0, "melting_ward")],
+      checks: [
+        [2, () => Math.round(shieldOf(world, me)), 50],
+        [3.1, () => Math.ceil(lost(me)), 50],
+      ],
+    };
   },
   compass_rose({ a, b, c, lost, put, has }) {
     put(b, -4);

@@ -14,7 +14,12 @@ describe("a lone caster of the spellbook at 200 ms", () => {
       const { acts, checks } = SCENES[id](stage(match.world, client.me));
       // No client can foresee the setting of the stage.
       match.advance(200);
-      const { rollbacks, corrections } = client.stats;
+      const { corrections } = client.stats;
+      // A rollback may also take in an entity that was not predicted so far. That is no wrong guess.
+      const wrong: unknown[] = [];
+      client.on("rollback", ({ differences }) =>
+        wrong.push(...differences.filter(({ predicted }) => predicted)),
+      );
       const start = match.now;
       const outcomes: Promise<any>[] = [];
       for (const [seconds, act, payload] of acts) {
@@ -23,11 +28,12 @@ describe("a lone caster of the spellbook at 200 ms", () => {
         else outcomes.push(client.send(spellCommands[act] as any, payload));
       }
       match.advance(start + checks.at(-1)![0] * 1000 + 1000 - match.now);
-      for (const outcome of await Promise.all(outcomes)) assert.equal(outcome.ok, true, JSON.stringify(outcome));
+      for (const outcome of await Promise.all(outcomes))
+        assert.equal(outcome.ok, true, JSON.stringify(outcome));
       const { stats } = client;
       assert.deepEqual(
-        { corrections: stats.corrections - corrections, rollbacks: stats.rollbacks - rollbacks, desyncs: stats.desyncs },
-        { corrections: 0, rollbacks: 0, desyncs: 0 },
+        { corrections: stats.corrections - corrections, wrong, desyncs: stats.desyncs },
+        { corrections: 0, wrong: [], desyncs: 0 },
       );
     });
   }
@@ -47,10 +53,14 @@ describe("a fight with the whole spellbook", function () {
     for (let i = 0; i < 4; i++) match.server.addBot();
     const clients = [0, 1, 2].map(() => {
       match.advance(4000);
-      return match.join({ bot: true, joinOptions: { passives: ["bramble_coat", "marching_song", "hairline"] } });
+      return match.join({
+        bot: true,
+        joinOptions: { passives: ["bramble_coat", "marching_song", "hairline"] },
+      });
     });
     match.advance(15_000);
-    for (const { stats } of clients) assert.deepEqual([stats.desyncs, stats.checks > 0, stats.commands.applied > 10], [0, true, true]);
+    for (const { stats } of clients)
+      assert.deepEqual([stats.desyncs, stats.checks > 0, stats.commands.applied > 10], [0, true, true]);
   });
 });
 
@@ -68,7 +78,12 @@ describe("stealth", () => {
     const named = await match.settle(enemy.cast("jab", { targets: [sneak.me] }));
     assert.equal(named.ok, false);
 
-    enchantments.apply(match.world, sneak.me, { name: "Dust", duration_secs: 0.5, states: ["revealed"] }, enemy.me);
+    enchantments.apply(
+      match.world,
+      sneak.me,
+      { name: "Dust", duration_secs: 0.5, states: ["revealed"] },
+      enemy.me,
+    );
     assert.deepEqual(sees(), [true, true, true]);
     match.advance(300);
     assert.deepEqual(sees(), [true, false, true]);

@@ -19,7 +19,11 @@ function begin(id: string) {
   const { acts, checks } = SCENES[id](stage(simulation.world, player));
   const frames = new Map(
     acts.map(([seconds, act, payload], i) => {
-      if (act === "input") return [tickOf(seconds), { ...EMPTY_FRAME, inputs: [{ player, values: { x: 0, y: 0, ...payload } }] }];
+      if (act === "input")
+        return [
+          tickOf(seconds),
+          { ...EMPTY_FRAME, inputs: [{ player, values: { x: 0, y: 0, ...payload } }] },
+        ];
       const type = spellCommands[act];
       const order = { player, id: i + 1, name: type.name, due: 0, payload: checkPayload(type, payload) };
       return [tickOf(seconds), { ...EMPTY_FRAME, orders: [order] }];
@@ -34,7 +38,9 @@ describe("the spellbook", () => {
     const files = readdirSync(new URL("../../examples/spellbook/spells", import.meta.url));
     assert.deepEqual(Object.keys(SCENES).sort(), files.map((file) => file.replace(".spell", "")).sort());
     const text = JSON.stringify(LOAD.payload);
-    const unused = [...findSetup(spellbook.definition)!.runes.keys()].filter((type) => !text.includes(`"type":"${type}"`));
+    const unused = [...findSetup(spellbook.definition)!.runes.keys()].filter(
+      (type) => !text.includes(`"type":"${type}"`),
+    );
     assert.deepEqual(unused, ["push", "chain", "beam", "chance"]);
   });
 
@@ -54,9 +60,11 @@ describe("the spellbook", () => {
     it(`gives the numbers of ${id}, with or without a rollback at every tick`, () => {
       const straight = begin(id);
       const checksums = Array.from({ length: straight.ticks }, (_, tick) => {
-        for (const outcome of straight.step(tick).outcomes) assert.equal(outcome?.ok, true, JSON.stringify(outcome));
+        for (const outcome of straight.step(tick).outcomes)
+          assert.equal(outcome?.ok, true, JSON.stringify(outcome));
         for (const [seconds, read, expected] of straight.checks)
-          if (tickOf(seconds) === tick) assert.deepEqual({ seconds, got: read() }, { seconds, got: expected });
+          if (tickOf(seconds) === tick)
+            assert.deepEqual({ seconds, got: read() }, { seconds, got: expected });
         return straight.world.checksum();
       });
 

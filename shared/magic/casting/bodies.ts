@@ -7,6 +7,7 @@ import { hasState, isStealthedFrom } from "../enchanting/states.ts";
 import type { Affects } from "../library/rune-type.ts";
 import { setupOf } from "../library/setup.ts";
 import { areAllies } from "./sides.ts";
+import { type Stopped, withRaised } from "./walls.ts";
 
 export const DEFAULT_RADIUS = 0.5;
 const FORWARD: Vec2 = { x: 0, y: 1 };
@@ -43,9 +44,9 @@ export function radiusOf(world: World, entity: Entity): number {
   return (body?.fields.radius && (world.get(entity, body)?.radius as number | undefined)) ?? radius;
 }
 
-export function wallsOf(world: World): readonly Shape[] {
+export function wallsOf(world: World, stopped: Stopped = "shots"): readonly Shape[] {
   const { walls = [] } = setupOf(world);
-  return typeof walls === "function" ? walls(world) : walls;
+  return withRaised(world, typeof walls === "function" ? walls(world) : walls, stopped);
 }
 
 /** `at` is where the entity is seen, if that is not where it is. */

@@ -9,7 +9,7 @@ import {
   seenBy,
 } from "../../game/index.ts";
 import { isHiddenFrom, Lag, NOBODY } from "../../game/plugin-tools.ts";
-import { fireOnCast } from "../enchanting/triggers.ts";
+import { fireOnCast, passWards } from "../enchanting/triggers.ts";
 import type { CompiledSpell } from "../library/compile.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { setupOf } from "../library/setup.ts";
@@ -41,7 +41,11 @@ function release(world: World, compiled: CompiledSpell, spell: Spell, scope: Sco
   const stance = openStance(world, compiled, scope);
   fireOnCast(world, compiled, scope);
   const computed = compiled.slots.some(({ path }) => path[0] === "channel");
-  startRunes(world, compiled.runes, scope, (computed && spell.channel) || undefined);
+  const reached = passWards(world, compiled, scope);
+  const lasts = (computed && spell.channel) || undefined;
+  if (reached.length === targets.length) startRunes(world, compiled.runes, scope, lasts);
+  else if (reached.length > 0) startRunes(world, compiled.runes, { ...scope, targets: reached }, lasts);
+  else finishCasting(world, caster);
   // Its own runes may have ended it, before the later ones had begun.
   if (stance && spell.toggle && !world.isAlive(stance.entity)) closeStance(world, stance);
   if (world.time.ticks(spell.channel) > 0 && !world.has(caster, Casting))
@@ -155,7 +159,7 @@ function advanceCast(world: World, caster: Entity): void {
   const channels = world.tick > cast.releasesAt && world.tick < cast.endsAt;
   if ((releases || channels) && targets.length === 0 && cast.targets.length > 0)
     return void interrupt(world, caster);
-  
+
   if (channels && targets.length < cast.targets.length) dropTargets(world, caster, cast, targets);
   if (world.tick >= cast.endsAt) finishCasting(world, caster);
   if (!releases) return;
@@ -183,6 +187,7 @@ export function payForCasts(world: World): void {
   if (!libraryOf(world).features.has("costs")) return;
   for (const caster of castersIn(world)) {
     const cast = inProgress(world, caster);
-    if (cast && world.tick < cast.endsAt && !keepsPaying(world, caster, cast.spell, cast.start)) interrupt(world, caster);
+    if (cast && world.tick < cast.endsAt && !keepsPaying(world, caster, cast.spell, cast.start))
+      interrupt(world, caster);
   }
 }

@@ -120,3 +120,17 @@ export const Motion = component("Rollcast_Motion", {
   ticks: field.int,
   touched: field.list(field.entity),
 });
+
+/** A wall that a spell has raised: a line with a radius. */
+export const Wall = component("Rollcast_Wall", {
+  ref: field.int,
+  start: field.int,
+  ticks: field.int,
+  caster: field.entity,
+  x: field.f32,
+  y: field.f32,
+  toX: field.f32,
+  toY: field.f32,
+  radius: field.f32,
+  stops: field.enum("all", "bodies", "shots"),
+});

@@ -1,11 +1,12 @@
 import type { Entity, Roll, World } from "../../ecs/index.ts";
-import { circle } from "../../math/geometry.ts";
+import { circle, sweep } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
-import { atan2 } from "../../math/math.ts";
+import { atan2, clamp } from "../../math/math.ts";
 import { cross, distance, dot, sub } from "../../math/vec2.ts";
 import { attributeOf } from "../enchanting/attributes.ts";
 import { shieldOf } from "../enchanting/shields.ts";
 import { hasMark, stacksOf } from "../enchanting/states.ts";
+import type { RuneNode } from "../library/compile.ts";
 import { evaluate, type Facts } from "../library/formula/evaluate.ts";
 import type { QUESTIONS } from "../library/formula/names.ts";
 import type { Formula, Member } from "../library/formula/parse.ts";
@@ -13,7 +14,7 @@ import { tagKey } from "../library/formula/slots.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { type Affects, LARGEST } from "../library/rune-type.ts";
 import { setupOf } from "../library/setup.ts";
-import { facingOf, isAffected, isLiving, positionOf } from "./bodies.ts";
+import { facingOf, isAffected, isLiving, positionOf, wallsOf } from "./bodies.ts";
 import { bodiesOf } from "./body-index.ts";
 import { Casting } from "./components.ts";
 import { ticksToFull } from "./cooldowns.ts";
@@ -100,6 +101,10 @@ export class WorldFacts implements Facts {
       case "enemies":
       case "allies":
         return this.#countNear(entity, name, argument);
+      case "near_wall": {
+        const at = positionOf(world, entity);
+        return !!at && !!sweep(wallsOf(world, "bodies"), at, { x: 0, y: 0 }, clamp(argument, 0, LARGEST));
+      }
       case "alive":
         return isLiving(world, entity);
       case "is_ally":
@@ -136,4 +141,16 @@ export class WorldFacts implements Facts {
     const [ahead, towards] = [facingOf(this.#world, entity), sub(to, from)];
     return (Math.abs(atan2(cross(ahead, towards), dot(ahead, towards))) * 180) / Math.PI;
   }
+}
+
+/** Whether `body` meets a rune's `where`. */
+export function meets(
+  world: World,
+  node: RuneNode,
+  where: string | null,
+  setting: Setting,
+  body: Entity,
+): boolean {
+  const condition = where === null ? undefined : node.formulas.get(where);
+  return !condition || new WorldFacts(world, setting, body).holds(condition);
 }

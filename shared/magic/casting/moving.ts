@@ -24,7 +24,7 @@ export function isCarried(world: World, entity: Entity): boolean {
 
 /** The walls that stop this entity. */
 export function wallsFor(world: World, entity: Entity): readonly Shape[] {
-  return hasState(world, entity, "phasing") ? NO_WALLS : wallsOf(world);
+  return hasState(world, entity, "phasing") ? NO_WALLS : wallsOf(world, "bodies");
 }
 
 /** How far an entity gets along `motion` before a wall stops it. */

@@ -6,11 +6,11 @@ import { sub, tryDirection } from "../../math/vec2.ts";
 import type { RuneNode } from "../library/compile.ts";
 import { evaluate } from "../library/formula/evaluate.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
-import type { RuneContext, RuneData, SeenBodies } from "../library/rune-type.ts";
+import type { Affects, RuneContext, RuneData, SeenBodies } from "../library/rune-type.ts";
 import { startRunes } from "./activation.ts";
-import { facingOf, isLiving, positionOf } from "./bodies.ts";
+import { facingOf, isAffected, isLiving, positionOf } from "./bodies.ts";
 import type { Numbers } from "./components.ts";
-import { WorldFacts } from "./facts.ts";
+import { meets, WorldFacts } from "./facts.ts";
 import { fixSlots, memoryOf } from "./memory.ts";
 import { descend, type Lineage, type Scope, scopeWith } from "./scope.ts";
 import { bodiesSeenBy } from "./seen-bodies.ts";
@@ -133,6 +133,14 @@ export class Run implements RuneContext {
     const formula = this.node.formulas.get(text);
     const setting = scopeWith(this.scope, descend(this.#lineage, salt));
     return formula ? evaluate(formula, new WorldFacts(this.world, setting, subject)) : 0;
+  }
+
+  /** Whether `body` is of the side, and meets the condition, that a rune's fields ask for. */
+  reaches({ affects, where }: { affects: Affects; where: string | null }, body: Entity): boolean {
+    return (
+      isAffected(this.world, this.caster, affects, body) &&
+      meets(this.world, this.node, where, this.scope, body)
+    );
   }
 
   /** The scope's numbers with `more`, if its spell can read them. */

@@ -1,6 +1,6 @@
 import type { Entity, World } from "../../ecs/index.ts";
 import type { CastOptions, Refusal } from "../../game/index.ts";
-import type { Vec2 } from "../../math/index.ts";
+import type { Shape, Vec2 } from "../../math/index.ts";
 import { clamp } from "../../math/math.ts";
 import { libraryOf, loadSpells } from "../library/loaded-spells.ts";
 import { describeSpell } from "../library/describe.ts";
@@ -15,6 +15,7 @@ import { nextRunAt } from "./delayed-runes.ts";
 import { quantityOf } from "./facts.ts";
 import { cancelWhere, inProgress, interrupt } from "./in-progress.ts";
 import { knows, levelOf, setLevel, spellOf } from "./levels.ts";
+import { wallsFor } from "./moving.ts";
 import { stanceIn, windowOf } from "./stances.ts";
 
 export interface CastProgress {
@@ -150,6 +151,11 @@ export const spells = {
       : [start, releasesAt - world.time.ticks(spell.hold_time)];
     const share = clamp((tick - from) / (to - from), 0, 1);
     return { spell, phase: channels ? "channelling" : "casting", share };
+  },
+
+  /** What stops this entity: the game's walls and those that spells have raised, or none while it is `phasing`. The list is reused. */
+  walls(world: World, entity: Entity = 0): readonly Shape[] {
+    return wallsFor(world, entity);
   },
 
   /** The caster's running runes, the oldest first. */

@@ -15,11 +15,11 @@ export function worldSystem(name: string, run: (world: World) => void): System {
 /** A run on the last tick of a channel comes before the channel's end. */
 export const CORE_SYSTEMS = [
   worldSystem("advanceRunes", (world) => {
-// A second is paid for before its runes run.
-advanceStances(world);
-payForCasts(world);
-advanceRunes(world);
-}),
+    // A second is paid for before its runes run.
+    advanceStances(world);
+    payForCasts(world);
+    advanceRunes(world);
+  }),
   worldSystem("advanceCasts", advanceCasts),
   worldSystem("advanceEnchantments", (world) => {
     grantPassives(world);

@@ -21,14 +21,21 @@ import { spreadAura } from "./auras.ts";
 import { drive, drives, holdLeash } from "./behaviours.ts";
 import { endEnchantment, isMortal } from "./endings.ts";
 import { fire } from "./firing.ts";
-import { watchArea } from "./triggers.ts";
+import { watchArea, watchMoves } from "./triggers.ts";
 
 function wakesAt(world: World, applied: Applied): number {
   if (!libraryOf(world).has(applied.ref)) return world.tick;
   const definition = definitionOf(world, applied);
   const { trigger, aura, until, leash } = definition;
   if (trigger === "on_area" || trigger === "on_despawn") return world.tick;
-  if (aura.length > 0 || until !== null || leash !== null || drives(definition)) return world.tick;
+  if (
+    aura.length > 0 ||
+    until !== null ||
+    leash !== null ||
+    drives(definition) ||
+    definition.on_move.length > 0
+  )
+    return world.tick;
   // The ledger keeps this answer until the row changes, and a computed timing is no part of the row.
   if (trigger === "timed" && runesOf(world, applied).some(({ timing }) => timing)) return world.tick;
   return Math.min(endOf(world, applied), nextTimedRun(world, applied));
@@ -68,6 +75,7 @@ function advance(world: World, applied: Applied): void {
   if (aura.length > 0) attempt(spreadAura);
   if (drives(definition)) attempt(drive);
   if (leash !== null) attempt(holdLeash);
+  if (definition.on_move.length > 0) attempt(watchMoves);
   // Its own runes may have refreshed it.
   const now = enchantmentsOf(world).get(entity);
   if (now && endOf(world, now) <= world.tick) endEnchantment(world, now, "expired");

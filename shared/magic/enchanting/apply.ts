@@ -1,16 +1,18 @@
 import type { Bundle, Entity, World } from "../../ecs/index.ts";
 import { sameData } from "../../game/plugin-tools.ts";
 import type { Vec2 } from "../../math/index.ts";
+import { clamp } from "../../math/math.ts";
 import { Absorbed, Enchantable, Memory, type Numbers, packPoint } from "../casting/components.ts";
 import { WorldFacts } from "../casting/facts.ts";
 import { inProgress, interrupt } from "../casting/in-progress.ts";
 import { dataWith, fixSlots, fixTiming, memoryOf, note } from "../casting/memory.ts";
 import { subjectOf } from "../casting/run.ts";
-import { type Scope, scopeWith } from "../casting/scope.ts";
+import { descend, type Scope, scopeWith } from "../casting/scope.ts";
 import { areAllies } from "../casting/sides.ts";
 import type { RuneNode } from "../library/compile.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { LARGEST } from "../library/rune-type.ts";
+import { setupOf } from "../library/setup.ts";
 import {
   type Applied,
   COUNT,
@@ -22,8 +24,10 @@ import {
   notesOf,
   runTimed,
 } from "./applied.ts";
+import { modified } from "./attributes.ts";
 import { type EnchantmentValues, type Reaction, REACTIONS } from "./definition.ts";
 import { endEnchantment } from "./endings.ts";
+import { isHeard, react } from "./firing.ts";
 import { isImmune } from "./states.ts";
 
 interface Placing {
@@ -84,6 +88,15 @@ function addToCount(
   prolong(world, applied, ticks, {});
 }
 
+function ticksFor(world: World, host: Entity, seconds: number, tags: readonly string[]): number {
+  const changes =
+    libraryOf(world).features.has("spell changes") &&
+    !setupOf(world).attributes.includes("enchantment_duration");
+  return world.time.ticks(
+    changes ? clamp(modified(world, host, "enchantment_duration", seconds, tags), 0, LARGEST) : seconds,
+  );
+}
+
 /** What an enchantment keeps beside its row. */
 function memoryFor(
   world: World,
@@ -100,21 +113,10 @@ function memoryFor(
   return memoryOf(world, node, { numbers: scope.numbers }, own);
 }
 
-/** Tells whether the host took it. The scope's caster is the applier. */
-export function applyEnchantment(
-  world: World,
-  node: RuneNode,
-  host: Entity,
-  scope: Scope,
-  placing: Placing = {},
-): boolean {
+function put(world: World, node: RuneNode, host: Entity, scope: Scope, placing: Placing): boolean {
   if (!world.has(host, Enchantable)) return false;
   const { caster: applier, cause, seed } = scope;
-  const facts = new WorldFacts(
-    world,
-    scopeWith(scope, scope, { host }),
-    subjectOf(node, scope, host),
-  );
+  const facts = new WorldFacts(world, scopeWith(scope, scope, { host }), subjectOf(node, scope, host));
   const slots = fixSlots(node, facts);
   const definition = dataWith(node, slots) as EnchantmentValues;
   const { name, tags, stacking, max_stacks, duration_secs, silences, states, leash } = definition;
@@ -128,7 +130,7 @@ export function applyEnchantment(
   const stops = silences || states.includes("feared") || states.includes("taunted");
   if (stops && !inProgress(world, host)?.spell.ignores_control) interrupt(world, host);
 
-  const ticks = duration_secs === null || placing.held ? -1 : world.time.ticks(duration_secs);
+  const ticks = duration_secs === null || placing.held ? -1 : ticksFor(world, host, duration_secs, tags);
   if (stacking === "count" && same.length > 0) return (addToCount(world, same[0], definition, ticks), true);
   if (stacking === "count" && definition.stacks <= 0) return false;
   const memory = memoryFor(world, node, scope, facts, slots);
@@ -160,5 +162,27 @@ export function applyEnchantment(
   if (definition.trigger === "timed") runTimed(world, applied);
   if (world.isAlive(applied.entity) && endOf(world, applied) <= world.tick)
     endEnchantment(world, applied, "expired");
+  return true;
+}
+
+/** Apart from the steps of an enchantment's own runes, and of its end. */
+const NOTICE_STEP = -2;
+
+/** Tells whether the host took it. The scope's caster is the applier. */
+export function applyEnchantment(
+  world: World,
+  node: RuneNode,
+  host: Entity,
+  scope: Scope,
+  placing: Placing = {},
+): boolean {
+  if (!put(world, node, host, scope, placing)) return false;
+  if (placing.held || !isHeard(world, "on_enchanted")) return true;
+  const { name, tags } = node.data as EnchantmentValues;
+  const others = enchantmentsOf(world)
+    .of(host)
+    .filter(({ ref }) => ref !== node.ref);
+  const happening = { ...descend(scope, NOTICE_STEP), other: scope.caster, tags: [name, ...tags], amount: 0 };
+  react(world, host, "on_enchanted", happening, others);
   return true;
 }

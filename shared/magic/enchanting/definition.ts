@@ -26,6 +26,11 @@ export const REACTIONS = {
   before_healed: on("The host is about to be healed. `adjust` changes it."),
   on_healed: on("The host has been healed."),
   on_heal: on("The host has healed someone."),
+  before_targeted: on(
+    "The runes of another's spell are about to start, with the host as a target. `adjust` to 0 takes it out.",
+  ),
+  on_enchanted: on("The host has taken an enchantment. The event has its name and tags."),
+  on_move: on("The host has moved since the last tick. The amount is how far, and the target is the host."),
   on_kill: on("The host has killed."),
   on_death: on("The host has died. The target is the killer."),
 };
@@ -115,11 +120,12 @@ export const ENCHANTMENT_FIELDS = {
 export type EnchantmentValues = Readonly<Values<typeof ENCHANTMENT_FIELDS>>;
 export type RuneList = Reaction | keyof typeof ENDINGS | "aura";
 
-/** The attributes through which an enchantment changes the host's spells. */
+/** The attributes through which an enchantment changes the host's spells, and how long the host's later enchantments last. */
 export const SPELL_CHANGES = [
   "spell_cost",
   "spell_cooldown",
   "spell_range",
   "spell_cast_time",
   "spell_charges",
+  "enchantment_duration",
 ] as const;

@@ -37,9 +37,10 @@ const TRAITS: RuneTraits = {
   reads: ({ behaviour }) => (behaviour ? ["level"] : []),
   isLive({ path, formula }, data) {
     const modifier = path[0] === "modifiers" && (data as EnchantmentValues).modifiers[path[1] as number];
-    // What a shield can take is spent, so it has to stay as it began.
-    if (!modifier || (modifier.attribute === "shield" && path[2] === "add")) return false;
-    return readsOf(formula).some((name) => LIVE.includes(name));
+    if (!modifier) return false;
+    // What a shield can take is spent, so only time may change it.
+    const live = modifier.attribute === "shield" && path[2] === "add" ? ["age"] : LIVE;
+    return readsOf(formula).some((name) => live.includes(name));
   },
 };
 

@@ -99,14 +99,18 @@ export const isHeard = (world: World, list: Reaction): boolean => libraryOf(worl
  * Fires one list of each of the host's enchantments, the oldest first. An enchantment does not fire while its own
  * runes are running, so two triggers that set each other off each fire once.
  */
-export function react(world: World, host: Entity, list: Reaction, happening: Happening): void {
+export function react(
+  world: World,
+  host: Entity,
+  list: Reaction,
+  happening: Happening,
+  among = enchantmentsOf(world).of(host),
+): void {
   const firing = firingOf(world);
   const { other, tags, absorbed = 0, origin, anchor, seen } = happening;
-  const listening = enchantmentsOf(world)
-    .of(host)
-    .filter(
-      (applied) => runesOf(world, applied, list).length > 0 && countsFor(definitionOf(world, applied), tags),
-    );
+  const listening = among.filter(
+    (applied) => runesOf(world, applied, list).length > 0 && countsFor(definitionOf(world, applied), tags),
+  );
   listening.forEach((applied, i) => {
     const { entity, applier: caster } = applied;
     if (!world.isAlive(entity) || firing.some((each) => each.entity === entity)) return;

@@ -2,15 +2,15 @@ import type { Entity, World } from "../../ecs/index.ts";
 import { Absorbed } from "../casting/components.ts";
 import { LARGEST } from "../library/rune-type.ts";
 import { type Applied, definitionOf, enchantmentsOf } from "./applied.ts";
-import { changesTo, countsFor } from "./attributes.ts";
+import { changesTo, countsFor, modifiersOf } from "./attributes.ts";
 import { endEnchantment } from "./endings.ts";
 
 /** Before any `multiply`. */
 export function shieldLeft(world: World, applied: Applied): number {
+  if (!definitionOf(world, applied).modifiers.some(({ attribute }) => attribute === "shield")) return 0;
   let size = 0;
-  for (const { attribute, add } of definitionOf(world, applied).modifiers)
-    if (attribute === "shield") size += add;
-  return size === 0 ? 0 : Math.max(0, size - (world.get(applied.entity, Absorbed)?.amount ?? 0));
+  for (const { attribute, add } of modifiersOf(world, applied)) if (attribute === "shield") size += add;
+  return Math.max(0, size - (world.get(applied.entity, Absorbed)?.amount ?? 0));
 }
 
 function shieldsOf(world: World, host: Entity, tags?: readonly string[]): Applied[] {

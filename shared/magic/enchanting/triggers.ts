@@ -2,17 +2,19 @@ import type { Entity, World } from "../../ecs/index.ts";
 import { ownerOf, type Refusal, refuse } from "../../game/index.ts";
 import { show } from "../../game/plugin-tools.ts";
 import { circle } from "../../math/geometry.ts";
+import { distance } from "../../math/vec2.ts";
 import { activateOrRefuse } from "../casting/activation.ts";
 import { inSight, isAffected, isLiving, positionOf } from "../casting/bodies.ts";
 import { bodiesOf } from "../casting/body-index.ts";
 import { Recharging } from "../casting/components.ts";
+import { note } from "../casting/memory.ts";
 import { descend, nextLineage, type Scope, scopeWith } from "../casting/scope.ts";
 import { checkTarget } from "../casting/targeting.ts";
 import type { CompiledSpell } from "../library/compile.ts";
-import { type Applied, definitionOf, enchantmentsOf, enchantmentsWhere, nodeOf } from "./applied.ts";
+import { type Applied, definitionOf, enchantmentsOf, enchantmentsWhere, nodeOf, notesOf } from "./applied.ts";
 import { noteInside } from "./area-members.ts";
 import { countsFor } from "./attributes.ts";
-import { fire, numbersAt, readyAtOf } from "./firing.ts";
+import { fire, isHeard, numbersAt, react, readyAtOf } from "./firing.ts";
 import { forbidden } from "./states.ts";
 
 export function fireOnCast(world: World, { tags }: CompiledSpell, scope: Scope): void {
@@ -110,4 +112,33 @@ export function watchArea(world: World, applied: Applied): void {
   if (targets.length === 0) return;
   const lineage = descend(applied, world.tick - applied.start);
   fire(world, applied, { ...lineage, caster: applier, targets, origin, anchor: host });
+}
+
+/** Apart from the steps of the runes that an area fires at the same tick. */
+const MOVE_STEP = -1000;
+
+/** It counts from the first tick at which it sees the host. */
+export function watchMoves(world: World, applied: Applied): void {
+  const { host, entity, start } = applied;
+  const at = positionOf(world, host);
+  const { "#x": x, "#y": y } = notesOf(world, applied) ?? {};
+  if (!at || (at.x === x && at.y === y)) return;
+  note(world, entity, { "#x": at.x, "#y": at.y });
+  if (x === undefined) return;
+  const lineage = descend(descend(applied, world.tick - start), MOVE_STEP);
+  const { for_tags: tags } = definitionOf(world, applied);
+  react(world, host, "on_move", { ...lineage, other: host, tags, amount: distance(at, { x, y }) }, [applied]);
+}
+
+/** Apart from the steps of a spell's runes, its `on_cast` triggers and its stance. */
+const TARGET_STEP = -2000;
+
+/** The targets of a cast that do not ward it off. */
+export function passWards(world: World, { tags }: CompiledSpell, scope: Scope): readonly Entity[] {
+  if (!isHeard(world, "before_targeted")) return scope.targets;
+  return scope.targets.filter((target, i) => {
+    const happening = { ...descend(scope, TARGET_STEP - i), other: scope.caster, tags, amount: 1 };
+    if (target !== scope.caster) react(world, target, "before_targeted", happening);
+    return happening.amount > 0;
+  });
 }

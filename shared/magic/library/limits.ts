@@ -11,6 +11,7 @@ export const MAX_RUNNING = 2000;
 export const MAX_ENCHANTMENTS = 256;
 /** Of one caster. */
 export const MAX_SUMMONS = 64;
+export const MAX_WALLS = 256;
 
 /** A spell went past a limit. A cast that meets this is refused, where any other error is a failure. */
 export class OverLimit extends Error {}

@@ -29,6 +29,8 @@ export const formula = field.optional(field.string);
 /** The name of one of the game's resources. */
 export const resourceName = field.string.maxLength(256);
 
+export const where = formula.describe("What a body must meet to be reached. `target` is that body.");
+
 export const affects = field
   .enum("enemies", "allies", "all")
   .default("enemies")

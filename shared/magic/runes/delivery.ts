@@ -4,12 +4,12 @@ import { isHiddenFrom, secretOf } from "../../game/plugin-tools.ts";
 import { circle, sector, sweep } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { add, angle, scale } from "../../math/vec2.ts";
-import { inSight, isAffected, positionOf, wallsOf } from "../casting/bodies.ts";
+import { inSight, positionOf, wallsOf } from "../casting/bodies.ts";
 import { spellEffects } from "../casting/effects.ts";
 import type { Run } from "../casting/run.ts";
 import { bodiesSeenBy } from "../casting/seen-bodies.ts";
 import { withTraits } from "../library/rune-traits.ts";
-import { affects, flag, quantity, rune, runeField, share } from "../library/rune-type.ts";
+import { affects, flag, quantity, rune, runeField, share, where } from "../library/rune-type.ts";
 
 const { runes, lagCompensated } = runeField;
 const FULL_TURN = 360;
@@ -25,6 +25,7 @@ export const area = withTraits(
         .default(FULL_TURN)
         .describe("Under 360 degrees, a cone from the caster."),
       affects,
+      where,
       max_targets: field.optional(field.u16.range(1).describe("It takes the nearest.")),
       through_walls: flag("Whether walls give no cover."),
       lag_compensated: lagCompensated,
@@ -46,7 +47,7 @@ export const area = withTraits(
         .filter(
           (body) =>
             inside.has(body) &&
-            isAffected(world, caster, data.affects, body) &&
+            run.reaches(data, body) &&
             (data.through_walls || inSight(world, origin, body, bodies.positionOf(body))),
         )
         .slice(0, data.max_targets ?? Infinity);
@@ -73,23 +74,24 @@ export const chain = withTraits(
       jumps: field.u8.describe("How many it reaches after the first."),
       radius: quantity.describe("The longest jump."),
       affects,
+      where,
       lag_compensated: lagCompensated,
       runes,
     },
     run(context, data) {
       const { world, caster, spell, bodies } = context;
+      const run = context as Run;
       const struck: Entity[] = [];
       const nearest = (from: Vec2): Entity | undefined =>
         bodies.near(from, data.radius).nearest(from, {
           maxDistance: data.radius,
           filter: (body) =>
             !struck.includes(body) &&
-            isAffected(world, caster, data.affects, body) &&
+            run.reaches(data, body) &&
             inSight(world, from, body, bodies.positionOf(body)),
         })[0];
       let from = context.origin ?? positionOf(world, caster) ?? context.place;
       let target: Entity | undefined = context.targets[0] ?? nearest(context.place);
-      const run = context as Run;
       let last = run.anchorOf(from);
       while (target !== undefined) {
         const to = bodies.positionOf(target) ?? from;
@@ -121,6 +123,7 @@ export const beam = withTraits(
       pierce: field.u8.default(0).describe("How many it passes through."),
       through_walls: flag("Whether it passes walls."),
       affects,
+      where,
       lag_compensated: lagCompensated,
       runes,
     },
@@ -139,7 +142,7 @@ export const beam = withTraits(
       const hits = bodies
         .near(from, data.radius, motion)
         .sweep(from, motion, data.radius)
-        .filter(({ id }) => id !== caster && isAffected(world, caster, data.affects, id))
+        .filter(({ id }) => id !== caster && run.reaches(data, id))
         .map(({ id, fraction }) => ({ body: id, fraction }));
       hits.sort(
         (a, b) => a.fraction - b.fraction || (causes.of(world, a.body) < causes.of(world, b.body) ? -1 : 1),

@@ -7,15 +7,17 @@ import type { Vec2 } from "../../math/index.ts";
 import { clamp } from "../../math/math.ts";
 import { add, distance, fromAngle, scale } from "../../math/vec2.ts";
 import { activateOrEnd, startRunes } from "../casting/activation.ts";
+import { isAffected } from "../casting/bodies.ts";
 import { LASTING } from "../casting/components.ts";
 import { spellEffects } from "../casting/effects.ts";
+import { meets } from "../casting/facts.ts";
 import { Ledger, type Row } from "../casting/ledger.ts";
 import { dataOf, recall } from "../casting/memory.ts";
 import { descend } from "../casting/scope.ts";
 import type { RuneNode } from "../library/compile.ts";
 import { MAX_RUNNING } from "../library/limits.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
-import { affects, flag, quantity, runeField } from "../library/rune-type.ts";
+import { affects, flag, quantity, runeField, where } from "../library/rune-type.ts";
 import { perWorld } from "../library/setup.ts";
 import type { Spell } from "../library/spell-format.ts";
 
@@ -56,6 +58,7 @@ export const PROJECTILE_FIELDS = {
   spread: field.f64.range(0, 360).default(0).describe("Degrees from the first pellet to the last."),
   passes_others: flag("Whether one that is fired at a target can hit only that."),
   affects,
+  where,
   lag_compensated: runeField.lagCompensated,
   runes: runeField.runes.describe(
     "Started at each hit. One that cannot pierce, bounce or return starts them where it ends, even with no hit.",
@@ -103,6 +106,21 @@ export function flown(world: World, row: Flying, speed: number, reach: number, t
 /** The tick at which its caster sees others. */
 export const seenFrom = (world: World, node: RuneNode, { entity }: Flying): number =>
   node.keepsLag ? seenBy(world, entity) : world.tick;
+
+/** Whether it can hit `body` at all. */
+export function reaches(
+  world: World,
+  row: Flying,
+  { affects, where }: ProjectileData,
+  body: Entity,
+): boolean {
+  const { entity, caster, ref } = row;
+  if (body === caster || !isAffected(world, caster, affects, body)) return false;
+  return (
+    where === null ||
+    meets(world, libraryOf(world).rune(ref), where, { ...recall(world, entity), caster }, body)
+  );
+}
 
 /** What a projectile can do at a place. It is made while the projectile exists, and used after that too. */
 export function arrivalOf(

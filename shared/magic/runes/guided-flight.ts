@@ -18,6 +18,7 @@ import {
   type Flying,
   flyingOf,
   type ProjectileData,
+  reaches,
   seenFrom,
   WALL_GAP,
 } from "./flying.ts";
@@ -89,19 +90,17 @@ export class GuidedTick {
   }
 
   #canHit(body: Entity): boolean {
-    const { caster, only } = this.#row;
-    if (body === caster || (only || body) !== body || this.#state.struck.includes(body)) return false;
-    return isAffected(this.#world, caster, this.#data.affects, body);
+    if ((this.#row.only || body) !== body || this.#state.struck.includes(body)) return false;
+    return reaches(this.#world, this.#row, this.#data, body);
   }
 
   #nearest(at: Vec2, skipped: readonly Entity[]): Entity | undefined {
     const world = this.#world;
     const { caster } = this.#row;
-    const { seek, affects, through_walls } = this.#data;
+    const { seek, through_walls } = this.#data;
     const filter = (body: Entity): boolean =>
-      body !== caster &&
       !skipped.includes(body) &&
-      isAffected(world, caster, affects, body) &&
+      reaches(world, this.#row, this.#data, body) &&
       !isUnseenBy(world, caster, body) &&
       (through_walls || inSight(world, at, body, this.#bodies.positionOf(body)));
     return this.#bodies.near(at, seek).nearest(at, { maxDistance: seek, filter })[0];

@@ -24,10 +24,20 @@ export const group = withTraits(
   { yields: true },
   rune("group", {
     description: "Starts its runes, so that they share one `when`, `on` and timing.",
-    fields: { runes, spell: runeField.spell.describe("A spell whose runes it starts, after its own.") },
+    fields: {
+      runes,
+      spell: runeField.spell.describe("A spell whose runes it starts, after its own."),
+      times: field.u8
+        .default(1)
+        .describe("How often it starts them at once. `repeat` counts these, if there are several."),
+    },
     run(context, data) {
-      context.run(data.runes);
-      if (data.spell !== null) context.run(data.spell);
+      const run = context as Run;
+      for (let repeat = 0; repeat < data.times; repeat++) {
+        const changes = data.times > 1 ? { numbers: run.numbersWith({ repeat }) } : {};
+        run.start(data.runes, changes);
+        if (data.spell !== null) run.start(data.spell, changes);
+      }
     },
   }),
 );
@@ -75,7 +85,7 @@ export const adjust = withTraits(
     checkPlace: (_, path) =>
       path.some((step) => String(step).startsWith("before_"))
         ? undefined
-        : ["type", "adjust works only in before_hit, before_damaged and before_healed"],
+        : ["type", 'adjust works only in a trigger that starts with "before_"'],
   },
   rune("adjust", {
     description: "In a `before_` trigger, sets the damage or the healing that is about to land.",
@@ -161,6 +171,7 @@ export const place = withTraits(
     description: "Starts its runes with another origin, for patterns and for places near an entity.",
     fields: {
       from: field.enum("here", "caster", "target", "aim", "host").default("here"),
+      at: field.optional(field.struct({ x: signed, y: signed }).describe("A point, instead of `from`.")),
       forward: signed.default(0).describe("Along the way from the caster to the aim or the target."),
       sideways: signed.default(0).describe("To the left of that way."),
       turn: field.optional(
@@ -172,7 +183,7 @@ export const place = withTraits(
     },
     run(context, data) {
       const run = context as Run;
-      const [start, anchor] = startOf(run, data.from);
+      const [start, anchor] = data.at ? [data.at, undefined] : startOf(run, data.from);
       if (!start) return;
       const way = run.heading(
         positionOf(run.world, run.caster) ?? start,

@@ -7,6 +7,7 @@ import { add, clampLength, distance, length, scale, sub } from "../../math/vec2.
 import { activateOrEnd, startRunes } from "../casting/activation.ts";
 import { isAffected, isLiving, isUnseenBy, positionOf, radiusOf } from "../casting/bodies.ts";
 import { type Motion, packPoint, unpackPoint } from "../casting/components.ts";
+import { meets } from "../casting/facts.ts";
 import type { Row } from "../casting/ledger.ts";
 import { dataOf, recall } from "../casting/memory.ts";
 import { landing, motionsOf, moveTo, stopAtWall } from "../casting/moving.ts";
@@ -16,13 +17,23 @@ import { bodiesSeenBy } from "../casting/seen-bodies.ts";
 import { hasState, isMovableBy } from "../enchanting/states.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { withTraits } from "../library/rune-traits.ts";
-import { affects, flag, quantity, rune, runeField, type RuneType, signed } from "../library/rune-type.ts";
+import {
+  affects,
+  flag,
+  quantity,
+  rune,
+  runeField,
+  type RuneType,
+  signed,
+  where,
+} from "../library/rune-type.ts";
 import { goalOf, pushOn } from "./movement.ts";
 
 const FIELDS = {
   speed: quantity.range(0.01).default(20).describe("Units a second."),
   duration_secs: field.optional(quantity.describe("Instead of a speed: how long it takes.")),
   affects,
+  where,
   radius: field.optional(quantity.describe("How near a body must be for a contact. By default, touching.")),
   stops_at_contact: flag("Whether the first contact ends it."),
   lag_compensated: runeField.lagCompensated,
@@ -183,12 +194,14 @@ function advance(world: World, row: Moving): void {
   step = sub(stop, here);
 
   const seen = node.keepsLag ? seenBy(world, entity) : world.tick;
+  const { numbers, host } = recall(world, entity);
   const reach = data.radius ?? radiusOf(world, body);
   const isNew = (other: Entity): boolean =>
     other !== body &&
     other !== caster &&
     !touched.includes(other) &&
-    isAffected(world, caster, data.affects, other);
+    isAffected(world, caster, data.affects, other) &&
+    meets(world, node, data.where, { caster, numbers, host }, other);
   const near =
     data.on_contact.length > 0 || data.stops_at_contact
       ? bodiesSeenBy(world, caster, node.compensated ? seen : undefined).near(here, reach, step)
@@ -199,7 +212,6 @@ function advance(world: World, row: Moving): void {
   const isStopped = data.stops_at_contact && met.length > 0;
   moveTo(world, body, isStopped ? add(here, scale(step, met[0].fraction)) : stop);
 
-  const { numbers, host } = recall(world, entity);
   const ends = isStopped || atWall || left === 1;
   if (ends) end();
   else if (met.length > 0)

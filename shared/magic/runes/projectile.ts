@@ -2,7 +2,7 @@ import type { World } from "../../ecs/index.ts";
 import { conceal, isHiddenFrom } from "../../game/plugin-tools.ts";
 import { sweep } from "../../math/geometry.ts";
 import { add, angle, distance, rotate, scale, sub } from "../../math/vec2.ts";
-import { isAffected, positionOf, wallsOf } from "../casting/bodies.ts";
+import { positionOf, wallsOf } from "../casting/bodies.ts";
 import { dataOf } from "../casting/memory.ts";
 import type { Run } from "../casting/run.ts";
 import { bodiesSeenBy } from "../casting/seen-bodies.ts";
@@ -19,6 +19,7 @@ import {
   isGuided,
   PROJECTILE_FIELDS,
   type ProjectileData,
+  reaches,
   seenFrom,
   WALL_GAP,
 } from "./flying.ts";
@@ -92,7 +93,7 @@ function fly(world: World, row: Flying): void {
   const hit = bodiesSeenBy(world, caster, node.compensated ? seenFrom(world, node, row) : undefined)
     .near(from, radius, way)
     .sweep(from, way, radius)
-    .find(({ id }) => id !== caster && (only || id) === id && isAffected(world, caster, data.affects, id));
+    .find(({ id }) => (only || id) === id && reaches(world, row, data, id));
   if (!hit && !wall && after < range) return;
 
   const reached = add(from, scale(motion, (wall?.fraction ?? 1) * (hit?.fraction ?? 1)));

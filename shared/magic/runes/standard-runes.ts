@@ -1,6 +1,6 @@
 import type { Bundle } from "../../ecs/index.ts";
 import { syncWithLeader } from "../../game/plugin-tools.ts";
-import { Absorbed, Motion } from "../casting/components.ts";
+import { Absorbed, Motion, Wall } from "../casting/components.ts";
 import { CORE_SYSTEMS, MagicSystems, worldSystem } from "../casting/systems.ts";
 import type { RunePlugin } from "../library/setup.ts";
 import { endWithLife } from "./death.ts";
@@ -22,6 +22,7 @@ import {
   summonRune,
 } from "./summon.ts";
 import { DAMAGE_TYPES, damageRune, healRune, type VitalsOptions } from "./vitals.ts";
+import { expireWalls, wall } from "./wall.ts";
 
 export interface StandardRunesOptions extends VitalsOptions {
   /** What `summon` can make: the components of each kind. */
@@ -30,6 +31,7 @@ export interface StandardRunesOptions extends VitalsOptions {
 
 const SYSTEMS = [
   worldSystem("flyProjectiles", (world) => {
+    expireWalls(world);
     advanceMotions(world);
     flyProjectiles(world);
   }),
@@ -50,7 +52,7 @@ export function standardRunes(options: StandardRunesOptions): RunePlugin {
         statusRune(types.includes("fire") ? "fire" : types[0]),
       ],
       ...[teleport, push, projectile, area, chain, beam, summonRune(summons, health), dispel, chance],
-      ...[give, drain, cooldown, interrupt, prolong, dash, leap, knockback, pull, behave, dismissRune],
+      ...[give, drain, cooldown, interrupt, prolong, dash, leap, knockback, pull, wall, behave, dismissRune],
       ...[group, branch, name, adjust, select, place],
     ],
     attributes: [
@@ -63,11 +65,12 @@ export function standardRunes(options: StandardRunesOptions): RunePlugin {
     ],
     resources: { health },
     isDead: (world, entity) => (world.get(entity, health)?.current ?? 1) <= 0,
-    holders: [Projectile, Motion],
+    holders: [Projectile, Motion, Wall],
     sync: [
       syncWithLeader(Projectile, "caster"),
       syncWithLeader(Motion, "body"),
       Flight,
+      Wall,
       Summoned,
       Limited,
       Absorbed,

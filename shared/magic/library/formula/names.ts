@@ -32,6 +32,7 @@ export const QUESTIONS = {
   level: ["spell", "Its level in this spell, or 0 if it does not know the spell."],
   enemies: ["number", "How many of the caster's enemies are within this distance of it."],
   allies: ["number", "The same for the caster's allies. It does not count itself."],
+  near_wall: ["number", "Whether a wall is within this distance of it."],
   alive: ["", "Whether it lives."],
   is_ally: ["", "Whether it is the caster or on the caster's team."],
   is_enemy: ["", "Whether it is on another team."],
