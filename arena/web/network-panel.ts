@@ -57,9 +57,10 @@ function graph({ title, unit, colour, floor }: Series): (value: number) => void 
 
 /** The sliders that worsen the connection, the switch for prediction, and graphs of what comes of it. */
 export function startNetworkPanel(client: ArenaClient): void {
-  for (const key of ["latency", "jitter"] as const) {
+  for (const key of ["latency", "jitter", "loss"] as const) {
     const slider = byId(key, HTMLInputElement);
-    const show = (): void => setText(part(`${key}-value`), `${client.network[key]} ms`);
+    const text = (value: number): string => (key === "loss" ? `${Math.round(100 * value)}%` : `${value} ms`);
+    const show = (): void => setText(part(`${key}-value`), text(client.network[key]));
     slider.valueAsNumber = client.network[key];
     slider.addEventListener("input", () => {
       client.network[key] = slider.valueAsNumber;
@@ -81,6 +82,7 @@ export function startNetworkPanel(client: ArenaClient): void {
       graphs[i](series.read(now.stats, before.stats, (now.at - before.at) / 1000)),
     );
     setText(part("ping"), `${Math.round(now.stats.roundTrip)} ms`);
+    setText(part("channel"), now.stats.channel === "datagram" ? "Datagrams" : "WebSocket");
     if (recent.push(now) > 1000 / SAMPLE_MS) recent.shift();
   }, SAMPLE_MS);
 }

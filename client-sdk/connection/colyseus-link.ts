@@ -9,6 +9,8 @@ import { SocketRoads } from "./socket-roads.ts";
 const MAY_RECONNECT = 4010;
 /** The close code of a connection that failed. */
 const ABNORMAL = 1006;
+/** The first byte of Colyseus's frame that leaves a room. */
+const LEAVE = 12;
 /** The client itself gives up, once the server no longer keeps its seat. */
 const RECONNECTION = { minUptime: 0, maxDelay: 500, maxRetries: Infinity };
 /** A try to reconnect that has no open socket after this long has failed. */
@@ -76,9 +78,13 @@ export function linkOf(room: Room, reclaim: Reclaim, conditions: NetworkConditio
     write: (frames) => frames.forEach(write),
     deliver: (data) => closed || events?.receive(data) || toColyseus?.({ data }),
   });
-  // An application's messages keep their order with commands. A copy, since Colyseus writes over its own.
-  connection.send = (frame) =>
-    socket.roads ? socket.roads.send([new Uint8Array(frame)]) : sendAtOnce(frame);
+  connection.send = (frame) => {
+    // A page that is closing has no time to repeat a datagram.
+    if (frame[0] === LEAVE) socket.roads?.fallBack();
+    if (frame[0] === LEAVE || !socket.roads) return sendAtOnce(frame);
+    // An application's messages keep their order with commands. A copy, since Colyseus writes over its own.
+    socket.roads.send([new Uint8Array(frame)]);
+  };
   let events: LinkEvents | undefined;
   let closed = false;
   let leaving: ReturnType<typeof setTimeout> | undefined;
@@ -155,6 +161,7 @@ export function linkOf(room: Room, reclaim: Reclaim, conditions: NetworkConditio
       if (closed || leaving !== undefined) return;
       room.reconnection.enabled = false;
       if (!connection.isOpen) return close(CLOSE.left);
+      socket.roads?.fallBack();
       leaving = setTimeout(close, LEAVE_MS + conditions.latency, CLOSE.left);
       up.push(() => (connection.isOpen ? void room.leave() : close(CLOSE.left)));
     },

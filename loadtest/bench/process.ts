@@ -6,13 +6,18 @@ function urlOf(module: string): URL {
   return new URL(module + extname(import.meta.url), import.meta.url);
 }
 
-/** Gives `work` a fresh process that serves the `methods` of `module`, a path from here with no ending. */
+/** A process that serves the `methods` of `module`, a path from here with no ending. `prefix` goes before its command. */
+export function startProcess<T extends Methods<T>>(module: string, prefix: readonly string[] = []): Child<T> {
+  const [node, ...rest] = nodeCommand(fileURLToPath(urlOf("side")), urlOf(module).href);
+  return new Child<T>(module, [...prefix, node, "--expose-gc", ...rest]);
+}
+
+/** Gives `work` a fresh process of `module`. */
 export async function inProcess<T extends Methods<T>, R>(
   module: string,
   work: (child: Child<T>) => Promise<R>,
 ): Promise<R> {
-  const [node, ...rest] = nodeCommand(fileURLToPath(urlOf("side")), urlOf(module).href);
-  const child = new Child<T>(module, [node, "--expose-gc", ...rest]);
+  const child = startProcess<T>(module);
   try {
     return await work(child);
   } finally {

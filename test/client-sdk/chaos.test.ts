@@ -5,6 +5,7 @@ import { runChaos } from "./chaos.ts";
 
 /** `CHAOS_SEEDS=200 npx mocha test/client-sdk/chaos.test.ts` runs more. */
 const SEEDS = Number(process.env.CHAOS_SEEDS ?? 3);
+const DATAGRAM_SEEDS = Number(process.env.CHAOS_SEEDS ?? 1);
 
 const GAMES = {
   "the arena": arena,
@@ -17,6 +18,11 @@ describe("chaos", function () {
     for (let seed = 1; seed <= SEEDS; seed++) {
       it(`settles every command and effect once, and ends equal to the server, in ${name} with seed ${seed}`, () => {
         runChaos(game, seed);
+      });
+    }
+    for (let seed = 1; seed <= DATAGRAM_SEEDS; seed++) {
+      it(`does the same with lost, late and repeated datagrams, and changes of channel, in ${name} with seed ${seed}`, () => {
+        runChaos(game, seed, true);
       });
     }
   }

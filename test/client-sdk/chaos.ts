@@ -20,14 +20,15 @@ function withTurns(game, ran: (world: World, mark: number) => void) {
   return { game: defineGame({ ...game.definition, commands }), tap, pause };
 }
 
-/** Eight bots at 0 to 400 ms, with stalls, drops, hidden tabs, reloads, pauses and late joins. It throws at any fault. */
-export function runChaos(played, seed: number) {
+/** Eight bots at 0 to 400 ms, with stalls, drops, hidden tabs, reloads, pauses and late joins. It throws at any fault. With `udp`, up to a fifth of the packets are lost, and datagrams are cut off at times. */
+export function runChaos(played, seed: number, udp = false) {
   const taps: { runs: number; outcomes: any[]; client: any; madeAt: number; ranAt?: number }[] = [];
   const { game, tap, pause } = withTurns(played, (world, mark) => {
     if (world === match.world) Object.assign(taps[mark], { runs: taps[mark].runs + 1, ranAt: match.now });
   });
   const roll = new World({ seed }).random.roll("chaos");
-  const match = new TestMatch(game, { seed });
+  const match = new TestMatch(game, { seed, udp });
+  const channels = { datagram: 0, websocket: 0, changes: 0 };
   const applied = new Map<string, number>();
   match.authority.on("settled", ({ player, outcome: { id } }) => {
     applied.set(`${player} ${id}`, (applied.get(`${player} ${id}`) ?? 0) + 1);
@@ -36,7 +37,13 @@ export function runChaos(played, seed: number) {
   const closed: any[] = [];
   const join = (seat?: string) => {
     const latency = roll.int(0, 400);
-    const client = match.join({ bot: true, seat, latency, jitter: roll.range(0, latency / 3) });
+    const loss = udp ? roll.pick([0, 0.02, 0.05, 0.1, 0.2]) : 0;
+    const client = match.join({ bot: true, seat, latency, jitter: roll.range(0, latency / 3), loss });
+    let { channel } = client.stats;
+    client.on("patch", () => {
+      if (channel !== client.stats.channel) channels.changes++;
+      channels[(channel = client.stats.channel)]++;
+    });
     players.push({ client, events: hear(client, ...game.effects) });
   };
   const reload = (client) => {
@@ -67,6 +74,8 @@ export function runChaos(played, seed: number) {
     else if (fault < 0.55) client.drop(roll.range(0, 1500));
     else if (fault < 0.62) client.suspend(roll.range(100, 2500));
     else if (fault < 0.8 && players.length < BOTS) join();
+    if (udp && roll.chance(0.3)) roll.pick(players)!.client.blockDatagrams(roll.range(20, 3000));
+    if (udp && roll.chance(0.1)) roll.pick(players)!.client.link.down.stall(match.now + roll.range(50, 1500));
     sendTap(client);
     if (fault > 0.8 && fault < 0.92) reload(client);
     const paused = match.world.time.virtual.paused;
@@ -111,10 +120,12 @@ export function runChaos(played, seed: number) {
     assert.ok((ranAt ?? madeAt) - madeAt < 1500, `a command ran ${ranAt! - madeAt} ms after it was made`);
   }
   assert.ok(commands > 20);
+  if (udp) assert.ok(channels.datagram > 100 && channels.changes > BOTS, JSON.stringify(channels));
   const expired = taps.filter(({ outcomes }) => outcomes[0].reason === "expired").length;
   return {
     commands,
     expired,
+    channels,
     reloads: closed.length,
     reconnects: players.reduce((sum, { client }) => sum + client.stats.reconnects, 0),
   };

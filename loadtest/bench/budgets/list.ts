@@ -1,5 +1,6 @@
 import type { Child } from "../../load/child.ts";
 import { median } from "../compare.ts";
+import { measureLoss } from "../loss/measure.ts";
 import { inProcess } from "../process.ts";
 
 export type Figures = Record<string, number>;
@@ -96,6 +97,10 @@ export const BUDGETS: Record<string, Budget> = {
   hiddenEntities: {
     about: "the same where the client sees only 100 of them",
     measure: (effort) => figuresOf("scenery", "hidden", effort),
+  },
+  loss: {
+    about: "both channels at 80 ms, in network namespaces; 5% loss may add a third as much to datagrams",
+    measure: measureLoss,
   },
   entities: scaling("entities", 2000),
   rooms: scaling("rooms", 4),
