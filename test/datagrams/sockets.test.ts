@@ -73,6 +73,7 @@ describe("the datagram channel", function () {
       await until(() => echoes.length === 20);
       assert.deepEqual(echoes, [...Array(20).keys()]);
 
+      relay.changeAddress();
       client.engine.link.reconnect();
       await playUntil(client, () => client.stats.reconnects === 1 && client.stats.channel === "datagram");
       assert.equal((await stock.ask("zap", { x: 99 })).ok, true);
