@@ -77,7 +77,7 @@ function interruption(): AbortSignal {
 
 /** Gives the exit code. */
 export async function runLoadtest(flags: LoadtestFlags): Promise<number> {
-  const { game, clients, transport, spells, watch, record, redis, store } = flags;
+  const { game, clients, transport, udp, spells, watch, record, redis, store } = flags;
   const { step = clients, maxClients = Math.max(clients, DEFAULT_MAX_CLIENTS) } = flags;
   checkFlags(flags);
   const thresholds = (flags.threshold ?? []).map(parseThreshold);
@@ -90,7 +90,7 @@ export async function runLoadtest(flags: LoadtestFlags): Promise<number> {
     ...flags,
     command: (role) => nodeCommand(CHILD, role, ...(game === undefined ? [] : [game])),
     workers: Math.min(most, flags.workers ?? Math.max(1, Math.min(needed, availableParallelism() - 1))),
-    server: { transport, spells, watch, record, redis, store, module: game },
+    server: { transport, udp, spells, watch, record, redis, store, module: game },
     capacity: flags.capacity ? { step, maxClients } : undefined,
     signal: interruption(),
     onProgress: (moment, counts, done) => progress.show(moment, counts, done),

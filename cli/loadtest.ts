@@ -26,6 +26,7 @@ export function loadtestCommand(): Command {
     .option("--ramp <seconds>", "spread the joins over this long (default: 50 a second)", number(0, 1e6))
     .option("--latency <ms>", "simulated round trip", number(0, 10_000), 0)
     .option("--jitter <ms>", "by how much the round trip varies either way", number(0, 10_000), 0)
+    .option("--loss <share>", "simulated packet loss each way; 0.05 is 5%", number(0, 1), 0)
     .option("--light", "bots that do not predict, for thousands of connections", false)
     .option(
       "--workers <count>",
@@ -44,6 +45,9 @@ export function loadtestCommand(): Command {
     .option("--metrics <url>", "the admin port of --endpoint, for the server's figures", url("http", "https"))
     .option("--metrics-token <token>", "that server's --admin-token")
     .addOption(serverOption("--transport <name>", "the transport").choices(["auto", "uws", "ws"]))
+    .addOption(
+      serverOption("--udp <port>", "offer datagrams; 0 takes a free port").argParser(wholeNumber(0, 65535)),
+    )
     .addOption(serverOption("--spells <dir>", "more spell files").argParser(repeated))
     .addOption(serverOption("--watch", "reload spell files"))
     .addOption(serverOption("--record <dir>", "record each room"))

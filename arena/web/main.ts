@@ -32,7 +32,7 @@ function join(seat?: string | null): Promise<ArenaClient> {
     spectator: asked.has("spectator"),
     latency: amount("latency"),
     jitter: amount("jitter"),
-  loss: Math.min(1, amount("loss")),
+    loss: Math.min(1, amount("loss")),
   });
 }
 

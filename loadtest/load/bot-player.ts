@@ -88,7 +88,9 @@ export class BotPlayer {
   account(): void {
     const { commands, ...stats } = this.#client.stats;
     const clientMs = performance.now() - this.#joinedAt;
-    const now: Counts = { ...noCounts(), ...stats, ...commands, clientMs };
+    const sinceMs = stats.channel === "datagram" ? clientMs - this.#counted.clientMs : 0;
+    const datagramMs = this.#counted.datagramMs + sinceMs;
+    const now: Counts = { ...noCounts(), ...stats, ...commands, clientMs, datagramMs };
     addCounts(this.#tally().counts, now);
     addCounts(this.#tally().counts, this.#counted, -1);
     this.#counted = now;

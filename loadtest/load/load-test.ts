@@ -135,7 +135,7 @@ class Run {
 
 /** Throws if the run cannot start. What goes wrong after that is in the report. No process outlives it. */
 export async function loadTest(options: LoadTestOptions): Promise<Report> {
-  const { workers, latency, jitter, churn, light, signal } = options;
+  const { workers, latency, jitter, loss, churn, light, signal } = options;
   const rig = new Rig(options);
   try {
     await rig.start().catch((error: unknown) => {
@@ -149,7 +149,7 @@ export async function loadTest(options: LoadTestOptions): Promise<Report> {
     const { game, endpoint, transport, source, breakdowns } = rig;
     const { clients, steady, timeline } = run;
     const bots = light ? "light" : "full";
-    const load = { clients, bots, workers, latency, jitter, churn } as const;
+    const load = { clients, bots, workers, latency, jitter, loss, churn } as const;
     const setting = { game: game.name, endpoint, transport, ...load, machine: describeMachine() };
     return reportOf({
       setting,

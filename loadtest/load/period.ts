@@ -87,6 +87,10 @@ export class Period {
     return ratio(100 * this.#lateTicks, this.#ticks);
   }
 
+  get datagramPercent(): number | null {
+    return ratio(100 * this.counts.datagramMs, this.counts.clientMs);
+  }
+
   get busiestWorkerPercent(): number | null {
     return this.#workerCpu.length === 0 ? null : Math.max(...this.#workerCpu.map((cpu) => cpu.percent ?? 0));
   }

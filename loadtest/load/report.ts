@@ -42,6 +42,7 @@ export interface Setting {
   readonly workers: number;
   readonly latency: number;
   readonly jitter: number;
+  readonly loss: number;
   readonly churn: number;
   readonly machine: string;
 }
@@ -65,6 +66,8 @@ export interface Report
   /** Of the servers that the load test killed. `resumeMs` is the time for which a bot then got no patch. */
   readonly crashes: Crashes & { readonly rewinds: number; readonly resumeMs: Percentiles };
   readonly bytesPerClientSecond: { readonly in: number | null; readonly out: number | null };
+  /** For how much of their time the bots were on datagrams, from 0 to 100. */
+  readonly datagramPercent: number | null;
   /** The largest first. Empty if the server was not measured. */
   readonly bytesByPart: readonly BytesPart[];
   readonly rollbacks: Pick<Counts, "corrections" | "resimulatedTicks"> & {
@@ -142,6 +145,7 @@ export function reportOf(findings: Findings): Report {
     outcomeMs: steady.outcomeMs.percentiles(),
     crashes: { kills, appliedTwice, rewinds: whole.counts.rewinds, resumeMs: whole.resumeMs.percentiles() },
     bytesPerClientSecond: { in: steady.perClientSecond("bytesIn"), out: steady.perClientSecond("bytesOut") },
+    datagramPercent: steady.datagramPercent,
     bytesByPart: sharesOf(steady.spent).map(({ name, percent, hint }) => ({
       name,
       percent: round(percent),

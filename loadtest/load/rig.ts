@@ -55,7 +55,8 @@ export class Rig {
   }
 
   async start(): Promise<void> {
-    const { endpoint, metrics, metricsToken, workers, seed, light, latency, jitter, token } = this.#options;
+    const { endpoint, metrics, metricsToken, workers, seed, light, latency, jitter, loss, token } =
+      this.#options;
     if (endpoint !== undefined) {
       this.endpoint = endpoint;
       this.transport = await reach(endpoint);
@@ -67,7 +68,7 @@ export class Rig {
       Promise.all(this.#workers.map((worker) => worker.call("load"))),
       endpoint === undefined && this.#startServer(),
     ]);
-    const swarm = { endpoint: this.endpoint, seed, light, latency, jitter, token };
+    const swarm = { endpoint: this.endpoint, seed, light, latency, jitter, loss, token };
     await Promise.all(this.#workers.map((child, worker) => child.call("start", { ...swarm, worker })));
     // The first sample would hold the cost of starting up.
     await this.#sampleServer?.();

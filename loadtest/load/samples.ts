@@ -6,7 +6,7 @@ const COUNTED = [
   ...["joined", "failedJoins", "left", "disconnects", "reconnects", "errors"],
   ...["sent", "applied", "rejected", "lost", "duplicated", "unsent"],
   ...["checks", "desyncs", "rollbacks", "corrections", "resimulatedTicks"],
-  ...["bytesIn", "bytesOut", "clientMs"],
+  ...["bytesIn", "bytesOut", "clientMs", "datagramMs"],
   ...["rewinds"],
 ] as const;
 

@@ -9,7 +9,7 @@ import { type ServerSample, usageMeter } from "./samples.ts";
 
 export type OwnServerOptions = Pick<
   ServeOptions,
-  "transport" | "spells" | "watch" | "record" | "redis" | "store" | "module"
+  "transport" | "udp" | "spells" | "watch" | "record" | "redis" | "store" | "module"
 >;
 
 /** What the load test asks of the server that it starts, in this order. */

@@ -82,7 +82,16 @@ export function summaryOf(report: Report): Row[] {
   return [
     ["Run", `${report.clients} ${report.bots} bots of ${report.game} for ${figure(report.seconds)} s`],
     ["Endpoint", `${report.endpoint}${report.transport === null ? "" : ` on ${report.transport}`}`],
-    ["Network", `${report.latency} ms of round trip added, with ${report.jitter} ms of jitter`],
+    [
+      "Network",
+      `${report.latency} ms of round trip added, with ${report.jitter} ms of jitter and ${figure(100 * report.loss, "%")} loss`,
+    ],
+    [
+      "Channel",
+      report.datagramPercent
+        ? `datagrams for ${figure(report.datagramPercent, "%")} of the time`
+        : "WebSocket",
+    ],
     ["Machine", report.machine],
     [
       "Clients",

@@ -18,6 +18,7 @@ export interface SwarmOptions {
   readonly light: boolean;
   readonly latency: number;
   readonly jitter: number;
+  readonly loss: number;
   readonly token?: string;
 }
 
@@ -112,9 +113,9 @@ export class Swarm {
   };
 
   #join(due: number): void {
-    const { endpoint, worker, seed, light, latency, jitter, token } = this.#options;
+    const { endpoint, worker, seed, light, latency, jitter, loss, token } = this.#options;
     const number = this.#made++;
-    const options = { latency, jitter, token, predict: !light, verify: true, timeout: JOIN_TIMEOUT_MS };
+    const options = { latency, jitter, loss, token, predict: !light, verify: true, timeout: JOIN_TIMEOUT_MS };
     const join = connect(endpoint, this.#game, options)
       .then(
         (client) => {

@@ -82,7 +82,10 @@ describe("datagrams between network namespaces", function () {
     await page.locator("#loss").fill("0.1");
     assert.match((await cast()).reason ?? "applied", /^(applied|cooldown|busy)$/);
     const { commands, desyncs, reconnects }: any = await page.evaluate("client.stats");
-    assert.deepEqual([commands.sent, commands.lost, commands.duplicated, desyncs, reconnects], [3, 0, 0, 0, 0]);
+    assert.deepEqual(
+      [commands.sent, commands.lost, commands.duplicated, desyncs, reconnects],
+      [3, 0, 0, 0, 0],
+    );
     assert.deepEqual([await page.evaluate("client.network.loss"), errors], [0.1, []]);
   });
 

@@ -4,14 +4,28 @@ import { DelayLine } from "../../client-sdk/connection/delay-line.ts";
 import { MemoryRoads } from "../../loadtest/harness/memory-roads.ts";
 import { Roll } from "../../shared/ecs/schedule/random.ts";
 import { FRAME } from "../../shared/protocol/frames.ts";
-import { DATAGRAM_BYTES, LABEL, labelFrame, LARGEST_FRAME, readDatagram, SIGNAL, signalFrame, WINDOW, writeDatagram } from "../../shared/protocol/roads/wire.ts";
+import {
+  DATAGRAM_BYTES,
+  LABEL,
+  labelFrame,
+  LARGEST_FRAME,
+  readDatagram,
+  SIGNAL,
+  signalFrame,
+  WINDOW,
+  writeDatagram,
+} from "../../shared/protocol/roads/wire.ts";
 
 /** Both ends of a connection, and nothing above them. Frames start with their own count. */
 function pair({ latency = 80, jitter = 0, loss = 0, seed = 1, messagesPerSecond = 5000 } = {}) {
   let now = 0;
   const roll = new Roll(seed, ["roads"]);
   const conditions = { latency, jitter, loss };
-  const roads = new MemoryRoads(() => now, conditions, () => roll.float());
+  const roads = new MemoryRoads(
+    () => now,
+    conditions,
+    () => roll.float(),
+  );
   const end = (name: "server" | "client", other: "server" | "client") => {
     const self = {
       line: new DelayLine(conditions, () => roll.float()),
@@ -47,7 +61,7 @@ function pair({ latency = 80, jitter = 0, loss = 0, seed = 1, messagesPerSecond 
   const closes: number[] = [];
   roads.connect({ ...server, messagesPerSecond, close: (code) => closes.push(code) }, client);
   function advance(ms: number) {
-    for (const until = now + ms; now < until; ) {
+    for (const until = now + ms; now < until;) {
       now = Math.max(now, Math.min(until, roads.nextAt, server.line.nextAt, client.line.nextAt));
       server.line.deliver(now);
       client.line.deliver(now);
@@ -86,7 +100,10 @@ function countCopies({ roads }, passes: (datagram: Uint8Array) => boolean = () =
 describe("two roads", () => {
   it("deliver every frame once and in order, whatever befalls datagrams and channels", () => {
     const side = fc.constantFrom("server" as const, "client" as const);
-    const size = fc.oneof(fc.integer({ min: 9, max: 200 }), fc.constantFrom(127, 128, LARGEST_FRAME, LARGEST_FRAME + 1, 3000));
+    const size = fc.oneof(
+      fc.integer({ min: 9, max: 200 }),
+      fc.constantFrom(127, 128, LARGEST_FRAME, LARGEST_FRAME + 1, 3000),
+    );
     const step = fc.record({
       kind: fc.constantFrom("send", "send", "send", "burst", "wait", "wait", "block", "stall", "fallBack"),
       side,
@@ -118,7 +135,10 @@ describe("two roads", () => {
         assert.deepEqual(both.closes, []);
         assert.ok(Buffer.concat(client.got).equals(Buffer.concat(server.sent)), "the client's frames differ");
         assert.ok(Buffer.concat(server.got).equals(Buffer.concat(client.sent)), "the server's frames differ");
-        assert.ok(copies.every((count) => count <= 3), "a frame was repeated too often");
+        assert.ok(
+          copies.every((count) => count <= 3),
+          "a frame was repeated too often",
+        );
         byDatagram += copies.filter(Boolean).length;
       }),
       { seed: 18, numRuns: Number(process.env.ROADS_RUNS ?? 100) },
@@ -129,7 +149,10 @@ describe("two roads", () => {
   it("go on when the numbers in datagrams wrap", () => {
     const { server, client, advance } = opened({ latency: 2 });
     for (let i = 0; i < 66_000; i++, advance(10)) server.send(9);
-    assert.deepEqual([client.got.length, client.got.at(-1), client.onDatagrams], [66_000, server.sent.at(-1), true]);
+    assert.deepEqual(
+      [client.got.length, client.got.at(-1), client.onDatagrams],
+      [66_000, server.sent.at(-1), true],
+    );
   });
 
   it("send one datagram for each patch on a clean link, and each patch in two", () => {
@@ -171,14 +194,18 @@ describe("two roads", () => {
       stream(2000, 200);
       roads.passes = passes;
       let fell = false;
-      for (let ms = 0; ms < 3000; ms += 50, stream(50, 200)) fell ||= !server.onDatagrams && !client.onDatagrams;
+      for (let ms = 0; ms < 3000; ms += 50, stream(50, 200))
+        fell ||= !server.onDatagrams && !client.onDatagrams;
       assert.ok(fell, "it stayed on datagrams");
       const [first, longest] = [client.delays[40], Math.max(...client.delays)];
       assert.ok(first < 450 && longest < 750, `the first patch took ${first} ms, and one ${longest} ms`);
       roads.passes = () => true;
       stream(20_000, 200);
       advance(100);
-      assert.deepEqual([server.onDatagrams, client.onDatagrams, client.got.length], [true, true, server.sent.length]);
+      assert.deepEqual(
+        [server.onDatagrams, client.onDatagrams, client.got.length],
+        [true, true, server.sent.length],
+      );
     });
   }
 
@@ -213,8 +240,12 @@ describe("two roads", () => {
     function serverEnd() {
       const { roads, closes, server } = pair({ messagesPerSecond: 10 });
       const made: any[] = [];
-      (roads.server as any).host.answer = (_, events) => (made.push(events), { answer: "", send() {}, close() {} });
-      const offer = (words = `name ${"p".repeat(22)} ${"A".repeat(64)}`) => roads.server!.receive(signalFrame(SIGNAL.offer, 1, words));
+      (roads.server as any).host.answer = (_, events) => (
+        made.push(events),
+        { answer: "", send() {}, close() {} }
+      );
+      const offer = (words = `name ${"p".repeat(22)} ${"A".repeat(64)}`) =>
+        roads.server!.receive(signalFrame(SIGNAL.offer, 1, words));
       offer();
       made[0].receive(writeDatagram({ ...empty, ack: 0 }));
       return { socket: roads.server!, datagram: made[0].receive, made, offer, closes, got: server.got };
@@ -228,7 +259,8 @@ describe("two roads", () => {
         ({ datagram }) => datagram(writeDatagram({ ...empty, ack: 500 })),
         ({ socket }) => socket.receive(Uint8Array.of(FRAME.road)),
         ({ socket }) => socket.receive(Uint8Array.of(FRAME.road, LABEL, 1)),
-        ({ socket }) => [labelFrame(LABEL, WINDOW), Uint8Array.of(1)].forEach((frame) => socket.receive(frame)),
+        ({ socket }) =>
+          [labelFrame(LABEL, WINDOW), Uint8Array.of(1)].forEach((frame) => socket.receive(frame)),
         ({ offer }) => offer("v=0"),
       ]) {
         const end = serverEnd();

@@ -25,7 +25,10 @@ async function udpSocket() {
 async function behindRelay(options) {
   const [front, back, otherBack] = [await udpSocket(), await udpSocket(), await udpSocket()];
   const relay = { blocked: false, passed: 0, changeAddress: () => (outward = otherBack) };
-  const running = await served(game, { ...options, udp: { port: 0, publicAddress: `127.0.0.1:${front.address().port}` } });
+  const running = await served(game, {
+    ...options,
+    udp: { port: 0, publicAddress: `127.0.0.1:${front.address().port}` },
+  });
   let [outward, clientPort] = [back, 0];
   front.on("message", (bytes, { port }) => {
     clientPort = port;
@@ -46,7 +49,10 @@ async function playUntil(client, condition: () => unknown) {
     if (Date.now() - sentAt > 50 && (sentAt = Date.now())) outcomes.push(client.send(zap, { x: 99 }));
     return condition();
   });
-  assert.deepEqual((await Promise.all(outcomes)).filter(({ ok }) => !ok), []);
+  assert.deepEqual(
+    (await Promise.all(outcomes)).filter(({ ok }) => !ok),
+    [],
+  );
   const { commands, desyncs } = client.stats;
   assert.deepEqual([commands.lost, commands.duplicated, desyncs], [0, 0, 0]);
 }
@@ -107,7 +113,10 @@ describe("the datagram channel", function () {
   });
 
   it("holds datagrams to the limits of messages, and lets junk harm only its sender", async () => {
-    const { join, server } = await served(game, { udp: 0, limits: { messagesPerSecond: 40, messageBytes: 500 } });
+    const { join, server } = await served(game, {
+      udp: 0,
+      limits: { messagesPerSecond: 40, messageBytes: 500 },
+    });
     const [honest, large, flooding, offering] = await Promise.all([join(), join(), join(), join()]);
     await onDatagrams(honest, large, flooding, offering);
     const stranger = await udpSocket();
@@ -115,11 +124,16 @@ describe("the datagram channel", function () {
     large.room.send("chat", "x".repeat(600));
     for (let i = 0; i < 200; i++) flooding.room.send("input", { x: 0 });
     const { ws } = offering.room.connection.transport;
-    ws.send(signalFrame(SIGNAL.offer, 9, `a=candidate:1 1 UDP 1 127.0.0.1 ${stranger.address().port} typ host`));
+    ws.send(
+      signalFrame(SIGNAL.offer, 9, `a=candidate:1 1 UDP 1 127.0.0.1 ${stranger.address().port} typ host`),
+    );
     let contacted = false;
     stranger.on("message", () => (contacted = true));
     await playUntil(honest, () => large.closed && flooding.closed && offering.closed);
-    assert.deepEqual([large, flooding, offering].map(({ closed }) => closed.code), [4103, 4104, 4103]);
+    assert.deepEqual(
+      [large, flooding, offering].map(({ closed }) => closed.code),
+      [4103, 4104, 4103],
+    );
     assert.deepEqual([honest.status, contacted], ["connected", false]);
   });
 
@@ -127,7 +141,9 @@ describe("the datagram channel", function () {
     const { join } = await served(game);
     const client = await join({ loss: 0.2 });
     const firstBytes = new Set();
-    client.room.connection.transport.ws.addEventListener("message", ({ data }) => firstBytes.add(new Uint8Array(data)[0]));
+    client.room.connection.transport.ws.addEventListener("message", ({ data }) =>
+      firstBytes.add(new Uint8Array(data)[0]),
+    );
     await playUntil(client, () => client.stats.commands.applied > 5);
     assert.deepEqual([client.stats.channel, firstBytes.has(FRAME.road)], ["websocket", false]);
   });
@@ -140,7 +156,10 @@ describe("the datagram channel", function () {
     await assert.rejects(start({ port: 0, publicAddress: "example.test" }), /is IP or IP:PORT/);
     await assert.rejects(start({ prot: 1 }), /did you mean "port"/);
     assert.throws(() => roomFor(game, { udp: 0 }), /from 1 to 65535/);
-    assert.throws(() => roomFor(game, { udp: { port: busy, host: "127.0.0.1" } }), /cannot listen on UDP port/);
+    assert.throws(
+      () => roomFor(game, { udp: { port: busy, host: "127.0.0.1" } }),
+      /cannot listen on UDP port/,
+    );
     const { server } = await served(game);
     await assert.rejects(connect(server.endpoint, game, { loss: 5 }), /such as 0.05 for 5%, got 5/);
   });

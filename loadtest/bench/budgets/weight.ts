@@ -5,12 +5,28 @@ import type { Figures } from "./list.ts";
 
 const ENDING = extname(import.meta.url);
 
+/** A bundler that splits code leaves this out of the page, and the SDK loads it only if a server offers datagrams. */
+const ON_DEMAND = `./datagrams/index${ENDING}`;
+
 /** Of a browser's bundle of these lines. */
-async function weigh(...lines: string[]): Promise<number> {
+function weigh(...lines: string[]): Promise<number> {
+  return weighWithout([ON_DEMAND], lines);
+}
+
+async function weighWithout(external: string[], lines: string[]): Promise<number> {
   const { outputFiles } = await build({
     stdin: { contents: lines.join("\n"), resolveDir: import.meta.dirname },
     conditions: ENDING === ".ts" ? ["rollcast-source"] : undefined,
     bundle: true,
+    plugins: [
+      {
+        name: "on demand",
+        setup: (bundler) =>
+          bundler.onResolve({ filter: /datagrams/ }, ({ path }) =>
+            external.includes(path) ? { external: true } : undefined,
+          ),
+      },
+    ],
     minify: true,
     format: "esm",
     platform: "browser",
@@ -27,6 +43,7 @@ async function measure(): Promise<Figures> {
   return {
     colyseus,
     addedBySdk: (await weigh(sdk)) - colyseus,
+    datagramsOnDemand: (await weighWithout([], [sdk])) - (await weigh(sdk)),
     addedWithAllOfRollcast: (await weigh(sdk, `export * ${from("shared")}`)) - colyseus,
     addedWithTheArena: (await weigh(sdk, `export { default } ${from("arena")}`)) - colyseus,
   };

@@ -40,9 +40,12 @@ async function figuresOf({ server, bots }: Side): Promise<Figures> {
 
 async function totalsOf({ bots }: Side): Promise<{ payload: number; faults: number; checks: number }> {
   const totals = { payload: 0, faults: 0, checks: 0 };
-  for (const { bytesIn, bytesOut, commands, desyncs, reconnects, checks, status } of await bots.call("stats")) {
+  for (const { bytesIn, bytesOut, commands, desyncs, reconnects, checks, status } of await bots.call(
+    "stats",
+  )) {
     totals.payload += bytesIn + bytesOut;
-    totals.faults += commands.lost + commands.duplicated + desyncs + reconnects + Number(status !== "connected");
+    totals.faults +=
+      commands.lost + commands.duplicated + desyncs + reconnects + Number(status !== "connected");
     totals.checks += checks;
   }
   return totals;
@@ -56,19 +59,32 @@ async function run({ wire }: Network, sides: Side[], effort: number): Promise<Fi
   await sleep(WARM_UP_MS);
   for (const [phase, { loss, seconds }] of Object.entries(PHASES)) {
     await wire.call("set", { latency: LATENCY_MS, loss });
-    const [before] = await Promise.all([Promise.all(sides.map(totalsOf)), wire.call("takeBytes"), ...sides.map(figuresOf)]);
+    const [before] = await Promise.all([
+      Promise.all(sides.map(totalsOf)),
+      wire.call("takeBytes"),
+      ...sides.map(figuresOf),
+    ]);
     await sleep(1000 * seconds * effort);
-    const [after, bytes, ...measured] = await Promise.all([Promise.all(sides.map(totalsOf)), wire.call("takeBytes"), ...sides.map(figuresOf)]);
+    const [after, bytes, ...measured] = await Promise.all([
+      Promise.all(sides.map(totalsOf)),
+      wire.call("takeBytes"),
+      ...sides.map(figuresOf),
+    ]);
     const rate = (count: number): number => count / BOTS / seconds / effort;
     sides.forEach(({ name, ports: { port, udp = 0 } }, i) => {
       const { faults, checks, payload } = after[i];
-      const sizes = { ipBytes: rate(bytes[port] + (bytes[udp] ?? 0)), payloadBytes: rate(payload - before[i].payload) };
+      const sizes = {
+        ipBytes: rate(bytes[port] + (bytes[udp] ?? 0)),
+        payloadBytes: rate(payload - before[i].payload),
+      };
       for (const [key, value] of Object.entries({ ...measured[i], ...sizes, faults, checks }))
         figures[`${phase}.${name}.${key}`] = value;
     });
   }
-  const added = (name: string, key: string): number => figures[`lossy.${name}.${key}`] - figures[`clean.${name}.${key}`];
-  for (const key of ["patchP99", "outcomeP99"]) figures[`ratio.added.${key}`] = added("datagram", key) / added("websocket", key);
+  const added = (name: string, key: string): number =>
+    figures[`lossy.${name}.${key}`] - figures[`clean.${name}.${key}`];
+  for (const key of ["patchP99", "outcomeP99"])
+    figures[`ratio.added.${key}`] = added("datagram", key) / added("websocket", key);
   for (const key of ["ipBytes", "payloadBytes", "serverCpu"])
     figures[`ratio.clean.${key}`] = figures[`clean.datagram.${key}`] / figures[`clean.websocket.${key}`];
   return figures;

@@ -20,7 +20,14 @@ export function networkObstacle(): string | undefined {
   if (!existsSync("/dev/net/tun")) return "it needs Linux, with /dev/net/tun";
   if (spawnSync("sh", ["-c", "command -v ip && command -v socat"]).status !== 0)
     return "it needs ip and socat: sudo apt-get install iproute2 socat";
-  const { status, stderr } = spawnSync(UNSHARE[0], [...UNSHARE.slice(1), "ip", "tuntap", "add", "mode", "tun"]);
+  const { status, stderr } = spawnSync(UNSHARE[0], [
+    ...UNSHARE.slice(1),
+    "ip",
+    "tuntap",
+    "add",
+    "mode",
+    "tun",
+  ]);
   return status === 0 ? undefined : `this user cannot make a network namespace: ${String(stderr).trim()}`;
 }
 
@@ -30,6 +37,11 @@ export async function openNetwork(): Promise<Network> {
   if (obstacle !== undefined) throw new Error(`cannot make a lossy network: ${obstacle}`);
   const wire = startProcess<typeof methods>("loss/wire", UNSHARE);
   const { server, client } = await wire.call("start");
-  const enter = (pid: number): string[] => ["nsenter", `--target=${pid}`, "--net", ...(IS_ROOT ? [] : ["--user", "--preserve-credentials"])];
+  const enter = (pid: number): string[] => [
+    "nsenter",
+    `--target=${pid}`,
+    "--net",
+    ...(IS_ROOT ? [] : ["--user", "--preserve-credentials"]),
+  ];
   return { wire, onServer: enter(server), onClient: enter(client) };
 }

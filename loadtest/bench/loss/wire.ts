@@ -76,9 +76,16 @@ export const methods = {
     await once(holder.stdout as NodeJS.ReadableStream, "data");
     const [server, client] = [process.pid, holder.pid as number];
     ip(server, "link set lo up");
-    const toServer = await device("tunserver", lane(0, (packet) => toClient(packet)));
+    const toServer = await device(
+      "tunserver",
+      lane(0, (packet) => toClient(packet)),
+    );
     const toClient = await device("tunclient", lane(2, toServer));
-    const up = (name: string, address: string): string[] => [`addr add ${address}/24 dev ${name}`, `link set ${name} up`, `route add default dev ${name}`];
+    const up = (name: string, address: string): string[] => [
+      `addr add ${address}/24 dev ${name}`,
+      `link set ${name} up`,
+      `route add default dev ${name}`,
+    ];
     ip(server, `link set tunclient netns ${client}`, ...up("tunserver", SERVER_IP));
     ip(client, "link set lo up", ...up("tunclient", CLIENT_IP));
     return { server, client };

@@ -14,6 +14,14 @@ describe("rollcast loadtest", function () {
   this.timeout(PATIENCE_MS);
   afterEach(cleanUp);
 
+  it("plays on datagrams with simulated loss, and says for how much of the time", async () => {
+    const { code, report, stderr } = await loadtest("--clients 3 --light --duration 6 --udp 0 --loss 0.05")
+      .ended;
+    const { loss, datagramPercent } = report();
+    assert.deepEqual([code, loss], [0, 0.05], stderr);
+    assert.ok(datagramPercent! > 0, `${datagramPercent}% on datagrams`);
+  });
+
   it("plays over real sockets from several processes, and accounts for every command", async () => {
     const run = loadtest("--clients 6 --workers 2 --duration 3 --latency 80 --jitter 20");
     const { code, report, stderr } = await run.ended;
