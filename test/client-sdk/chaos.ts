@@ -89,7 +89,7 @@ export function runChaos(played, seed: number, udp = false) {
   const atRest = ({ client, events }) =>
     client.status === "connected" &&
     events.filter(({ status }) => status === "predicted").length ===
-      events.filter(({ first }) => !first).length &&
+      events.filter(({ first, changed }) => !first || changed).length &&
     [client.world, client.confirmed].every(
       (world) => JSON.stringify(syncedState(game, world)) === JSON.stringify(stateFor(match, client)),
     );

@@ -28,8 +28,9 @@ export function rollbacksOf(client) {
 /** Each effect came as predicted and was then settled, or came as confirmed alone. */
 export function assertSettledOnce(events) {
   const stories = new Map<number, string>();
-  for (const { id, status, first } of events) {
-    assert.equal(first, !stories.has(id));
+  for (const { id, status, first, changed } of events) {
+    // An amount that turns out different is played again, under the same id.
+    if (!changed || !stories.has(id)) assert.equal(first, !stories.has(id));
     stories.set(id, `${stories.get(id) ?? ""} ${status}`.trim());
   }
   for (const story of stories.values()) assert.match(story, /^(predicted (confirmed|cancelled)|confirmed)$/);
