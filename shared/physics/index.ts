@@ -1,0 +1,5 @@
+export type { PhysicsOptions, ShapeData, Space2d, Space3d } from "./model/options.ts";
+export { physics2d, physics3d, PhysicsSystems } from "./plugin.ts";
+export type { Physics } from "./plugin.ts";
+export type { Hit, Probe, Search } from "./scene/queries.ts";
+export type { JointOptions } from "./stepping/joints.ts";

@@ -1,0 +1,109 @@
+import { type ComponentValue, type Entity, observer, type Observer, system, systemSet, World } from "../ecs/index.ts";
+import { type GamePlugin, sync } from "../game/index.ts";
+import { scale } from "../math/vec3.ts";
+import { startEngine } from "./engine/rapier.ts";
+import type { PhysicsTypes } from "./model/components.ts";
+import type { PhysicsOptions, RapierModule, Space, Space2d, Space3d } from "./model/options.ts";
+import { lift, ZERO } from "./model/space.ts";
+import { castRay, castShape, type Hit, overlaps, type Probe, type Search } from "./scene/queries.ts";
+import { Scene } from "./scene/scene.ts";
+import { Setup } from "./scene/setup.ts";
+import { STEP_NAME } from "./stepping/faults.ts";
+import { strike } from "./stepping/forces.ts";
+import { checkJoint, joint, type JointOptions } from "./stepping/joints.ts";
+import { Stepper } from "./stepping/stepper.ts";
+
+const DEFAULT_TELEPORT = 5;
+
+/** The step, which is in `postUpdate`. Order a system of that phase before it or after it. */
+export const PhysicsSystems = systemSet("Rollcast_PhysicsSystems");
+
+/** A plugin for a game's `plugins`, with its components and its functions. */
+export interface Physics<S extends Space = Space, Name extends string = never> extends GamePlugin, PhysicsTypes<S, Name> {
+  /** Changes a dynamic body's or a character's velocity at once. With `at`, a point in the world, it turns a body too. */
+  applyImpulse(world: World, entity: Entity, impulse: S["vector"], at?: S["vector"]): void;
+  /** Pushes for one tick. Call it in each tick for which the force lasts. */
+  applyForce(world: World, entity: Entity, force: S["vector"], at?: S["vector"]): void;
+  /** Turns a dynamic body for one tick. */
+  applyTorque(world: World, entity: Entity, torque: S["spin"]): void;
+  /** The value of a `Joint` between two bodies as they stand now. Spawn it as an entity of its own. */
+  joint(world: World, options: JointOptions<S>): ComponentValue;
+  /** The first collider on the line from `from` to `from + motion`. */
+  castRay(world: World, from: S["vector"], motion: S["vector"], search?: Search): Hit<S> | undefined;
+  /** The first collider that a shape meets as it moves from `from` by `motion`. */
+  castShape(world: World, shape: Probe<S, Name>, from: S["vector"], motion: S["vector"], search?: Search): Hit<S> | undefined;
+  /** The colliders that a shape at `at` overlaps, in an order that is the same on both sides. */
+  overlaps(world: World, shape: Probe<S, Name>, at: S["vector"], search?: Search): Entity[];
+}
+
+/** Refuses a bad value as it is inserted, and ends a joint with either of its bodies. */
+function observersOf(setup: Setup): Observer[] {
+  const { Collider, Body, Joint, Position } = setup.types;
+  return [
+    observer("Rollcast_checkBody", { insert: [Collider, Body] }, ({ entity }, world) => {
+      const collider = world.get(entity, Collider);
+      if (collider) setup.solidOf(entity, collider, world.get(entity, Body));
+    }),
+    observer("Rollcast_checkJoint", { insert: Joint }, ({ entity, data }, world) => checkJoint(setup, world, entity, data)),
+    observer("Rollcast_endJoints", { remove: Collider }, ({ entity }, world) => {
+      for (const each of world.query(Joint)) {
+        const { a, b } = world.get(each, Joint) ?? {};
+        if (each === entity || (a !== entity && b !== entity)) continue;
+        if (world.has(each, Position)) world.remove(each, Joint);
+        else world.despawn(each);
+      }
+    }),
+  ];
+}
+
+async function physics(rapier: RapierModule, flat: boolean, options: PhysicsOptions<Space, string>): Promise<unknown> {
+  const setup = new Setup(await startEngine(rapier, flat), options);
+  const { Calm, ...types } = setup.types;
+  const { Position, Rotation, Velocity, Spin, Collider, Body, Asleep, Contacts, Joint, Character, Standing, Gravity } = types;
+  const { rewind, teleport = DEFAULT_TELEPORT } = options;
+  const scenes = new WeakMap<World, Scene>();
+  const sceneOf = (world: World): Scene => scenes.get(world) ?? (scenes.set(world, new Scene(world, setup)).get(world) as Scene);
+  const observers = observersOf(setup);
+  const plugin: Physics<Space3d, string> = {
+    ...types,
+    name: "Rollcast_physics",
+    sync: [
+      sync(Position, { interpolate: true, teleport, rewind, carriedBy: [Standing, "on"] }),
+      sync(Rotation, flat ? { angles: ["angle" as "x"], rewind } : { quaternion: ["x", "y", "z", "w"], rewind }),
+      sync(Joint, { follows: "a" }),
+      ...[Velocity, Spin, Collider, Body, Calm, Asleep, Contacts, Character, Standing, Gravity],
+    ],
+    build(world) {
+      const stepper = new Stepper(sceneOf(world));
+      world.register(Position, Rotation, Body, Asleep, Contacts, Joint, Character);
+      world.insertResource(Gravity(setup.vector(setup.gravity)));
+      world.addObservers(...observers);
+      world.addSystems("postUpdate", system(STEP_NAME, { world: World }, () => stepper.step()), { inSet: PhysicsSystems });
+    },
+    applyImpulse: (world, entity, impulse, at) => strike(setup, world, entity, lift(impulse), at && lift(at), ZERO),
+    applyForce: (world, entity, force, at) => plugin.applyImpulse(world, entity, scale(lift(force), world.time.delta), at),
+    applyTorque: (world, entity, torque) =>
+      strike(setup, world, entity, ZERO, undefined, scale(setup.liftSpin(torque), world.time.delta)),
+    joint: (world, given) => joint(setup, world, given),
+    castRay: (world, ...rest) => castRay(sceneOf(world), ...rest) as Hit<Space3d> | undefined,
+    castShape: (world, ...rest) => castShape(sceneOf(world), ...rest) as Hit<Space3d> | undefined,
+    overlaps: (world, ...rest) => overlaps(sceneOf(world), ...rest),
+  };
+  return plugin;
+}
+
+/** Makes a game's physics in 2D. `rapier` is the default export of `@dimforge/rapier2d-deterministic-compat`. */
+export function physics2d<Name extends string = never>(
+  rapier: RapierModule,
+  options: PhysicsOptions<Space2d, Name> = {},
+): Promise<Physics<Space2d, Name>> {
+  return physics(rapier, true, options) as Promise<Physics<Space2d, Name>>;
+}
+
+/** Makes a game's physics in 3D. `rapier` is the default export of `@dimforge/rapier3d-deterministic-compat`. */
+export function physics3d<Name extends string = never>(
+  rapier: RapierModule,
+  options: PhysicsOptions<Space3d, Name> = {},
+): Promise<Physics<Space3d, Name>> {
+  return physics(rapier, false, options) as Promise<Physics<Space3d, Name>>;
+}

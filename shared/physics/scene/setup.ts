@@ -1,0 +1,89 @@
+import type { Entity, World } from "../../ecs/index.ts";
+import { messageOf } from "../../game/plugin-tools.ts";
+import type { Vec3 } from "../../math/index.ts";
+import type { Engine } from "../engine/rapier.ts";
+import { type Solid, Solids } from "../engine/solids.ts";
+import { checkBody, checkCollider, checkVector, within } from "../model/checks.ts";
+import { type BodyValue, type ColliderValue, DEFAULT_LIMIT, defineTypes, type OwnTypes } from "../model/components.ts";
+import type { PhysicsOptions, Space } from "../model/options.ts";
+import { lift, type Pose, type Quaternion, turnOf, UNTURNED, ZERO } from "../model/space.ts";
+
+const DEFAULT_ITERATIONS = 8;
+const DEFAULT_GRAVITY: Vec3 = { x: 0, y: -9.81, z: 0 };
+const OPTIONS = ["gravity", "shapes", "iterations", "precision", "limit", "rewind", "teleport"];
+
+/** An error that names the entity at fault. */
+export function faultOf(entity: Entity, what: string, cause: unknown): RangeError {
+  return new RangeError(`entity ${entity} cannot be ${what}: ${messageOf(cause)}`, { cause });
+}
+
+/** What one call of `physics2d` or `physics3d` was told. Many worlds share it. */
+export class Setup {
+  readonly engine: Engine;
+  readonly flat: boolean;
+  readonly types: OwnTypes;
+  readonly solids: Solids;
+  readonly gravity: Vec3;
+  readonly iterations: number;
+  readonly limit: number;
+  /** The step of a position, or 0. */
+  readonly precision: number;
+  readonly rewind: boolean;
+
+  constructor(engine: Engine, options: PhysicsOptions<Space, string>) {
+    const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
+    if (unknown) throw new Error(`physics has no option "${unknown}"; it has ${OPTIONS.join(", ")}`);
+    const { gravity = DEFAULT_GRAVITY, iterations = DEFAULT_ITERATIONS, limit = DEFAULT_LIMIT, precision } = options;
+    checkVector("gravity", gravity, engine.flat);
+    this.engine = engine;
+    this.flat = engine.flat;
+    this.gravity = lift(gravity);
+    this.iterations = Math.floor(within("iterations", iterations, 1, 256));
+    this.limit = within("limit", limit, 1);
+    this.precision = precision === undefined ? 0 : within("precision", precision, 1 / 65536, 1 / 64);
+    this.rewind = options.rewind ?? false;
+    this.solids = new Solids(engine, options.shapes ?? {});
+    this.types = defineTypes(engine.flat, options);
+  }
+
+  /** A vector as the game has it: in 2D, without z. */
+  vector({ x, y, z }: Vec3): Vec3 {
+    return (this.flat ? { x, y } : { x, y, z }) as Vec3;
+  }
+
+  spin(spin: Vec3): Vec3 {
+    return (this.flat ? { angle: spin.z } : spin) as Vec3;
+  }
+
+  liftSpin(spin: Space["spin"]): Vec3 {
+    return "angle" in spin ? { x: 0, y: 0, z: spin.angle } : spin;
+  }
+
+  rotation({ x, y, z, w, angle }: Pose["turn"]): Quaternion {
+    return (this.flat ? { angle } : { x, y, z, w }) as Quaternion;
+  }
+
+  poseOf(world: World, entity: Entity): Pose {
+    const { Position, Rotation } = this.types;
+    return { at: lift(world.get(entity, Position) ?? ZERO), turn: turnOf(world.get(entity, Rotation) ?? UNTURNED) };
+  }
+
+  isWithinLimit({ x, y, z }: Vec3): boolean {
+    const { limit } = this;
+    return Math.abs(x) <= limit && Math.abs(y) <= limit && Math.abs(z) <= limit;
+  }
+
+  /** Throws, and names the entity, if Rapier must not be given these values. */
+  solidOf(entity: Entity, collider: ColliderValue, body: BodyValue | undefined): Solid {
+    try {
+      checkCollider(collider);
+      if (body) checkBody(body);
+      const solid = this.solids.of(collider);
+      if (solid.hollow && body?.kind === "dynamic")
+        throw new Error(`"${collider.shape}" has no inside, so give a dynamic body a hull or a compound`);
+      return solid;
+    } catch (error) {
+      throw faultOf(entity, body ? "a body" : "a collider", error);
+    }
+  }
+}
