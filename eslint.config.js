@@ -27,6 +27,7 @@ const PUBLIC_FILES = [
   "math/geometry",
   "math/math",
   "math/vec2",
+  "math/vec3",
 ];
 /** The `@internal` members through which code could reach into a world or a type. */
 const INTERNALS = "storage structure observers schedules layout cells hooks hidden bindParam advance started";
@@ -50,9 +51,9 @@ const noPower = {
   message: "Engines disagree on `**`. Multiply, or use pow from shared/math.",
 };
 
-/** A part of magic imports the public entry files of the parts below magic, and neither `higher` folders nor magic's top files. */
-const magicPart = (files, higher) => ({
-  files: [`shared/magic/${files}`],
+/** A part of a plugin imports the public entry files of the parts below it, and neither `higher` folders nor the plugin's top files. */
+const pluginPart = (files, higher, plugin = "magic") => ({
+  files: [`shared/${plugin}/${files}`],
   rules: {
     "@typescript-eslint/no-restricted-imports": [
       "error",
@@ -60,13 +61,13 @@ const magicPart = (files, higher) => ({
         patterns: [
           {
             regex: `^(\\.\\./)+(?!(${PUBLIC_FILES.join("|")})\\.ts$)(ecs|game|math|text)/`,
-            message: `Magic uses only what any plugin can. Import from ${PUBLIC_FILES.join(", ")}.`,
+            message: `This folder uses only what any plugin can. Import from ${PUBLIC_FILES.join(", ")}.`,
           },
           ...(higher
             ? [
                 {
                   regex: `^\\.\\./(${[...higher, "[^/]+$"].join("|")})`,
-                  message: "That is a higher part of magic.",
+                  message: `That is a higher part of ${plugin}.`,
                 },
               ]
             : []),
@@ -118,15 +119,27 @@ export default defineConfig(
     ["shared/ecs/**", "shared/math/**", "shared/text/**"],
     only("shared"),
     noPackages,
-    folders(["magic", "game", "protocol"], "ecs, math and text know nothing of spells or networks."),
+    folders(
+      ["magic", "physics", "game", "protocol"],
+      "ecs, math and text know nothing of spells or networks.",
+    ),
   ),
   imports(
     ["shared/game/**"],
     only("shared"),
     noPackages,
-    folders(["magic", "protocol"], "A game definition knows nothing of spells or the wire."),
+    folders(["magic", "physics", "protocol"], "A game definition knows nothing of spells or the wire."),
   ),
-  imports(["shared/magic/**"], only("shared"), noPackages, folders(["protocol"], "magic is a plugin.")),
+  imports(
+    ["shared/magic/**"],
+    only("shared"),
+    noPackages,
+    folders(["physics", "protocol"], "magic is a plugin."),
+  ),
+  imports(["shared/physics/**"], only("shared"), folders(["protocol"], "physics is a plugin."), {
+    ...noPackages,
+    allowTypeImports: true,
+  }),
   imports(["server/**"], only("shared", "server"), noOwnPackage),
   imports(["client-sdk/**"], only("shared", "client-sdk"), noNode, noOwnPackage),
   imports(["loadtest/**"], only("shared", "server", "client-sdk", "loadtest"), noOwnPackage),
@@ -186,19 +199,24 @@ export default defineConfig(
   part("client-sdk/prediction/**", { [`view|${SDK_TOP}`]: "nothing" }),
   part("client-sdk/view/**", { [SDK_TOP]: "nothing" }),
 
-  magicPart("**"),
-  magicPart("library/**", ["casting", "enchanting", "runes"]),
-  magicPart("{casting,enchanting}/**", ["runes"]),
-  magicPart("runes/**", []),
+  pluginPart("**"),
+  pluginPart("library/**", ["casting", "enchanting", "runes"]),
+  pluginPart("{casting,enchanting}/**", ["runes"]),
+  pluginPart("runes/**", []),
+  pluginPart("**", undefined, "physics"),
+  pluginPart("model/**", ["engine", "scene", "stepping"], "physics"),
+  pluginPart("engine/**", ["scene", "stepping"], "physics"),
+  pluginPart("scene/**", ["stepping"], "physics"),
+  pluginPart("stepping/**", [], "physics"),
   {
-    files: ["shared/magic/**"],
+    files: ["shared/magic/**", "shared/physics/**"],
     rules: {
       "no-restricted-syntax": [
         "error",
         noPower,
         {
           selector: `:matches(MemberExpression > .property, ObjectPattern > Property > .key)[name=/^(${INTERNALS.replaceAll(" ", "|")})$/]`,
-          message: "Magic uses only what any plugin can, and this member is internal.",
+          message: "This folder uses only what any plugin can, and this member is internal.",
         },
       ],
     },

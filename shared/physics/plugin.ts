@@ -1,4 +1,12 @@
-import { type ComponentValue, type Entity, observer, type Observer, system, systemSet, World } from "../ecs/index.ts";
+import {
+  type ComponentValue,
+  type Entity,
+  observer,
+  type Observer,
+  system,
+  systemSet,
+  World,
+} from "../ecs/index.ts";
 import { type GamePlugin, sync } from "../game/index.ts";
 import { scale } from "../math/vec3.ts";
 import { startEngine } from "./engine/rapier.ts";
@@ -19,7 +27,8 @@ const DEFAULT_TELEPORT = 5;
 export const PhysicsSystems = systemSet("Rollcast_PhysicsSystems");
 
 /** A plugin for a game's `plugins`, with its components and its functions. */
-export interface Physics<S extends Space = Space, Name extends string = never> extends GamePlugin, PhysicsTypes<S, Name> {
+export interface Physics<S extends Space = Space, Name extends string = never>
+  extends GamePlugin, PhysicsTypes<S, Name> {
   /** Changes a dynamic body's or a character's velocity at once. With `at`, a point in the world, it turns a body too. */
   applyImpulse(world: World, entity: Entity, impulse: S["vector"], at?: S["vector"]): void;
   /** Pushes for one tick. Call it in each tick for which the force lasts. */
@@ -31,7 +40,13 @@ export interface Physics<S extends Space = Space, Name extends string = never> e
   /** The first collider on the line from `from` to `from + motion`. */
   castRay(world: World, from: S["vector"], motion: S["vector"], search?: Search): Hit<S> | undefined;
   /** The first collider that a shape meets as it moves from `from` by `motion`. */
-  castShape(world: World, shape: Probe<S, Name>, from: S["vector"], motion: S["vector"], search?: Search): Hit<S> | undefined;
+  castShape(
+    world: World,
+    shape: Probe<S, Name>,
+    from: S["vector"],
+    motion: S["vector"],
+    search?: Search,
+  ): Hit<S> | undefined;
   /** The colliders that a shape at `at` overlaps, in an order that is the same on both sides. */
   overlaps(world: World, shape: Probe<S, Name>, at: S["vector"], search?: Search): Entity[];
 }
@@ -44,7 +59,9 @@ function observersOf(setup: Setup): Observer[] {
       const collider = world.get(entity, Collider);
       if (collider) setup.solidOf(entity, collider, world.get(entity, Body));
     }),
-    observer("Rollcast_checkJoint", { insert: Joint }, ({ entity, data }, world) => checkJoint(setup, world, entity, data)),
+    observer("Rollcast_checkJoint", { insert: Joint }, ({ entity, data }, world) =>
+      checkJoint(setup, world, entity, data),
+    ),
     observer("Rollcast_endJoints", { remove: Collider }, ({ entity }, world) => {
       for (const each of world.query(Joint)) {
         const { a, b } = world.get(each, Joint) ?? {};
@@ -56,20 +73,41 @@ function observersOf(setup: Setup): Observer[] {
   ];
 }
 
-async function physics(rapier: RapierModule, flat: boolean, options: PhysicsOptions<Space, string>): Promise<unknown> {
+async function physics(
+  rapier: RapierModule,
+  flat: boolean,
+  options: PhysicsOptions<Space, string>,
+): Promise<unknown> {
   const setup = new Setup(await startEngine(rapier, flat), options);
   const { Calm, ...types } = setup.types;
-  const { Position, Rotation, Velocity, Spin, Collider, Body, Asleep, Contacts, Joint, Character, Standing, Gravity } = types;
+  const {
+    Position,
+    Rotation,
+    Velocity,
+    Spin,
+    Collider,
+    Body,
+    Asleep,
+    Contacts,
+    Joint,
+    Character,
+    Standing,
+    Gravity,
+  } = types;
   const { rewind, teleport = DEFAULT_TELEPORT } = options;
   const scenes = new WeakMap<World, Scene>();
-  const sceneOf = (world: World): Scene => scenes.get(world) ?? (scenes.set(world, new Scene(world, setup)).get(world) as Scene);
+  const sceneOf = (world: World): Scene =>
+    scenes.get(world) ?? (scenes.set(world, new Scene(world, setup)).get(world) as Scene);
   const observers = observersOf(setup);
   const plugin: Physics<Space3d, string> = {
     ...types,
     name: "Rollcast_physics",
     sync: [
       sync(Position, { interpolate: true, teleport, rewind, carriedBy: [Standing, "on"] }),
-      sync(Rotation, flat ? { angles: ["angle" as "x"], rewind } : { quaternion: ["x", "y", "z", "w"], rewind }),
+      sync(
+        Rotation,
+        flat ? { angles: ["angle" as "x"], rewind } : { quaternion: ["x", "y", "z", "w"], rewind },
+      ),
       sync(Joint, { follows: "a" }),
       ...[Velocity, Spin, Collider, Body, Calm, Asleep, Contacts, Character, Standing, Gravity],
     ],
@@ -78,10 +116,16 @@ async function physics(rapier: RapierModule, flat: boolean, options: PhysicsOpti
       world.register(Position, Rotation, Body, Asleep, Contacts, Joint, Character);
       world.insertResource(Gravity(setup.vector(setup.gravity)));
       world.addObservers(...observers);
-      world.addSystems("postUpdate", system(STEP_NAME, { world: World }, () => stepper.step()), { inSet: PhysicsSystems });
+      world.addSystems(
+        "postUpdate",
+        system(STEP_NAME, { world: World }, () => stepper.step()),
+        { inSet: PhysicsSystems },
+      );
     },
-    applyImpulse: (world, entity, impulse, at) => strike(setup, world, entity, lift(impulse), at && lift(at), ZERO),
-    applyForce: (world, entity, force, at) => plugin.applyImpulse(world, entity, scale(lift(force), world.time.delta), at),
+    applyImpulse: (world, entity, impulse, at) =>
+      strike(setup, world, entity, lift(impulse), at && lift(at), ZERO),
+    applyForce: (world, entity, force, at) =>
+      plugin.applyImpulse(world, entity, scale(lift(force), world.time.delta), at),
     applyTorque: (world, entity, torque) =>
       strike(setup, world, entity, ZERO, undefined, scale(setup.liftSpin(torque), world.time.delta)),
     joint: (world, given) => joint(setup, world, given),

@@ -23,7 +23,9 @@ export async function startEngine(module: RapierModule, flat: boolean): Promise<
     throw new Error(`${caller} takes Rapier as its first argument: import RAPIER from "${name}"`);
   await module.init();
   if (module.version() !== VERSION)
-    throw new Error(`${caller} needs Rapier ${VERSION}, got ${module.version()}: npm install -E ${name}@${VERSION}`);
+    throw new Error(
+      `${caller} needs Rapier ${VERSION}, got ${module.version()}: npm install -E ${name}@${VERSION}`,
+    );
   return {
     rapier: module as Rapier,
     flat,

@@ -44,10 +44,14 @@ function mesh({ rapier, flat }: Engine, data: MeshShape): Outline {
   const given = Array.from(data.indices ?? inOrder);
   const corners = flat ? 2 : 3;
   if (given.length % corners !== 0) throw new RangeError(`its indices must come ${corners} at a time`);
-  given.forEach((index, i) => within(`indices[${i}]`, Number.isInteger(index) ? index : NaN, 0, points.length - 1));
+  given.forEach((index, i) =>
+    within(`indices[${i}]`, Number.isInteger(index) ? index : NaN, 0, points.length - 1),
+  );
   // Exported models often have triangles of no area, which have no normal.
   const kept = given.filter((_, i) => {
-    const [a, b, c] = given.slice(i - (i % corners), i - (i % corners) + corners).map((index) => points[index]);
+    const [a, b, c] = given
+      .slice(i - (i % corners), i - (i % corners) + corners)
+      .map((index) => points[index]);
     return length(flat ? sub(b, a) : cross(sub(b, a), sub(c, a))) > 1e-9;
   });
   if (kept.length === 0) throw new RangeError(`it has no ${flat ? "line" : "triangle"} of any size`);
@@ -61,11 +65,16 @@ function mesh({ rapier, flat }: Engine, data: MeshShape): Outline {
 }
 
 /** Rapier's own height field cannot be asked for a contact, so it is made a mesh. */
-export function meshOfHeights({ heights, width, depth, columns }: HeightFieldShape, flat: boolean): MeshShape {
+export function meshOfHeights(
+  { heights, width, depth, columns }: HeightFieldShape,
+  flat: boolean,
+): MeshShape {
   const across = flat ? heights?.length : (columns ?? Math.sqrt(heights?.length));
   const rows = heights?.length / across;
   if (!Number.isInteger(across) || !Number.isInteger(rows) || across < 2 || (!flat && rows < 2))
-    throw new RangeError(`its heights must be ${flat ? "at least 2" : "at least 2 rows, each of 2 or more columns"}`);
+    throw new RangeError(
+      `its heights must be ${flat ? "at least 2" : "at least 2 rows, each of 2 or more columns"}`,
+    );
   const [xs, zs] = [size("its width", width), flat ? 0 : size("its depth", depth)];
   const points: number[] = [];
   const indices: number[] = [];
@@ -119,13 +128,25 @@ export function outlineOf(engine: Engine, data: ShapeData): Outline {
     case "cylinder": {
       const [radius, y] = [size("its radius", data.radius), size("its height", data.height) / 2];
       if (data.shape === "cylinder")
-        return centered(flat ? new rapier.Cuboid(radius, y, 0) : new rapier.Cylinder(y, radius), radius, y, radius);
-      if (y < radius) throw new RangeError(`its height must be at least twice its radius, got ${data.height}`);
-      return centered(y > radius ? new rapier.Capsule(y - radius, radius) : new rapier.Ball(y), radius, y, radius);
+        return centered(
+          flat ? new rapier.Cuboid(radius, y, 0) : new rapier.Cylinder(y, radius),
+          radius,
+          y,
+          radius,
+        );
+      if (y < radius)
+        throw new RangeError(`its height must be at least twice its radius, got ${data.height}`);
+      return centered(
+        y > radius ? new rapier.Capsule(y - radius, radius) : new rapier.Ball(y),
+        radius,
+        y,
+        radius,
+      );
     }
     case "hull": {
       const points = pointsOf(data.points, flat);
-      if (!hasInside(points, flat)) throw new RangeError(`its points are all ${flat ? "on one line" : "in one plane"}`);
+      if (!hasInside(points, flat))
+        throw new RangeError(`its points are all ${flat ? "on one line" : "in one plane"}`);
       const Hull = rapier[(flat ? "ConvexPolygon" : "ConvexPolyhedron") as "ConvexPolyhedron"];
       return { shape: new Hull(Float32Array.from(data.points)), bounds: boundsAround(points) };
     }

@@ -77,7 +77,9 @@ export class Solid {
   }
 
   boundsAt(pose: Pose): Bounds {
-    return this.data.shape === "ball" ? { center: pose.at, half: this.#bounds.half } : boundsAt(this.#bounds, pose);
+    return this.data.shape === "ball"
+      ? { center: pose.at, half: this.#bounds.half }
+      : boundsAt(this.#bounds, pose);
   }
 
   /** Frees the engine's copy. The next use builds it again. */
@@ -113,7 +115,9 @@ export class Solids {
     let solid = this.#named.get(shape) ?? this.#simple.get(key);
     if (solid) return solid;
     if (!(SIMPLE_SHAPES as readonly string[]).includes(shape))
-      throw new RangeError(`there is no shape ${show(shape)}; use ${[...SIMPLE_SHAPES, ...this.#named.keys()].join(", ")}`);
+      throw new RangeError(
+        `there is no shape ${show(shape)}; use ${[...SIMPLE_SHAPES, ...this.#named.keys()].join(", ")}`,
+      );
     if (this.#simple.size >= MOST_KEPT) this.#simple.clear();
     solid = new Solid(this.#engine, { shape, radius, width, height, depth } as ShapeData, this.#built);
     this.#simple.set(key, solid);
@@ -130,7 +134,14 @@ export class Solids {
   /** Where two solids are nearest, if they are within `margin`. */
   touch(a: Placed, b: Placed, margin: number): Touch | undefined {
     const { rotation } = this.#engine;
-    const found = a.solid.borrowed.contactShape(a.at, rotation(a.turn), b.solid.borrowed, b.at, rotation(b.turn), margin);
+    const found = a.solid.borrowed.contactShape(
+      a.at,
+      rotation(a.turn),
+      b.solid.borrowed,
+      b.at,
+      rotation(b.turn),
+      margin,
+    );
     if (!found || !(found.distance <= margin)) return undefined;
     const [point, normal] = [lift(found.point2), lift(found.normal2)];
     return Number.isFinite(dot(point, normal))
@@ -154,11 +165,21 @@ export class Solids {
 
   ray(from: Vec3, motion: Vec3, { solid, at, turn }: Placed): Strike | undefined {
     const { rapier, rotation } = this.#engine;
-    const found = solid.borrowed.castRayAndGetNormal(new rapier.Ray(from, motion), at, rotation(turn), 1, true);
+    const found = solid.borrowed.castRayAndGetNormal(
+      new rapier.Ray(from, motion),
+      at,
+      rotation(turn),
+      1,
+      true,
+    );
     if (!found || !(found.timeOfImpact <= 1)) return undefined;
     const fraction = found.timeOfImpact + 0;
     const normal = lift(found.normal);
     const known = Number.isFinite(dot(normal, normal));
-    return { fraction, point: add(from, scale(motion, fraction)), normal: known ? normalizeOrZero(normal) : ZERO };
+    return {
+      fraction,
+      point: add(from, scale(motion, fraction)),
+      normal: known ? normalizeOrZero(normal) : ZERO,
+    };
   }
 }

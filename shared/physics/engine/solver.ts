@@ -95,13 +95,16 @@ export class Solver {
       : value.kind === "ball"
         ? JointData.spherical(anchorB, anchorA)
         : JointData.fixed(anchorB, frameB, anchorA, frameA);
-    const base = b ?? this.#addBody({ at: ZERO, turn: UNTURNED, velocity: ZERO, spin: ZERO }, undefined, "fixed");
+    const base =
+      b ?? this.#addBody({ at: ZERO, turn: UNTURNED, velocity: ZERO, spin: ZERO }, undefined, "fixed");
     // `b` goes first, so that limits and motors say how `a` turns.
     const joint = impulseJoints.createJoint(bodies, data, base, a, false) as Rapier.RevoluteImpulseJoint;
     joint.setContactsEnabled(value.collide);
     if (value.kind !== "hinge") return;
-    joint.setLocalFrame1(anchorB, frameB);
-    joint.setLocalFrame2(anchorA, frameA);
+    const frames = [frameB, frameA].map(rapier.RotationOps.intoRaw);
+    impulseJoints.raw.jointSetFrameX1(joint.handle, frames[0]);
+    impulseJoints.raw.jointSetFrameX2(joint.handle, frames[1]);
+    for (const frame of frames) frame.free();
     if (value.limits) joint.setLimits(value.limits.min, value.limits.max);
     if (value.motorTorque === 0) return;
     joint.configureMotorVelocity(value.motorSpeed, MOTOR_GAIN);
@@ -116,7 +119,13 @@ export class Solver {
     parameters.contact_natural_frequency = CONTACT_HERTZ;
     world.physicsPipeline.step(
       ...([world.gravity, parameters, world.islands, world.broadPhase, world.narrowPhase] as const),
-      ...([world.bodies, world.colliders, world.impulseJoints, world.multibodyJoints, world.ccdSolver] as const),
+      ...([
+        world.bodies,
+        world.colliders,
+        world.impulseJoints,
+        world.multibodyJoints,
+        world.ccdSolver,
+      ] as const),
     );
   }
 
@@ -139,7 +148,12 @@ export class Solver {
     const spun = raw.rbAngvel(handle, read) as unknown as number;
     const spin = flat ? { x: 0, y: 0, z: spun } : this.#vectorRead();
     const angle = raw.rbRotation(handle, read) as unknown as number;
-    return { at, velocity, spin, rotation: flat ? { angle } : { x: read[0], y: read[1], z: read[2], w: read[3] } };
+    return {
+      at,
+      velocity,
+      spin,
+      rotation: flat ? { angle } : { x: read[0], y: read[1], z: read[2], w: read[3] },
+    };
   }
 
   #vectorRead(): Vec3 {
@@ -155,12 +169,21 @@ export class Solver {
     return vector;
   }
 
-  #addBody(state: Moving & { at: Vec3; turn: Turn }, body: BodyValue | undefined, kind: BodyValue["kind"]): number {
+  #addBody(
+    state: Moving & { at: Vec3; turn: Turn },
+    body: BodyValue | undefined,
+    kind: BodyValue["kind"],
+  ): number {
     const { rapier, flat, rotation } = this.#engine;
     const { Dynamic, Fixed, KinematicVelocityBased } = rapier.RigidBodyType;
     const type = kind === "dynamic" ? Dynamic : kind === "fixed" ? Fixed : KinematicVelocityBased;
-    const { gravityScale = 1, damping = 0, spinDamping = 0, lockRotation = false, ccd = false } =
-      kind === "dynamic" && body ? body : {};
+    const {
+      gravityScale = 1,
+      damping = 0,
+      spinDamping = 0,
+      lockRotation = false,
+      ccd = false,
+    } = kind === "dynamic" && body ? body : {};
     const [zero, unturned, turns] = [this.#vectors[0], this.#unturned, !lockRotation];
     const at = this.#lend(1, state.at);
     const velocity = kind === "fixed" ? zero : this.#lend(2, state.velocity);

@@ -42,7 +42,10 @@ const COLLIDER = {
 };
 
 const CHARACTER = {
-  maxSlope: field.f32.range(0, 1.5).default(0.8).describe("The steepest ground that it stands on, in radians."),
+  maxSlope: field.f32
+    .range(0, 1.5)
+    .default(0.8)
+    .describe("The steepest ground that it stands on, in radians."),
   stepHeight: field.f32.range(0).default(0.3).describe("It walks up and down steps this high."),
 };
 
@@ -128,15 +131,29 @@ export function defineTypes(flat: boolean, options: PhysicsOptions<Space, string
   const Collider = component("Rollcast_Collider", { shape, ...COLLIDER }, { requires: [Position, Rotation] });
   const Body = component("Rollcast_Body", BODY, { requires: [Collider, Velocity, Spin, Calm] });
   const Standing = component("Rollcast_Standing", { on: field.entity });
-  const walker = [Body({ kind: "kinematic", mass: 70 }), Collider({ shape: "capsule", radius: 0.4, height: 1.8 })];
+  const walker = [
+    Body({ kind: "kinematic", mass: 70 }),
+    Collider({ shape: "capsule", radius: 0.4, height: 1.8 }),
+  ];
   return {
     ...{ Position, Rotation, Velocity, Spin, Calm, Collider, Body, Standing },
     Asleep: component("Rollcast_Asleep", { on: field.list(field.entity), mark: field.u32 }),
     Contacts: component("Rollcast_Contacts", { others: field.list(field.entity) }),
-    Joint: component("Rollcast_Joint", { ...JOINT, anchorA: point, anchorB: point, frameA: frame, frameB: frame }),
+    Joint: component("Rollcast_Joint", {
+      ...JOINT,
+      anchorA: point,
+      anchorB: point,
+      frameA: frame,
+      frameB: frame,
+    }),
     Character: component("Rollcast_Character", CHARACTER, { requires: [...walker, Standing] }),
     Gravity: resource("Rollcast_Gravity", vector(field.f32.range(-FASTEST, FASTEST))),
-    ContactBegan: event("Rollcast_ContactBegan", { other: field.entity, point, normal: point, speed: field.f32 }),
+    ContactBegan: event("Rollcast_ContactBegan", {
+      other: field.entity,
+      point,
+      normal: point,
+      speed: field.f32,
+    }),
     ContactEnded: event("Rollcast_ContactEnded", { other: field.entity }),
   };
 }

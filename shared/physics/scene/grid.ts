@@ -13,7 +13,7 @@ export interface Gridded {
 
 interface Level<T> {
   readonly width: number;
-  readonly cells: Map<number, T[]>;
+  readonly squares: Map<number, T[]>;
 }
 
 /** Cells that are 32,768 apart share a key, which costs only a few more tests. */
@@ -37,25 +37,25 @@ export class Grid<T extends Gridded> {
     const extent = 2 * Math.max(half.x, this.#across(half));
     let [level, width] = [0, SMALLEST_CELL];
     for (; ; level++, width *= LEVEL_FACTOR) {
-      this.#levels[level] ??= { width, cells: new Map() };
+      this.#levels[level] ??= { width, squares: new Map() };
       if (width >= extent) break;
     }
     const cell = keyOf(Math.floor(center.x / width), Math.floor(this.#across(center) / width));
     if (item.level === level && item.cell === cell) return;
     this.remove(item);
-    const { cells } = this.#levels[level];
-    if (cells.get(cell)?.push(item) === undefined) cells.set(cell, [item]);
+    const { squares } = this.#levels[level];
+    if (squares.get(cell)?.push(item) === undefined) squares.set(cell, [item]);
     item.level = level;
     item.cell = cell;
   }
 
   remove(item: T): void {
     if (item.level < 0) return;
-    const { cells } = this.#levels[item.level];
-    const items = cells.get(item.cell) as T[];
+    const { squares } = this.#levels[item.level];
+    const items = squares.get(item.cell) as T[];
     items[items.indexOf(item)] = items[items.length - 1];
     items.pop();
-    if (items.length === 0) cells.delete(item.cell);
+    if (items.length === 0) squares.delete(item.cell);
     item.level = -1;
   }
 
@@ -64,23 +64,24 @@ export class Grid<T extends Gridded> {
     const found: T[] = [];
     const { center, half } = bounds;
     const [middle, reach] = [this.#across(center), this.#across(half)];
-    for (const { width, cells } of this.#levels) {
-      if (cells.size === 0) continue;
+    for (const { width, squares } of this.#levels) {
+      if (squares.size === 0) continue;
       const left = Math.floor((center.x - half.x) / width - 0.501);
       const right = Math.floor((center.x + half.x) / width + 0.501);
       const low = Math.floor((middle - reach) / width - 0.501);
       const high = Math.floor((middle + reach) / width + 0.501);
-      if ((right - left + 1) * (high - low + 1) >= Math.min(cells.size, 0x8000)) {
-        for (const items of cells.values()) gather(items, bounds, found);
+      if ((right - left + 1) * (high - low + 1) >= Math.min(squares.size, 0x8000)) {
+        for (const items of squares.values()) gather(items, bounds, found);
         continue;
       }
       for (let column = left; column <= right; column++)
-        for (let row = low; row <= high; row++) gather(cells.get(keyOf(column, row)), bounds, found);
+        for (let row = low; row <= high; row++) gather(squares.get(keyOf(column, row)), bounds, found);
     }
     return found;
   }
 }
 
 function gather<T extends Gridded>(items: readonly T[] | undefined, bounds: Bounds, into: T[]): void {
-  if (items) for (let i = 0; i < items.length; i++) if (boundsMeet(items[i].bounds, bounds)) into.push(items[i]);
+  if (items)
+    for (let i = 0; i < items.length; i++) if (boundsMeet(items[i].bounds, bounds)) into.push(items[i]);
 }

@@ -6,7 +6,16 @@ import type { Placed, ShapeChoice, Solid, Strike } from "../engine/solids.ts";
 import { checkVector, coordinate } from "../model/checks.ts";
 import { ALL_LAYERS } from "../model/components.ts";
 import type { Space } from "../model/options.ts";
-import { type AnyVector, type Bounds, boundsMeet, isZero, lift, swept, turnOf, ZERO } from "../model/space.ts";
+import {
+  type AnyVector,
+  type Bounds,
+  boundsMeet,
+  isZero,
+  lift,
+  swept,
+  turnOf,
+  ZERO,
+} from "../model/space.ts";
 import type { Piece } from "./piece.ts";
 import type { Scene } from "./scene.ts";
 
@@ -62,7 +71,10 @@ function candidates(scene: Scene, start: Bounds, motion: Vec3, search: Search): 
   const path = swept(start, motion, SLACK);
   const found = new Set(scene.near(path));
   if (seen < world.tick) {
-    const largest = scene.bodies.reduce((most, { solid, fault }) => (fault ? most : Math.max(most, solid.reach)), 0);
+    const largest = scene.bodies.reduce(
+      (most, { solid, fault }) => (fault ? most : Math.max(most, solid.reach)),
+      0,
+    );
     const reach = largest + start.half.x + start.half.y + SLACK;
     for (const entity of seenNear(world, seen, Position, start.center, motion, reach)) {
       const piece = scene.get(entity);
@@ -74,7 +86,9 @@ function candidates(scene: Scene, start: Bounds, motion: Vec3, search: Search): 
   return scene.sort([...found].filter(wanted)).flatMap((piece): [Entity, Placed][] => {
     const { entity, solid } = piece;
     const then = piece.body && seen < world.tick ? rewind(world, seen, entity, Position) : undefined;
-    const placed = then ? { solid, at: lift(then), turn: turnOf(rewind(world, seen, entity, Rotation)) } : piece;
+    const placed = then
+      ? { solid, at: lift(then), turn: turnOf(rewind(world, seen, entity, Rotation)) }
+      : piece;
     const bounds = then ? solid.boundsAt(placed) : piece.bounds;
     if (!boundsMeet(bounds, path) || !passes(start, motion, bounds)) return [];
     return typeof ignore === "function" && ignore(entity) ? [] : [[entity, placed]];
@@ -91,7 +105,9 @@ function firstHit(
     const strike = test(target);
     if (strike && (!first || strike.fraction < first.fraction)) first = { entity, ...strike };
   }
-  return first && { ...first, point: scene.setup.vector(first.point), normal: scene.setup.vector(first.normal) };
+  return (
+    first && { ...first, point: scene.setup.vector(first.point), normal: scene.setup.vector(first.normal) }
+  );
 }
 
 function vectorOf({ setup }: Scene, what: string, vector: AnyVector): Vec3 {
@@ -111,19 +127,31 @@ function place(scene: Scene, probe: Probe, at: AnyVector): Placed {
   return { solid, at: vectorOf(scene, "the place of a shape", at), turn: turnOf(probe.rotation) };
 }
 
-export function castRay(scene: Scene, from: AnyVector, along: AnyVector, search: Search = {}): Hit | undefined {
+export function castRay(
+  scene: Scene,
+  from: AnyVector,
+  along: AnyVector,
+  search: Search = {},
+): Hit | undefined {
   const [center, motion] = [vectorOf(scene, "a ray's start", from), vectorOf(scene, "a ray's motion", along)];
   if (isZero(motion)) return undefined;
   const among = candidates(scene, { center, half: ZERO }, motion, search);
   return firstHit(scene, among, (target) => scene.setup.solids.ray(center, motion, target));
 }
 
-export function castShape(scene: Scene, probe: Probe, from: AnyVector, along: AnyVector, search: Search = {}): Hit | undefined {
+export function castShape(
+  scene: Scene,
+  probe: Probe,
+  from: AnyVector,
+  along: AnyVector,
+  search: Search = {},
+): Hit | undefined {
   const { solids } = scene.setup;
   const [mover, motion] = [place(scene, probe, from), vectorOf(scene, "a cast's motion", along)];
   return firstHit(scene, candidates(scene, mover.solid.boundsAt(mover), motion, search), (target) => {
     const inside = solids.touch(mover, target, 0);
-    if (inside && (inside.distance < 0 || isZero(motion))) return { fraction: 0, point: inside.point, normal: inside.normal };
+    if (inside && (inside.distance < 0 || isZero(motion)))
+      return { fraction: 0, point: inside.point, normal: inside.normal };
     return isZero(motion) ? undefined : solids.sweep(mover, motion, target, 0, true);
   });
 }

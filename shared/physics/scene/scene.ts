@@ -1,4 +1,4 @@
-import { Disabled, type Entity, type Query, query, revisionOf, type StoredType, type World } from "../../ecs/index.ts";
+import { Disabled, type Entity, type Query, query, revisionOf, type World } from "../../ecs/index.ts";
 import { Cause, causes } from "../../game/index.ts";
 import { sameData } from "../../game/plugin-tools.ts";
 import type { Vec3 } from "../../math/index.ts";
@@ -8,6 +8,7 @@ import { Grid } from "./grid.ts";
 import { Piece } from "./piece.ts";
 import { faultOf, type Setup } from "./setup.ts";
 
+type StoredType = Parameters<typeof revisionOf>[1];
 type Column = { readonly [slot: number]: number };
 type Columns = Partial<Record<"x" | "y" | "z" | "w" | "angle", Column>>;
 
@@ -17,7 +18,8 @@ export function watcher(world: World, ...types: (StoredType | [StoredType, "memb
   return () => {
     const before = last;
     last = 0;
-    for (const type of types) last += Array.isArray(type) ? revisionOf(world, ...type) : revisionOf(world, type);
+    for (const type of types)
+      last += Array.isArray(type) ? revisionOf(world, ...type) : revisionOf(world, type);
     return last !== before;
   };
 }
@@ -57,7 +59,10 @@ export class Scene {
     this.#grid = new Grid(setup.flat);
     this.#colliders = world.select(query({ at: Position, turn: Rotation }, { with: [Collider] }));
     this.#movers = world.select(query({ velocity: Velocity, spin: Spin }, { with: [Body] }));
-    const members = [Position, Rotation, Velocity, Spin].map((type): [StoredType, "members"] => [type, "members"]);
+    const members = [Position, Rotation, Velocity, Spin].map((type): [StoredType, "members"] => [
+      type,
+      "members",
+    ]);
     this.#changed = {
       kinds: watcher(world, Collider, Body, Disabled, ...members),
       poses: watcher(world, Position, Rotation),
@@ -138,13 +143,17 @@ export class Scene {
         const piece = bySlot[slot] as Piece;
         const { at: was, stored } = piece;
         const turned =
-          stored[0] !== first[slot] || (!flat && (stored[1] !== y[slot] || stored[2] !== z[slot] || stored[3] !== w[slot]));
-        if (!changed && !turned && was.x === xs[slot] && was.y === ys[slot] && (flat || was.z === zs[slot])) continue;
+          stored[0] !== first[slot] ||
+          (!flat && (stored[1] !== y[slot] || stored[2] !== z[slot] || stored[3] !== w[slot]));
+        if (!changed && !turned && was.x === xs[slot] && was.y === ys[slot] && (flat || was.z === zs[slot]))
+          continue;
         piece.at = { x: xs[slot], y: ys[slot], z: flat ? 0 : zs[slot] };
         if (turned) {
           stored[0] = first[slot];
           if (!flat) [stored[1], stored[2], stored[3]] = [y[slot], z[slot], w[slot]];
-          piece.turn = turnOf(flat ? { angle: stored[0] } : { x: stored[0], y: stored[1], z: stored[2], w: stored[3] });
+          piece.turn = turnOf(
+            flat ? { angle: stored[0] } : { x: stored[0], y: stored[1], z: stored[2], w: stored[3] },
+          );
         }
         this.#place(piece, changed);
       }
@@ -193,7 +202,8 @@ export class Scene {
   #noteChange(piece: Piece): void {
     piece.changedAt = this.clock;
     if (!piece.isAwake) this.restChangedAt = this.clock;
-    if (!piece.dynamic && !this.world.has(piece.entity, this.setup.types.Character)) this.levelChangedAt = this.clock;
+    if (!piece.dynamic && !this.world.has(piece.entity, this.setup.types.Character))
+      this.levelChangedAt = this.clock;
   }
 
   #dropAbsent(): void {
@@ -215,7 +225,8 @@ export class Scene {
 
   #readSleep(): void {
     const { Asleep } = this.setup.types;
-    for (const piece of this.bodies) piece.asleep = piece.dynamic ? this.world.get(piece.entity, Asleep) : undefined;
+    for (const piece of this.bodies)
+      piece.asleep = piece.dynamic ? this.world.get(piece.entity, Asleep) : undefined;
     this.restChangedAt = this.clock;
   }
 }

@@ -4,7 +4,13 @@ import type { Vec3 } from "../../math/index.ts";
 import type { Engine } from "../engine/rapier.ts";
 import { type Solid, Solids } from "../engine/solids.ts";
 import { checkBody, checkCollider, checkVector, within } from "../model/checks.ts";
-import { type BodyValue, type ColliderValue, DEFAULT_LIMIT, defineTypes, type OwnTypes } from "../model/components.ts";
+import {
+  type BodyValue,
+  type ColliderValue,
+  DEFAULT_LIMIT,
+  defineTypes,
+  type OwnTypes,
+} from "../model/components.ts";
 import type { PhysicsOptions, Space } from "../model/options.ts";
 import { lift, type Pose, type Quaternion, turnOf, UNTURNED, ZERO } from "../model/space.ts";
 
@@ -33,7 +39,12 @@ export class Setup {
   constructor(engine: Engine, options: PhysicsOptions<Space, string>) {
     const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
     if (unknown) throw new Error(`physics has no option "${unknown}"; it has ${OPTIONS.join(", ")}`);
-    const { gravity = DEFAULT_GRAVITY, iterations = DEFAULT_ITERATIONS, limit = DEFAULT_LIMIT, precision } = options;
+    const {
+      gravity = DEFAULT_GRAVITY,
+      iterations = DEFAULT_ITERATIONS,
+      limit = DEFAULT_LIMIT,
+      precision,
+    } = options;
     checkVector("gravity", gravity, engine.flat);
     this.engine = engine;
     this.flat = engine.flat;
@@ -65,7 +76,10 @@ export class Setup {
 
   poseOf(world: World, entity: Entity): Pose {
     const { Position, Rotation } = this.types;
-    return { at: lift(world.get(entity, Position) ?? ZERO), turn: turnOf(world.get(entity, Rotation) ?? UNTURNED) };
+    return {
+      at: lift(world.get(entity, Position) ?? ZERO),
+      turn: turnOf(world.get(entity, Rotation) ?? UNTURNED),
+    };
   }
 
   isWithinLimit({ x, y, z }: Vec3): boolean {

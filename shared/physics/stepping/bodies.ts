@@ -41,7 +41,9 @@ function gather(scene: Scene, joints: Joints, sleep: Sleep): Cast {
     const motion = scale(piece.velocity, delta);
     const sweep = length(piece.spin) * delta * piece.solid.reach;
     const gap = CONTACT_GAP + length(motion) + sweep;
-    for (const other of scene.near(swept(piece.bounds, motion, WALL_MARGIN + Math.min(sweep, piece.solid.reach)))) {
+    for (const other of scene.near(
+      swept(piece.bounds, motion, WALL_MARGIN + Math.min(sweep, piece.solid.reach)),
+    )) {
       if (other.isAwake || !piece.blocks(other)) continue;
       if (!other.dynamic) {
         if (piece.dynamic) still.add(other);

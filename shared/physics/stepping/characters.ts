@@ -42,7 +42,9 @@ class Walk {
     this.#scene = scene;
     this.#piece = piece;
     this.#flatEnough = cos(maxSlope);
-    this.#obstacles = scene.sort(scene.near(swept(piece.bounds, ZERO, range)).filter((other) => piece.blocks(other)));
+    this.#obstacles = scene.sort(
+      scene.near(swept(piece.bounds, ZERO, range)).filter((other) => piece.blocks(other)),
+    );
   }
 
   get #placed(): Placed {
@@ -58,7 +60,7 @@ class Walk {
   }
 
   /** Goes as far along `motion` as it can, and gives what stopped it. */
-  advance(motion: Vec3, ignored?: Piece): Bump | undefined {
+  go(motion: Vec3, ignored?: Piece): Bump | undefined {
     const bump = this.#cast(motion, ignored);
     this.at = add(this.at, scale(motion, bump?.fraction ?? 1));
     return bump;
@@ -68,12 +70,13 @@ class Walk {
   slide(motion: Vec3, upright: boolean, ignored?: Piece): void {
     let [rest, last] = [motion, ZERO];
     for (let i = 0; i < MOST_SLIDES && length(rest) > 1e-6; i++) {
-      const bump = this.advance(rest, ignored);
+      const bump = this.go(rest, ignored);
       if (!bump) return;
       this.bumps.push(bump);
       const steep = bump.normal.y < this.#flatEnough;
       if (!upright && motion.y < 0 && this.supports(bump)) return;
-      const normal = upright && steep && !isZero(level(bump.normal)) ? normalizeOrZero(level(bump.normal)) : bump.normal;
+      const normal =
+        upright && steep && !isZero(level(bump.normal)) ? normalizeOrZero(level(bump.normal)) : bump.normal;
       const left = scale(rest, 1 - bump.fraction);
       // On a slope it keeps its course over the ground.
       rest = upright && !steep ? { ...left, y: -dot(level(left), normal) / normal.y } : along(left, normal);
@@ -92,10 +95,10 @@ class Walk {
     if (stepHeight === 0 || this.bumps.every(({ normal }) => normal.y >= this.#flatEnough)) return;
     const [low, lowBumps] = [this.at, this.bumps];
     [this.at, this.bumps] = [start, []];
-    this.advance(scale(UP, stepHeight));
+    this.go(scale(UP, stepHeight));
     const raised = this.at.y - start.y;
     this.slide(motion, true);
-    const ground = this.advance(scale(UP, -raised - SKIN));
+    const ground = this.go(scale(UP, -raised - SKIN));
     const feet = start.y + this.#piece.bounds.center.y - this.#piece.at.y - this.#piece.bounds.half.y - SKIN;
     const further = dot(sub(this.at, low), motion) > 1e-3 * dot(motion, motion);
     if (!ground || !further || ground.point.y - feet > stepHeight + SKIN || !this.supports(ground))
@@ -197,7 +200,12 @@ export function moveCharacters(scene: Scene, before: ReadonlyMap<Entity, Pose>):
   const { world, setup } = scene;
   const pieces = world.query(setup.types.Character).flatMap((entity) => scene.get(entity) ?? []);
   for (const piece of scene.sort(pieces)) {
-    if (piece.body?.kind !== "kinematic" || piece.solid.hollow || !world.has(piece.entity, setup.types.Standing)) continue;
+    if (
+      piece.body?.kind !== "kinematic" ||
+      piece.solid.hollow ||
+      !world.has(piece.entity, setup.types.Standing)
+    )
+      continue;
     move(scene, piece, before);
     scene.follow(piece);
   }

@@ -3,15 +3,18 @@
 
 import type { Entity, World } from "../../ecs/index.ts";
 import type { Vec3 } from "../../math/index.ts";
+import { clamp } from "../../math/math.ts";
 import { add, cross, dot, sub } from "../../math/vec3.ts";
 import type { Touch } from "../engine/solids.ts";
+import { FASTEST } from "../model/components.ts";
 import { swept, ZERO } from "../model/space.ts";
 import { CONTACT_GAP, PARTED_GAP, type Piece } from "../scene/piece.ts";
 import type { Scene } from "../scene/scene.ts";
 
 type News = Parameters<World["trigger"]>[0];
 
-const velocityAt = ({ velocity, spin, at }: Piece, point: Vec3): Vec3 => add(velocity, cross(spin, sub(point, at)));
+const velocityAt = ({ velocity, spin, at }: Piece, point: Vec3): Vec3 =>
+  add(velocity, cross(spin, sub(point, at)));
 
 export class ContactLists {
   readonly #scene: Scene;
@@ -76,7 +79,8 @@ export class ContactLists {
     const touches = new Map<Piece, Touch>();
     for (const other of scene.near(swept(piece.bounds, ZERO, PARTED_GAP))) {
       // A sensor is not told of the floor that it stands in.
-      if (!piece.meets(other) || (!piece.body && !other.body) || (piece.solid.hollow && other.solid.hollow)) continue;
+      if (!piece.meets(other) || (!piece.body && !other.body) || (piece.solid.hollow && other.solid.hollow))
+        continue;
       const gap = before.includes(other.entity) ? PARTED_GAP : piece.blocks(other) ? CONTACT_GAP : 0;
       const touch = setup.solids.touch(piece, other, gap);
       if (touch) touches.set(other, touch);
@@ -89,8 +93,16 @@ export class ContactLists {
     for (const other of now) {
       if (before.includes(other.entity)) continue;
       const { point, normal } = touches.get(other) as Touch;
-      const speed = Math.max(0, dot(sub(velocityAt(other, point), velocityAt(piece, point)), normal));
-      news.push([entity, ContactBegan({ other: other.entity, point: setup.vector(point), normal: setup.vector(normal), speed })]);
+      const speed = clamp(dot(sub(velocityAt(other, point), velocityAt(piece, point)), normal), 0, FASTEST);
+      news.push([
+        entity,
+        ContactBegan({
+          other: other.entity,
+          point: setup.vector(point),
+          normal: setup.vector(normal),
+          speed,
+        }),
+      ]);
     }
   }
 }

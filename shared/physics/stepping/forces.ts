@@ -13,7 +13,14 @@ const STRONGEST = 1e12;
  * Changes a dynamic body's velocity and spin at once, or a character's velocity. Other entities are left alone, so that
  * a blast need not ask what it has hit. A sleeper wakes at the next step, since it then has a speed.
  */
-export function strike(setup: Setup, world: World, entity: Entity, impulse: Vec3, at: Vec3 | undefined, twist: Vec3): void {
+export function strike(
+  setup: Setup,
+  world: World,
+  entity: Entity,
+  impulse: Vec3,
+  at: Vec3 | undefined,
+  twist: Vec3,
+): void {
   const { Body, Collider, Character, Velocity, Spin } = setup.types;
   try {
     checkVector("the push", impulse, false, STRONGEST);
@@ -22,7 +29,11 @@ export function strike(setup: Setup, world: World, entity: Entity, impulse: Vec3
   } catch (error) {
     throw faultOf(entity, "pushed", error);
   }
-  const [body, moving, spinning] = [world.get(entity, Body), world.get(entity, Velocity), world.get(entity, Spin)];
+  const [body, moving, spinning] = [
+    world.get(entity, Body),
+    world.get(entity, Velocity),
+    world.get(entity, Spin),
+  ];
   if (!body || !moving || !spinning || !(body.mass > 0)) return;
   if (body.kind !== "dynamic" && !world.has(entity, Character)) return;
   const velocity = lift(moving);
@@ -32,7 +43,14 @@ export function strike(setup: Setup, world: World, entity: Entity, impulse: Vec3
   // How a shape takes a turn is for Rapier to say.
   const collider = world.get(entity, Collider) as ColliderValue;
   const pose = setup.poseOf(world, entity);
-  const member = { ...pose, solid: setup.solidOf(entity, collider, body), collider, body, velocity, spin: setup.liftSpin(spinning) };
+  const member = {
+    ...pose,
+    solid: setup.solidOf(entity, collider, body),
+    collider,
+    body,
+    velocity,
+    spin: setup.liftSpin(spinning),
+  };
   const moved = Solver.run(setup.engine, ZERO, (solver) => {
     const handle = solver.add(member, "dynamic");
     solver.strike(handle, impulse, at ?? pose.at, twist);

@@ -42,12 +42,17 @@ const NO_LINKS: readonly Link[] = [];
 
 export function joint(setup: Setup, world: World, options: JointOptions): ComponentValue {
   const { a, b = 0, at, axis = UP, ...rest } = options;
-  const [poseA, poseB] = [setup.poseOf(world, a), b === 0 ? { at: ZERO, turn: UNTURNED } : setup.poseOf(world, b)];
+  const [poseA, poseB] = [
+    setup.poseOf(world, a),
+    b === 0 ? { at: ZERO, turn: UNTURNED } : setup.poseOf(world, b),
+  ];
   const point = at ? lift(at) : poseA.at;
   const along = tryDirection(axis)?.direction;
   if (!along) throw faultOf(a, "joined", "the axis has no direction");
   // Rapier's hinge turns about the x axis of its frame. This is the shortest turn from x to the axis.
-  const frame = setup.flat ? UNTURNED : turnOf(along.x < -0.999999 ? { y: 1, w: 0 } : { y: -along.z, z: along.y, w: 1 + along.x });
+  const frame = setup.flat
+    ? UNTURNED
+    : turnOf(along.x < -0.999999 ? { y: 1, w: 0 } : { y: -along.z, z: along.y, w: 1 + along.x });
   return setup.types.Joint({
     ...{ ...rest, a, b },
     anchorA: setup.vector(toLocal(poseA, point)),

@@ -134,7 +134,8 @@ export class Sleep {
 }
 
 function stateOf(piece: Piece): number {
-  if (piece.markedAt !== piece.changedAt) piece.mark = hashOf([piece.at, piece.stored, piece.collider, piece.body ?? 0]);
+  if (piece.markedAt !== piece.changedAt)
+    piece.mark = hashOf([piece.at, piece.stored, piece.collider, piece.body ?? 0]);
   piece.markedAt = piece.changedAt;
   return piece.mark;
 }

@@ -22,7 +22,8 @@ export class Stepper {
 
   step(): void {
     const scene = this.#scene;
-    for (const { entity, fault } of scene.sort([...scene.look().faulty])) expel(scene, entity, fault as Error);
+    for (const { entity, fault } of scene.sort([...scene.look().faulty]))
+      expel(scene, entity, fault as Error);
     this.#joints.look();
     const platforms = platformPoses(scene.lookAtSpeeds());
     const moved = moveBodies(scene, this.#joints, this.#sleep);
