@@ -11,7 +11,7 @@ import { Cause } from "../../shared/game/cause.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { Owner } from "../../shared/game/visibility.ts";
 import { indicesOf, SyncedState } from "../replication/synced-state.ts";
-import type { Table } from "../replication/table.ts";
+import { Table } from "../replication/table.ts";
 import { isChosen } from "./chosen.ts";
 import type { Comparison, RowList } from "./compare.ts";
 import { hasHooks, overlayRows, skipsRollback } from "./overlay.ts";
@@ -45,6 +45,8 @@ export class Verdict {
   readonly #recalled: number[][] = [];
   /** The cells to write for the rows that are not predicted: the index of the rule, the slot, and the column. */
   readonly #cells: number[] = [];
+  /** The slots, by rule, in which the present differs from the base. */
+  readonly #touched: Set<number>[] = [];
   /** The tables that can make an entity somebody's. */
   readonly #links: Table[];
 
@@ -58,7 +60,9 @@ export class Verdict {
     this.#unpredicted = rules.map(() => []);
     this.#links = [Cause, Owner, ChildOf, ...game.followers.map(({ type }) => type)].flatMap((type) => {
       const i = indicesOf(rules).get(type);
-      return i === undefined ? [] : [predicted.tables[i], confirmed.tables[i]];
+      return i === undefined
+        ? []
+        : [predicted.tables[i], confirmed.tables[i]].filter((table) => table !== Table.EMPTY);
     });
     this.faults = wrong.map((entities, i) => {
       if (last) this.#recall(last, i, prediction);
@@ -117,7 +121,11 @@ export class Verdict {
   /** Whether the present still holds the row as the server last gave it. */
   #isUntouched(slot: number, i: number, { base }: Prediction): boolean {
     const { present } = this;
-    return present.entityAt(slot) === base.entityAt(slot) && present.tables[i].sameAt(base.tables[i], slot);
+    this.#touched[i] ??= new Set([
+      ...present.ids.changed(base.ids),
+      ...present.tables[i].changed(base.tables[i]),
+    ]);
+    return !this.#touched[i].has(slot);
   }
 
   #isOwn(entity: Entity, { game, me }: Prediction): boolean {
