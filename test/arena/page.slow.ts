@@ -57,6 +57,14 @@ describe("the arena's page", function () {
     return { ...tab, me: (await tab.page.evaluate("client.me")) as number };
   }
 
+  it("shows a fight to a spectator, who predicts nothing", async () => {
+    const { url } = await served(arena);
+    await enter(`${url}/?bots=4`);
+    const { page, errors } = await browser.open(`${url}/?spectator&latency=200`, { script: SPY });
+    await page.waitForFunction(`window.everDrawn?.has(${CORE})`);
+    assert.deepEqual([await page.evaluate("client.world === client.confirmed"), errors], [true, []]);
+  });
+
   it("shows a cast at 200 ms before the server has it, and shows the other player the move and the hit", async () => {
     const { url, match } = await served(arena);
     const ada = await enter(`${url}/?name=Ada&latency=200`);
