@@ -93,8 +93,13 @@ export function connect<Input extends Fields>(
 
     const start = ({ room, reclaim }: Joined): void => {
       const link = linkOf(room, reclaim, network);
-      abandon = () => link.leave();
-      if (failed) return void room.leave();
+      // A seat that was asked back is not given up, so that the page can ask again.
+      const hangUp = (): void => {
+        room.reconnection.enabled = false;
+        room.connection.close();
+      };
+      abandon = options.seat ? hangUp : () => link.leave();
+      if (failed) return options.seat ? hangUp() : void room.leave();
       const remembered = memories.get(game) ?? new Map();
       memories.set(game, remembered);
       const client = Object.assign(

@@ -101,6 +101,7 @@ export class Outbox implements Destination {
   greet(verify: boolean, known: Outcome[]): void {
     this.sdk = this.greeted = this.#welcomeDue = true;
     this.#verify = verify;
+    this.#checkedAt = -Infinity;
     this.#outcomes = known;
     this.#authority.patchSoon();
   }

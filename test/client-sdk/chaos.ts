@@ -101,7 +101,7 @@ export function runChaos(played, seed: number, udp = false) {
     assert.deepEqual({ settled: ok + rejected, lost, duplicated }, { settled: sent, lost: 0, duplicated: 0 });
     const { lastId } = client.engine.uplink;
     for (let id = lastId - sent + 1; id <= lastId; id++) assert.equal(applied.get(`${client.me} ${id}`), 1);
-    assert.ok(client.stats.checks > 0);
+    assert.ok(client.stats.checks > 0, "a client was never verified");
     assert.equal(client.stats.desyncs, 0);
     assertSettledOnce(events);
     assert.deepEqual(syncedState(game, client.confirmed), stateFor(match, client));
@@ -109,6 +109,7 @@ export function runChaos(played, seed: number, udp = false) {
     commands += sent;
   }
   assert.deepEqual(new Set(applied.values()), new Set([1]));
+  commands += closed.reduce((sum, { stats }) => sum + stats.commands.sent, 0);
   for (const client of closed)
     assert.deepEqual([client.status, client.stats.commands.duplicated], ["closed", 0]);
   for (const { runs, outcomes, client, madeAt, ranAt } of taps) {
@@ -119,7 +120,7 @@ export function runChaos(played, seed: number, udp = false) {
     // Its time to expire, its way to the server, and the wait for its tick.
     assert.ok((ranAt ?? madeAt) - madeAt < 1500, `a command ran ${ranAt! - madeAt} ms after it was made`);
   }
-  assert.ok(commands > 20);
+  assert.ok(commands > 20, `only ${commands} commands were sent`);
   if (udp) assert.ok(channels.datagram > 100 && channels.changes > BOTS, JSON.stringify(channels));
   const expired = taps.filter(({ outcomes }) => outcomes[0].reason === "expired").length;
   return {

@@ -7,6 +7,7 @@ import { Recording } from "../../server/recording/recording.ts";
 import { verify } from "../../server/recording/verify.ts";
 import { Simulation } from "../../shared/game/simulation.ts";
 import { loadScene, loadWorld, spells, World } from "../../shared/index.ts";
+import pausedGame, { Sitter } from "./paused-1/game.ts";
 import game, { Chest, Health, Name, Weather } from "./1/game.ts";
 
 const SILENT = { info() {}, warn() {}, error() {} };
@@ -91,5 +92,21 @@ describe("a stored save of version 1", () => {
     for (let i = 0; i < 300; i++) world.runTick();
     // Its burns and repeating runes have run out.
     assert.deepEqual([world.tick, world.query().length, healths()], [1000, 5, [251.75, 336]]);
+  });
+});
+
+describe("a stored recording with a drop, a pause and a return", () => {
+  it("verifies, and holds what happened in the pause", async () => {
+    const recording = new Recording(read("../paused-1/match.rollcast"));
+    assert.deepEqual(verify(pausedGame, recording), {});
+    const playback = new Playback(pausedGame, recording, SILENT);
+    await playback.seek(recording.lastTick);
+    assert.deepEqual(
+      playback.world.query(Sitter).map((player) => playback.world.get(player, Sitter)),
+      [
+        { moves: 0, drops: 1, returns: 1 },
+        { moves: 2, drops: 0, returns: 0 },
+      ],
+    );
   });
 });

@@ -93,6 +93,15 @@ describe("a seat", () => {
     assert.deepEqual([old.closed.code, (await taker.send(move, {})).ok], [4107, true]);
   });
 
+  it("still waits after a connect that ran out of time", async () => {
+    const { join, match } = await served(table());
+    const { seat, me } = await join();
+    const [player] = match().players;
+    await assert.rejects(join({ seat, latency: 4000, timeout: 1000 }), /no answer/);
+    await until(() => !player.connected);
+    assert.equal((await join({ seat })).me, me);
+  });
+
   it("is given up by both sides after reconnectSeconds", async () => {
     const game = table();
     const { server, join, match } = await served(game, { limits: { reconnectSeconds: 0.3 } });
