@@ -12,7 +12,7 @@ import type { Game } from "../../shared/game/game.ts";
 import { Owner } from "../../shared/game/visibility.ts";
 import { indicesOf, SyncedState } from "../replication/synced-state.ts";
 import { Table } from "../replication/table.ts";
-import { isChosen } from "./chosen.ts";
+import { isChosen } from "../../shared/game/chosen.ts";
 import type { Comparison, RowList } from "./compare.ts";
 import { hasHooks, overlayRows, skipsRollback } from "./overlay.ts";
 import { isOwn } from "./own.ts";

@@ -1,4 +1,4 @@
-import { isChosen } from "../prediction/chosen.ts";
+import { isChosen } from "../../shared/game/chosen.ts";
 import { isOwn } from "../prediction/own.ts";
 import type { SyncedState } from "../replication/synced-state.ts";
 import type { Changes } from "./changes.ts";

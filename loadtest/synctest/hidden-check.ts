@@ -1,4 +1,4 @@
-import { isChosen } from "../../client-sdk/prediction/chosen.ts";
+import { isChosen } from "../../shared/game/chosen.ts";
 import { compare } from "../../client-sdk/prediction/compare.ts";
 import type { Entity } from "../../shared/ecs/storage/entities.ts";
 import type { Snapshot } from "../../shared/ecs/storage/world-storage.ts";

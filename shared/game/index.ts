@@ -6,7 +6,7 @@ export type { Effect, EffectType, ServerEffect } from "./effect.ts";
 export { defineGame } from "./game.ts";
 export type { Game, GameDefinition, GamePlugin } from "./game.ts";
 export type { Bot, CastOptions, Controls, LeftPlayer, Match, MatchHooks, MatchPlayer } from "./match.ts";
-export { lagCompensated, seenBy } from "./lag.ts";
+export { lagCompensated, seenBy, whenDrawn } from "./lag.ts";
 export { hadSince, rewind } from "./past.ts";
 export { seenNear } from "./past-places.ts";
 export * as pluginTools from "./plugin-tools.ts";

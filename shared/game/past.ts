@@ -3,7 +3,8 @@ import { type Entity, SLOT_MASK } from "../ecs/storage/entities.ts";
 import { field, type Fields, type Values } from "../ecs/fields/field.ts";
 import { eachSlot } from "../ecs/storage/component-store.ts";
 import type { World } from "../ecs/world.ts";
-import { blend, type SyncRule } from "./sync.ts";
+import type { Game } from "./game.ts";
+import { blend, isTeleport, type SyncRule } from "./sync.ts";
 
 /** The rewound components at one patch. By name: a row is the entity and then its cells, in slot order. */
 export interface PastFrame {
@@ -19,11 +20,13 @@ export interface PastFrame {
  */
 const Past = hiddenResource("past", { frames: field.data<readonly PastFrame[]>([]) });
 
-const rulesOf = new WeakMap<World, readonly SyncRule[]>();
+const kept = new WeakMap<World, { readonly game: Game; readonly rules: readonly SyncRule[] }>();
 
-export function keepPast(world: World, rules: readonly SyncRule[]): void {
-  rulesOf.set(world, rules);
+export function keepPast(world: World, game: Game, rules: readonly SyncRule[]): void {
+  kept.set(world, { game, rules });
 }
+
+export const gameOf = (world: World): Game | undefined => kept.get(world)?.game;
 
 const lifeTests = new WeakMap<World, (entity: Entity) => boolean>();
 
@@ -51,7 +54,7 @@ export function setPastFrames(world: World, frames: readonly PastFrame[]): void 
 
 /** The rule of a type, if it is synced with `rewind`. */
 export function rewindRule(world: World, type: ComponentType): SyncRule | undefined {
-  return rulesOf.get(world)?.find((each) => each.type === type);
+  return kept.get(world)?.rules.find((each) => each.type === type);
 }
 
 /** Of the last frame up to `tick`, or else of the first. */
@@ -101,6 +104,18 @@ function valueIn(
   const row = rows[low];
   if (row?.[0] !== entity) return undefined;
   return Object.fromEntries(layout.keys.map((key, k) => [key, layout.fromCell(k, row[k + 1])]));
+}
+
+/** Whether a component has jumped further than its `teleport`, at any patch from the tick `seen` on. */
+export function hasTeleportedSince(world: World, seen: number, entity: Entity, type: ComponentType): boolean {
+  const rule = rewindRule(world, type);
+  if (seen >= world.tick || rule === undefined) return false;
+  const frames = pastFrames(world);
+  const path = frames.slice(indexAt(frames, seen)).map((frame) => valueIn(frame, entity, type));
+  return path.some((from, i) => {
+    const to = i + 1 < path.length ? path[i + 1] : world.get(entity, type);
+    return from && to && isTeleport(rule, from, to);
+  });
 }
 
 /**

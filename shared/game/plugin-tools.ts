@@ -11,6 +11,6 @@ export { hiddenComponent } from "../ecs/storage/component.ts";
 export type { Secret } from "./effect.ts";
 export { conceal, hidesEntities, isConcealed, isHiddenFrom, secretOf } from "./secrets.ts";
 export { Lag } from "./lag.ts";
-export { hasLivedSince, watchLife } from "./past.ts";
+export { hasLivedSince, hasTeleportedSince, watchLife } from "./past.ts";
 export { syncWithLeader } from "./sync.ts";
 export { NOBODY } from "./visibility.ts";

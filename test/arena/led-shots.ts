@@ -21,10 +21,11 @@ export function ledShots({ latency, jitter = 0, shots, seed = 1, limits = {} }) 
     ).length;
   };
   const match = new TestMatch(arena, { latency, jitter, seed, limits, hooks: { afterTick } });
-  const clients = [match.join(), match.join(), match.join({ spectator: true })];
+  const clients = [match.join(), match.join(), match.join()];
   const [shooter, victim] = clients;
   match.world.set(shooter.me, Position, { x: -5, y: 0 });
   match.world.set(victim.me, Position, { x: 4, y: 0 });
+  match.world.set(clients[2].me, Position, { x: -20, y: 0 });
   const screens = clients.map((client) => {
     const screen = { bursts: 0, away: 0, fresh: [] as any[] };
     // As the arena's page does.

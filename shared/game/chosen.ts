@@ -1,6 +1,6 @@
-import type { Entity } from "../../shared/ecs/storage/entities.ts";
-import type { World } from "../../shared/ecs/world.ts";
-import type { Game } from "../../shared/game/game.ts";
+import type { Entity } from "../ecs/storage/entities.ts";
+import type { World } from "../ecs/world.ts";
+import type { Game } from "./game.ts";
 
 /**
  * Whether one of the game's `predicted` rules chooses `entity` for the player `me`. A child goes with its
