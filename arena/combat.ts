@@ -10,6 +10,7 @@ import {
   observer,
   ownerOf,
   query,
+  serverEffect,
   spellEffects,
   spells,
   standardRunes,
@@ -22,6 +23,7 @@ import { Dead, Health, Mana, Position, Profile, Score, Totem } from "./component
 import { BODY_RADIUS, spawnPoint, WALLS } from "./map.ts";
 
 const RESPAWN_SECONDS = 3;
+const NEARLY_DEAD = 10;
 const MANA_PER_SECOND = 10;
 
 /** On every player's sword. */
@@ -30,6 +32,7 @@ export const BURNING_AURA = {
   description: "Your sword sears a foe for 8 a second.",
   trigger: "on_demand",
   range: 16,
+  lag_compensated: true,
   cooldown: 1,
   runes: [{ type: "damage", amount: 8, damage_type: "fire", interval: 1, count: 2 }],
 } satisfies EnchantmentData;
@@ -37,6 +40,9 @@ export const BURNING_AURA = {
 /** A client predicts the last blow, but leaves the death to the server, so that it is never shown and undone. */
 const isDown = (world: World, entity: Entity): boolean =>
   world.has(entity, Dead) || (isPredicting(world) && world.get(entity, Health)?.current === 0);
+
+/** Someone else may well have been first, so a blow that leaves a foe this weak shows only once it is certain. */
+const lastBlows = serverEffect(spellEffects.Damaged, (world, { entity }) => (world.get(entity, Health)?.current ?? 0) < NEARLY_DEAD);
 
 const die = observer("die", Killed, ({ entity, data }, world) => {
   const score = world.get(entity, Score);
@@ -82,7 +88,7 @@ export const combat: GamePlugin = {
       isDead: isDown,
     }),
   ],
-  serverEffects: [spellEffects.Died],
+  serverEffects: [spellEffects.Died, lastBlows],
   sync: [Health, Mana, Dead, Totem],
   build(world) {
     world.addObservers(die);

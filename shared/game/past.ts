@@ -20,9 +20,9 @@ export interface PastFrame {
  */
 const Past = hiddenResource("past", { frames: field.data<readonly PastFrame[]>([]) });
 
-const kept = new WeakMap<World, { readonly game: Game; readonly rules: readonly SyncRule[] }>();
+const kept = new WeakMap<World, { readonly game?: Game; readonly rules: readonly SyncRule[] }>();
 
-export function keepPast(world: World, game: Game, rules: readonly SyncRule[]): void {
+export function keepPast(world: World, rules: readonly SyncRule[], game?: Game): void {
   kept.set(world, { game, rules });
 }
 

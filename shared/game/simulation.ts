@@ -100,7 +100,7 @@ export class Simulation {
     world.storage.entities.limit = Math.min(opening.maxEntities ?? Infinity, world.storage.entities.limit);
     world.stepping.oncePerTick = true;
     world.register(...game.synced.map(({ type }) => type)).addPlugins(game.plugin);
-    keepPast(world, game, this.rewound);
+    keepPast(world, this.rewound, game);
     opening.commands?.forEach((each, i) => this.#open(each.name, each.payload, i));
     if (opening.scene) warnings.push(...loadScene(world, opening.scene).warnings);
     world.start();

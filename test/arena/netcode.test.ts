@@ -13,9 +13,10 @@ import arena, {
   setBots,
 } from "../../arena/index.ts";
 import { TestMatch } from "../../loadtest/index.ts";
-import { enchantments, projectiles, spellCommands, spells } from "../../shared/index.ts";
+import { enchantments, projectiles, spellCommands, spellEffects, spells } from "../../shared/index.ts";
 import { rollbacksOf, settled, TICK } from "../client-sdk/watching.ts";
 import { cleanUp, scratchFolder } from "../running.ts";
+import { ledShots } from "./led-shots.ts";
 
 const health = (world, entity) => world.get(entity, Health).current;
 
@@ -87,6 +88,27 @@ describe("the arena", () => {
     }
   });
 
+  it("lets led fireballs hit at 200 ms, and bursts them on the victim on the shooter's screen and an onlooker's", () => {
+    const { hits, onShooter, onOnlooker } = ledShots({ latency: 200, shots: 20 });
+    assert.ok(hits >= 12, `${hits} of 20 hit`);
+    assert.deepEqual([onShooter, onOnlooker.away], [{ bursts: hits, away: 0 }, 0]);
+  });
+
+  it("never shows a death that the server does not confirm", () => {
+    const { match, client, other } = settled({}, 2, arena as any) as any;
+    match.world.set(other.me, Health, { current: 10 });
+    match.advance(500);
+    const shown: unknown[] = [];
+    client.onEffect(spellEffects.Died, ({ status }) => shown.push(status));
+    client.on("tick", () => client.world.has(other.me, Dead) && shown.push("dead"));
+    void client.cast("sunlance", { aim: match.world.get(other.me, Position) });
+    match.advance(50);
+    assert.equal(health(client.world, other.me), 0);
+    match.world.set(other.me, Health, { current: 500 });
+    match.advance(1000);
+    assert.deepEqual([shown, health(match.world, other.me) < 500], [[], true]);
+  });
+
   it("lets a late joiner see a spell finish as it began, though it was reloaded meanwhile", async () => {
     const folder = scratchFolder();
     const runes = (amount) => [{ type: "damage", amount, interval: 1, count: 4 }];
@@ -112,7 +134,6 @@ describe("the arena", () => {
   it("lets a projectile that is in flight at a reload land as it began, on a client too", async () => {
     const { match, client, other } = settled({ latency: 0 }, 2, arena as any) as any;
     match.world.set(other.me, Position, { x: -11, y: 0 });
-    match.advance(300);
     await match.settle(client.cast("fireball", { targets: [other.me] }));
     await match.settle(
       match.server.issue(spellCommands.load, { spells: [{ id: "x", name: "X", runes: [] }] }),

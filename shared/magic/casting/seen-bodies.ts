@@ -1,6 +1,6 @@
 import type { Entity, World } from "../../ecs/index.ts";
-import { ownerOf, rewind } from "../../game/index.ts";
-import { hasLivedSince } from "../../game/plugin-tools.ts";
+import { ownerOf, rewind, whenDrawn } from "../../game/index.ts";
+import { hasLivedSince, hasTeleportedSince } from "../../game/plugin-tools.ts";
 import { SpatialIndex, type Vec2 } from "../../math/index.ts";
 import type { SeenBodies } from "../library/rune-type.ts";
 import { setupOf } from "../library/setup.ts";
@@ -45,14 +45,19 @@ class BodiesAt implements SeenBodies {
     return index;
   }
 
-  /** A player sees its own entities in the present. */
   #timeOf(entity: Entity): number {
     const world = this.#world;
-    return ownerOf(world, entity) === ownerOf(world, this.#caster) ? world.tick : this.#seen;
+    return whenDrawn(world, this.#seen, ownerOf(world, this.#caster), entity);
   }
 }
 
 /** The bodies as `caster` drew them at the tick `seen`. One that has been dead since then is left out. */
 export function bodiesSeenBy(world: World, caster: Entity, seen = world.tick): SeenBodies {
   return new BodiesAt(world, caster, seen);
+}
+
+/** Whether `target` is about to vanish from where it is drawn. What flies at it must then go to where it is. */
+export function isLeaving(world: World, seen: number, target: Entity): boolean {
+  const { position } = setupOf(world);
+  return position !== undefined && hasTeleportedSince(world, seen, target, position);
 }

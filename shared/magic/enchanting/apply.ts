@@ -1,4 +1,5 @@
 import type { Bundle, Entity, World } from "../../ecs/index.ts";
+import { lagCompensated } from "../../game/index.ts";
 import { sameData } from "../../game/plugin-tools.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { clamp } from "../../math/math.ts";
@@ -151,6 +152,7 @@ function put(world: World, node: RuneNode, host: Entity, scope: Scope, placing: 
       cause,
       { ref: node.ref, start: world.tick, seed, host, applier, ticks },
       memory,
+      node.keepsLag && definition.trigger === "on_area" ? lagCompensated(world, scope.seen ?? world.tick) : [],
     );
   }
   if (leash !== null && definition.leash_to === "place")

@@ -89,6 +89,7 @@ export const ENCHANTMENT_FIELDS = {
   states: field.list(field.enum(...(Object.keys(STATES) as [State, ...State[]]))).default([]),
   radius: quantity.default(0).describe("The size of the area, for `on_area` and `aura`."),
   affects,
+  lag_compensated: runeField.lagCompensated,
   aura: runeField.runes.describe(
     "Enchantments that those within `radius` have. Their `duration_secs` starts as they leave.",
   ),

@@ -1,14 +1,14 @@
 import type { Entity, World } from "../../ecs/index.ts";
-import { ownerOf, type Refusal, refuse } from "../../game/index.ts";
+import { ownerOf, type Refusal, refuse, seenBy } from "../../game/index.ts";
 import { show } from "../../game/plugin-tools.ts";
 import { circle } from "../../math/geometry.ts";
 import { distance } from "../../math/vec2.ts";
 import { activateOrRefuse } from "../casting/activation.ts";
 import { inSight, isAffected, isLiving, positionOf } from "../casting/bodies.ts";
-import { bodiesOf } from "../casting/body-index.ts";
 import { Recharging } from "../casting/components.ts";
 import { note } from "../casting/memory.ts";
 import { descend, nextLineage, type Scope, scopeWith } from "../casting/scope.ts";
+import { bodiesSeenBy } from "../casting/seen-bodies.ts";
 import { checkTarget } from "../casting/targeting.ts";
 import type { CompiledSpell } from "../library/compile.ts";
 import { type Applied, definitionOf, enchantmentsOf, enchantmentsWhere, nodeOf, notesOf } from "./applied.ts";
@@ -44,6 +44,7 @@ export function checkTrigger(
   name: string,
   targets: readonly Entity[],
   player = 0,
+  seen?: number,
 ): Applied[] | Refusal {
   if (!world.isAlive(source)) return refuse("invalid_target", "That source is gone.");
   if (player !== 0 && ownerOf(world, source) !== player) return refuse("not_owner", "That is not yours.");
@@ -60,9 +61,9 @@ export function checkTrigger(
   if (player !== 0 && !isLiving(world, player)) return refuse("dead", "You are dead.");
   for (const applied of own) {
     const { range, trigger, radius } = definitionOf(world, applied);
-    const reach = { name, range: range ?? (trigger === "on_area" && player !== 0 ? radius : null) };
+    const reach = { name, range: range ?? (trigger === "on_area" && player !== 0 ? radius : null), lag_compensated: nodeOf(world, applied).compensated };
     for (const target of targets) {
-      const refusal = checkTarget(world, source, target, reach);
+      const refusal = checkTarget(world, source, target, reach, seen);
       if (refusal) return refusal;
     }
   }
@@ -79,7 +80,7 @@ export function trigger(
   sender?: Sender,
 ): Refusal | undefined {
   const targets = [...new Set(named)];
-  const found = checkTrigger(world, source, name, targets, sender?.player);
+  const found = checkTrigger(world, source, name, targets, sender?.player, sender?.seen);
   if ("reason" in found) return found;
   return activateOrRefuse(world, name, () => {
     // A trigger is free. Its key is below those of spells.
@@ -103,15 +104,17 @@ export function watchArea(world: World, applied: Applied): void {
   const { radius, affects } = definitionOf(world, applied);
   const origin = positionOf(world, host);
   if (!origin) return;
-  const inside = bodiesOf(world)
+  const seen = seenBy(world, applied.entity);
+  const bodies = bodiesSeenBy(world, applier, nodeOf(world, applied).compensated ? seen : undefined);
+  const inside = bodies.near(origin, radius)
     .overlapping(circle(origin, radius))
     .filter(
-      (body) => body !== host && isAffected(world, applier, affects, body) && inSight(world, origin, body),
+      (body) => body !== host && isAffected(world, applier, affects, body) && inSight(world, origin, body, bodies.positionOf(body)),
     );
   const targets = noteInside(world, applied, inside).entered;
   if (targets.length === 0) return;
   const lineage = descend(applied, world.tick - applied.start);
-  fire(world, applied, { ...lineage, caster: applier, targets, origin, anchor: host });
+  fire(world, applied, { ...lineage, caster: applier, targets, origin, anchor: host, seen });
 }
 
 /** Apart from the steps of the runes that an area fires at the same tick. */

@@ -5,7 +5,7 @@ import { add, angle, distance, rotate, scale, sub } from "../../math/vec2.ts";
 import { positionOf, wallsOf } from "../casting/bodies.ts";
 import { dataOf } from "../casting/memory.ts";
 import type { Run } from "../casting/run.ts";
-import { bodiesSeenBy } from "../casting/seen-bodies.ts";
+import { bodiesSeenBy, isLeaving } from "../casting/seen-bodies.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { withTraits } from "../library/rune-traits.ts";
 import { rune } from "../library/rune-type.ts";
@@ -41,7 +41,8 @@ export const projectile = withTraits(
       const from = run.origin ?? positionOf(world, caster);
       if (!from) return;
       for (const target of run.targets.length > 0 ? run.targets : [0]) {
-        const goal = run.bodies.positionOf(target) ?? run.ahead;
+        const leaves = run.node.compensated && target !== 0 && isLeaving(world, run.seen, target);
+        const goal = (leaves ? positionOf(world, target) : run.bodies.positionOf(target)) ?? run.ahead;
         const ahead = run.heading(from, goal);
         const other = target === caster ? 0 : target;
         const tells = isHiddenFrom(world, caster, target) || isHiddenFrom(world, caster, run.anchorOf(from));

@@ -52,6 +52,7 @@ describe("lag compensation in spells", () => {
     "a cone": [{ runes: [{ type: "area", radius: 9, angle: 5, runes: hurt }] }],
     "a chain": [{ runes: [{ type: "chain", jumps: 0, radius: 0.2, runes: hurt }] }],
     "a delayed beam": [{ runes: [{ type: "beam", delay: 0.5, range: 9, runes: hurt }] }, 3],
+    "an enchanted area": [{ runes: [{ type: "summon", duration_secs: 0.1, runes: [{ type: "enchant", name: "Trap", trigger: "on_area", radius: 0.2, runes: hurt }] }] }],
     "a range check": [{ target: "enemy", range: 5.1, runes: hurt }],
     "a game's own rune": [{ runes: [{ type: "stab", runes: hurt }] }],
   };
