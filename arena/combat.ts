@@ -42,7 +42,10 @@ const isDown = (world: World, entity: Entity): boolean =>
   world.has(entity, Dead) || (isPredicting(world) && world.get(entity, Health)?.current === 0);
 
 /** Someone else may well have been first, so a blow that leaves a foe this weak shows only once it is certain. */
-const lastBlows = serverEffect(spellEffects.Damaged, (world, { entity }) => (world.get(entity, Health)?.current ?? 0) < NEARLY_DEAD);
+const lastBlows = serverEffect(
+  spellEffects.Damaged,
+  (world, { entity }) => (world.get(entity, Health)?.current ?? 0) < NEARLY_DEAD,
+);
 
 const die = observer("die", Killed, ({ entity, data }, world) => {
   const score = world.get(entity, Score);

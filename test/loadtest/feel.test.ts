@@ -15,7 +15,8 @@ const act = command("act", {}, ({ world, player: entity, cause }) => {
 function shoving(shove: number, position = {}) {
   const push = system("push", { world: World }, ({ world }) => {
     if (world.tick % 60 !== 0) return;
-    for (const entity of world.query(Stick)) world.set(entity, Position, { y: world.get(entity, Position)!.y + shove });
+    for (const entity of world.query(Stick))
+      world.set(entity, Position, { y: world.get(entity, Position)!.y + shove });
   });
   return fieldGame({
     position,
@@ -39,15 +40,27 @@ describe("the report on feel", function () {
     const [{ corrections, effects }] = feels;
     assert.equal(Math.round(corrections), 1);
     assert.equal(measureFeel(shoving(0), options)[0].corrections, 0);
-    const own = Object.entries(effects).map(([name, n]) => [name, n.ownPredicted, n.ownCancelled, n.ownRaised]);
-    assert.deepEqual(own, [["Late", 0, 0, 16], ["Sure", 16, 0, 16], ["Wrong", 16, 16, 0]]);
+    const own = Object.entries(effects).map(([name, n]) => [
+      name,
+      n.ownPredicted,
+      n.ownCancelled,
+      n.ownRaised,
+    ]);
+    assert.deepEqual(own, [
+      ["Late", 0, 0, 16],
+      ["Sure", 16, 0, 16],
+      ["Wrong", 16, 16, 0],
+    ]);
     assert.match(feelTable(feels), /Own effects cancelled\n +Sure +0\.0% of 16\n +Wrong +100\.0% of 16\n/);
   });
 
   it("finds the largest jump, and does not count a teleport as one", () => {
     const sizes = (game) => measureFeel(game, options)[0].jumps.map(({ size }) => size);
     const [teleported, jumped] = [sizes(shoving(9)), sizes(shoving(9, { teleport: Infinity }))];
-    assert.ok(teleported.length === 2 && teleported.every((size) => size < (1.2 * SPEED) / 60), `${teleported}`);
+    assert.ok(
+      teleported.length === 2 && teleported.every((size) => size < (1.2 * SPEED) / 60),
+      `${teleported}`,
+    );
     assert.ok(jumped.length === 2 && jumped.every((size) => size > 1), `${jumped}`);
   });
 

@@ -152,7 +152,9 @@ function put(world: World, node: RuneNode, host: Entity, scope: Scope, placing: 
       cause,
       { ref: node.ref, start: world.tick, seed, host, applier, ticks },
       memory,
-      node.keepsLag && definition.trigger === "on_area" ? lagCompensated(world, scope.seen ?? world.tick) : [],
+      node.keepsLag && definition.trigger === "on_area"
+        ? lagCompensated(world, scope.seen ?? world.tick)
+        : [],
     );
   }
   if (leash !== null && definition.leash_to === "place")

@@ -61,7 +61,11 @@ export function checkTrigger(
   if (player !== 0 && !isLiving(world, player)) return refuse("dead", "You are dead.");
   for (const applied of own) {
     const { range, trigger, radius } = definitionOf(world, applied);
-    const reach = { name, range: range ?? (trigger === "on_area" && player !== 0 ? radius : null), lag_compensated: nodeOf(world, applied).compensated };
+    const reach = {
+      name,
+      range: range ?? (trigger === "on_area" && player !== 0 ? radius : null),
+      lag_compensated: nodeOf(world, applied).compensated,
+    };
     for (const target of targets) {
       const refusal = checkTarget(world, source, target, reach, seen);
       if (refusal) return refusal;
@@ -106,10 +110,14 @@ export function watchArea(world: World, applied: Applied): void {
   if (!origin) return;
   const seen = seenBy(world, applied.entity);
   const bodies = bodiesSeenBy(world, applier, nodeOf(world, applied).compensated ? seen : undefined);
-  const inside = bodies.near(origin, radius)
+  const inside = bodies
+    .near(origin, radius)
     .overlapping(circle(origin, radius))
     .filter(
-      (body) => body !== host && isAffected(world, applier, affects, body) && inSight(world, origin, body, bodies.positionOf(body)),
+      (body) =>
+        body !== host &&
+        isAffected(world, applier, affects, body) &&
+        inSight(world, origin, body, bodies.positionOf(body)),
     );
   const targets = noteInside(world, applied, inside).entered;
   if (targets.length === 0) return;
