@@ -101,7 +101,7 @@ const BELOW_THE_WORLD = { "schedule|reflect|index": "nothing", world: ["World"],
 const SDK_TOP = "client|connect|engine|index|join-room";
 
 export default defineConfig(
-  { ignores: ["dist/", ".examples/"] },
+  { ignores: ["dist/", ".examples/", ".projects/"] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: "error" } },

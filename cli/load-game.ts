@@ -4,20 +4,29 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Game } from "../shared/game/game.ts";
 
+let unregister: unknown;
+
 export function gameOption(): Option {
   return new Option("--game <module>", "a module whose default export is the game (default: the arena)").env(
     "ROLLCAST_GAME",
   );
 }
 
-/** The default export of a TypeScript or JavaScript module, or the arena. */
+/** The default export of a TypeScript or JavaScript module. */
+export async function defaultExportOf(module: string): Promise<unknown> {
+  // Registered for the whole process and not in a scope of its own, so that the game shares our copy of Rollcast.
+  unregister ??= (await import("tsx/esm/api")).register();
+  return ((await import(pathToFileURL(resolve(module)).href)) as { default?: unknown }).default;
+}
+
+export function checkedGame(exported: unknown, module: string): Game {
+  if ((exported as Game | undefined)?.kind === "game") return exported as Game;
+  throw new Error(`--game: the default export of ${module} is not what defineGame gives`);
+}
+
+/** The game of a module, or the arena. */
 export async function loadGame(module: string | undefined): Promise<Game> {
   if (module === undefined) return (await import("../arena/index.ts")).default as Game;
   if (!existsSync(module)) throw new Error(`--game: there is no file ${module}`);
-  // Registered for the whole process and not in a scope of its own, so that the game shares our copy of Rollcast.
-  (await import("tsx/esm/api")).register();
-  const { default: game } = (await import(pathToFileURL(resolve(module)).href)) as { default?: Game };
-  if (game?.kind !== "game")
-    throw new Error(`--game: the default export of ${module} is not what defineGame gives`);
-  return game;
+  return checkedGame(await defaultExportOf(module), module);
 }

@@ -1,12 +1,13 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import { createRequire } from "node:module";
-import { messageOf } from "../shared/ecs/fields/errors.ts";
+import { buildCommand } from "./build.ts";
 import { checkCommand } from "./check-command.ts";
 import { feelCommand } from "./feel.ts";
 import { initCommand } from "./init.ts";
 import { loadtestCommand } from "./loadtest.ts";
 import { replayCommand } from "./replay.ts";
+import { runProgram } from "./run-program.ts";
 import { serveCommand } from "./serve.ts";
 import { synctestCommand } from "./synctest.ts";
 
@@ -18,6 +19,7 @@ const program = new Command("rollcast")
 for (const command of [
   serveCommand,
   initCommand,
+  buildCommand,
   checkCommand,
   synctestCommand,
   feelCommand,
@@ -27,9 +29,4 @@ for (const command of [
   program.addCommand(command());
 }
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  // A command that failed half way may have left sockets or timers open.
-  process.stderr.write(`${messageOf(error)}\n`, () => process.exit(1));
-}
+await runProgram(program);

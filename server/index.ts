@@ -1,5 +1,6 @@
 export { serve } from "./host/serve.ts";
 export type { RunningServer, ServeOptions } from "./host/serve.ts";
+export type { GameServer } from "./host/game-server.ts";
 export type { UdpOptions } from "./datagrams/udp-options.ts";
 export type { Limits } from "./limits.ts";
 export type { Log } from "./log.ts";

@@ -6,7 +6,7 @@ import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Authority } from "../authority/authority.ts";
 import type { Matches } from "../host/matches.ts";
 import type { Log } from "../log.ts";
-import { folderPage } from "../page/index.ts";
+import { folderPage, type Page } from "../page/index.ts";
 import { Access } from "./access.ts";
 import { type InspectedRoom, liveRoom, type Replay, replayedRoom } from "./inspected-room.ts";
 import { MethodTable, type RemoteMethod } from "./methods/index.ts";
@@ -24,7 +24,12 @@ export interface AdminOptions {
   readonly token?: string;
   /** The game's own JSON-RPC methods, by name. */
   readonly methods?: Readonly<Record<string, RemoteMethod>>;
+  /** @internal The inspector, if it is built already. */
+  readonly page?: Page;
 }
+
+/** @internal */
+export const INSPECTOR_FOLDER = join(import.meta.dirname, "inspector");
 
 export interface RunningAdmin {
   readonly port: number;
@@ -39,7 +44,7 @@ async function listen(rooms: ReadonlyMap<string, InspectedRoom>, options: Option
   const { host = "127.0.0.1", log, metrics } = options;
   const access = new Access(host, options.token);
   const protocol = new Protocol(new MethodTable(options.methods), log);
-  const page = folderPage(join(import.meta.dirname, "inspector"), log);
+  const page = options.page ?? folderPage(INSPECTOR_FOLDER, log);
   const routes = { access, rooms, protocol, page, metrics, log };
   const server = createServer((request, response) => void handle(routes, request, response));
   try {

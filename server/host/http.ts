@@ -73,7 +73,7 @@ async function route(site: Site, request: HttpRequest, body: Buffer, limits: Lim
 
   if (method !== "GET" && method !== "HEAD")
     return refusal(405, "this path takes GET", { allow: "GET, HEAD" });
-  if (path !== "/healthz") return (await site.page?.(path)) ?? refusal(404, "not found");
+  if (path !== "/healthz") return (await site.page?.(path, headersOf(request))) ?? refusal(404, "not found");
   const health = site.health();
   return Response.json(health, { status: health.status === "ok" ? 200 : 503 });
 }

@@ -5,7 +5,7 @@ import { CLOSE } from "../../shared/protocol/frames.ts";
 import { type AdminOptions, startAdmin } from "../admin/index.ts";
 import { limitsOf } from "../limits.ts";
 import { createLog, type Log } from "../log.ts";
-import { pageOf } from "../page/index.ts";
+import { type Page, pageOf } from "../page/index.ts";
 import { recordMatches } from "../recording/index.ts";
 import { SHUTTING_DOWN } from "../room/game-room.ts";
 import { hookWaits } from "../room/hook-waits.ts";
@@ -44,6 +44,10 @@ export interface ServeOptions extends Omit<RoomOptions, "drainSeconds" | "build"
   readonly build?: string;
   /** @internal The file that the game was loaded from. */
   readonly module?: string;
+  /** @internal A file that no script of the page may import. */
+  readonly serverOnly?: string;
+  /** @internal Served in place of the game's folder. */
+  readonly page?: Page;
 }
 
 export interface RunningServer {
@@ -127,7 +131,7 @@ async function start(
   const build = await stores?.checkedBuild(game, options);
   const { room, opening } = await roomsOf(game, { ...options, build, udp: udp?.options }, matches, opened);
   const clientLog = rationed(log);
-  const page = pageOf(game, clientLog);
+  const page = options.page ?? pageOf(game, clientLog, options.serverOnly);
   const chosen = await chooseTransport(options.transport ?? "auto");
 
   let measureStore!: (store: MatchStore | undefined) => void;

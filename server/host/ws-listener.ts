@@ -46,7 +46,7 @@ async function respond(
     read: (take) =>
       void request.on("data", (chunk) => take(chunk, false)).on("end", () => take(undefined, true)),
   });
-  const length = status === 204 ? {} : { "content-length": body.length };
+  const length = status === 204 || status === 304 ? {} : { "content-length": body.length };
   response.writeHead(status, { ...headers, ...length, ...(close && { connection: "close" }) }).end(body);
 }
 

@@ -4,7 +4,7 @@ import { dirname, resolve } from "node:path";
 /** However many ask for a script, its sources are looked at, or a broken one is built, at most this often. */
 const RECHECK_MS = 500;
 /** Run from its source, Rollcast has no `dist` for a page to import. */
-const CONDITIONS = import.meta.url.endsWith(".ts") ? ["rollcast-source"] : [];
+export const CONDITIONS = import.meta.url.endsWith(".ts") ? ["rollcast-source"] : [];
 
 interface Bundle {
   readonly code: Uint8Array;
@@ -13,7 +13,9 @@ interface Bundle {
   readonly startedAt: number;
 }
 
-async function build(file: string): Promise<Bundle> {
+export const SERVER_ONLY = "is for the server only, and a page must not import it, nor the game's rules";
+
+async function build(file: string, serverOnly: string | undefined): Promise<Bundle> {
   const startedAt = Date.now();
   const esbuild = await import("esbuild");
   const folder = dirname(file);
@@ -35,6 +37,7 @@ async function build(file: string): Promise<Bundle> {
   const sources = Object.keys(metafile.inputs)
     .filter((path) => !/node_modules|^\(disabled\)/.test(path))
     .map((path) => resolve(folder, path));
+  if (serverOnly && sources.includes(serverOnly)) throw new Error(`${serverOnly} ${SERVER_ONLY}`);
   return { code: outputFiles[0].contents, sources, startedAt };
 }
 
@@ -46,12 +49,19 @@ async function isFresh({ sources, startedAt }: Bundle): Promise<boolean> {
 /** Scripts for a browser, each built when it is first asked for, and again after one of its sources is saved. */
 export class Bundles {
   readonly #known = new Map<string, { bundle: Promise<Bundle>; checkedAt: number }>();
+  readonly #serverOnly: string | undefined;
+
+  constructor(serverOnly?: string) {
+    this.#serverOnly = serverOnly;
+  }
 
   async of(file: string): Promise<Uint8Array> {
     let entry = this.#known.get(file);
     if (entry === undefined || performance.now() - entry.checkedAt > RECHECK_MS) {
       const kept = entry?.bundle.then(async (old) => ((await isFresh(old)) ? old : undefined));
-      const bundle = Promise.resolve(kept?.catch(() => undefined)).then((old) => old ?? build(file));
+      const bundle = Promise.resolve(kept?.catch(() => undefined)).then(
+        (old) => old ?? build(file, this.#serverOnly),
+      );
       const made = (entry = { bundle, checkedAt: Infinity });
       const note = (): number => (made.checkedAt = performance.now());
       bundle.then(note, note);

@@ -4,6 +4,7 @@ const TYPES = new Map([
   [".html", text("html")],
   [".css", text("css")],
   [".js", text("javascript")],
+  [".mjs", text("javascript")],
   [".txt", text("plain")],
   [".json", "application/json"],
   [".wasm", "application/wasm"],
