@@ -8,7 +8,7 @@ import { SERVER_IP } from "../../loadtest/bench/loss/wire.ts";
 import { startProcess } from "../../loadtest/bench/process.ts";
 import { launch } from "../browser.ts";
 import { needProgram } from "../programs.ts";
-import { cleanUp, later, scratchFolder } from "../running.ts";
+import { cleanUp, later, scratchFolder, until } from "../running.ts";
 
 /** Counts the messages that arrive on each road. */
 const SPY = `
@@ -87,6 +87,25 @@ describe("datagrams between network namespaces", function () {
       [3, 0, 0, 0, 0],
     );
     assert.deepEqual([await page.evaluate("client.network.loss"), errors], [0.1, []]);
+  });
+
+  it("give way to the WebSocket on a link that has no room for repeats", async () => {
+    const { wire, onServer, onClient } = await openNetwork();
+    const [server, bots] = [onServer, onClient].map((side) =>
+      startProcess<typeof methods>("loss/sides", side),
+    );
+    later(() => Promise.all([bots.close(), server.close(), wire.close()]));
+    await wire.call("set", { latency: 80 });
+    await server.call("serve", { port: 2567, udp: 2568 });
+    await bots.call("join", { port: 2567, count: 1 });
+    const stats = async () => (await bots.call("stats"))[0];
+    await until(async () => (await stats()).channel === "datagram");
+    await wire.call("set", { latency: 80, bytesPerSecond: 2200 });
+    await until(async () => (await stats()).channel === "websocket");
+    const { patches } = await stats();
+    await until(async () => (await stats()).patches > patches + 60);
+    const { commands, desyncs, reconnects } = await stats();
+    assert.deepEqual([commands.lost, commands.duplicated, desyncs, reconnects], [0, 0, 0, 0]);
   });
 
   it("lose and double nothing at 5% loss, and take at most three times the bytes with none", async () => {
