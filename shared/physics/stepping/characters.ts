@@ -17,7 +17,7 @@ import { strike } from "./forces.ts";
 const SKIN = 0.01;
 /** A shorter move is not made. Casts are not more exact than this, and a character at rest must not tremble. */
 const LEAST_MOVE = 0.002;
-const MOST_SLIDES = 4;
+const MOST_SLIDES = 5;
 /** How far past an edge the top of a step is felt for. */
 const TOE = 0.02;
 
@@ -51,6 +51,11 @@ class Walk {
     return { solid: this.#piece.solid, turn: this.#piece.turn, at: this.at };
   }
 
+  get #feet(): number {
+    const { bounds, at } = this.#piece;
+    return this.at.y + bounds.center.y - at.y - bounds.half.y;
+  }
+
   /** Gets out of whatever has moved into it. A dynamic body is for the solver to move out. */
   escape(): void {
     for (const other of this.#obstacles) {
@@ -77,6 +82,8 @@ class Walk {
       if (!upright && motion.y < 0 && this.supports(bump)) return;
       const normal =
         upright && steep && !isZero(level(bump.normal)) ? normalizeOrZero(level(bump.normal)) : bump.normal;
+      // Within its skin, casts against a mesh's edges disagree, and it could stick between them.
+      if (i > 0 && bump.fraction === 0 && !steep) this.at = add(this.at, scale(normal, SKIN / 2));
       const left = scale(rest, 1 - bump.fraction);
       // On a slope it keeps its course over the ground.
       rest = upright && !steep ? { ...left, y: -dot(level(left), normal) / normal.y } : along(left, normal);
@@ -90,7 +97,7 @@ class Walk {
 
   /** Walks, and tries the same from `stepHeight` up if something is in the way. */
   stride(motion: Vec3, stepHeight: number): void {
-    const start = this.at;
+    const [start, feet] = [this.at, this.#feet - SKIN];
     this.slide(motion, true);
     if (stepHeight === 0 || this.bumps.every(({ normal }) => normal.y >= this.#flatEnough)) return;
     const [low, lowBumps] = [this.at, this.bumps];
@@ -99,8 +106,7 @@ class Walk {
     const raised = this.at.y - start.y;
     this.slide(motion, true);
     const ground = this.go(scale(UP, -raised - SKIN));
-    const feet = start.y + this.#piece.bounds.center.y - this.#piece.at.y - this.#piece.bounds.half.y - SKIN;
-    const further = dot(sub(this.at, low), motion) > 1e-3 * dot(motion, motion);
+        const further = dot(sub(this.at, low), motion) > 1e-3 * dot(motion, motion);
     if (!ground || !further || ground.point.y - feet > stepHeight + SKIN || !this.supports(ground))
       [this.at, this.bumps] = [low, lowBumps];
   }
@@ -117,7 +123,8 @@ class Walk {
   /** A round foot on the edge of a step meets it at a slant, so the surface just past the edge is asked too. */
   supports({ normal, point, piece }: Bump): boolean {
     if (normal.y >= this.#flatEnough) return true;
-    if (normal.y < 0.05) return false;
+    // A flat foot on flat ground can get any normal.
+    if (normal.y < 0.05 && point.y > this.#feet + 2 * SKIN) return false;
     const above = add(sub(point, scale(normalizeOrZero(level(normal)), TOE)), scale(UP, 2 * TOE));
     const top = this.#scene.setup.solids.ray(above, scale(UP, -4 * TOE), piece);
     return top !== undefined && top.fraction > 0 && top.normal.y >= this.#flatEnough;
