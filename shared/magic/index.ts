@@ -7,7 +7,7 @@ export { MagicSystems } from "./casting/systems.ts";
 export { magic } from "./plugin.ts";
 export { rune, runeField } from "./library/rune-type.ts";
 export type { Rune, RuneContext, RuneData, SeenBodies } from "./library/rune-type.ts";
-export type { MagicOptions, RunePlugin } from "./library/setup.ts";
+export type { MagicOptions, MagicSpace, RunePlugin } from "./library/setup.ts";
 export { castRule } from "./library/spell-format.ts";
 export type { Spell, SpellData, WrittenSpell } from "./library/spell-format.ts";
 export { spells } from "./casting/spells-api.ts";

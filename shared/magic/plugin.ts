@@ -73,6 +73,9 @@ function setUp(options: MagicOptions): Setup {
   const pools = [...resources.keys()].flatMap((name) => [name, `max_${name}`, `missing_${name}`]);
   return {
     ...options,
+    position: options.position ?? options.space?.position,
+    body: options.body ?? options.space?.body,
+    walls: options.walls ?? options.space?.walls,
     runes,
     spells: spells as readonly SpellData[],
     rules,

@@ -1,3 +1,4 @@
+export type { SpaceOptions } from "./magic/space.ts";
 export type { PhysicsOptions, ShapeData, Space2d, Space3d } from "./model/options.ts";
 export { physics2d, physics3d, PhysicsSystems } from "./plugin.ts";
 export type { Physics } from "./plugin.ts";

@@ -8,7 +8,10 @@ import {
   World,
 } from "../ecs/index.ts";
 import { type GamePlugin, sync } from "../game/index.ts";
+import { hidesEntities } from "../game/plugin-tools.ts";
+import type { MagicSpace } from "../magic/index.ts";
 import { scale } from "../math/vec3.ts";
+import { magicSpace, type SpaceOptions } from "./magic/space.ts";
 import { startEngine } from "./engine/rapier.ts";
 import type { PhysicsTypes } from "./model/components.ts";
 import type { PhysicsOptions, RapierModule, Space, Space2d, Space3d } from "./model/options.ts";
@@ -49,6 +52,8 @@ export interface Physics<S extends Space = Space, Name extends string = never>
   ): Hit<S> | undefined;
   /** The colliders that a shape at `at` overlaps, in an order that is the same on both sides. */
   overlaps(world: World, shape: Probe<S, Name>, at: S["vector"], search?: Search): Entity[];
+  /** For the `space` option of `magic`: fixed colliders are walls, bodies can be hit, and a push is an impulse. */
+  space(options?: SpaceOptions): MagicSpace;
 }
 
 /** Refuses a bad value as it is inserted, and ends a joint with either of its bodies. */
@@ -79,7 +84,7 @@ async function physics(
   options: PhysicsOptions<Space, string>,
 ): Promise<unknown> {
   const setup = new Setup(await startEngine(rapier, flat), options);
-  const { Calm, ...types } = setup.types;
+  const { Calm, Hiding, ...types } = setup.types;
   const {
     Position,
     Rotation,
@@ -109,12 +114,12 @@ async function physics(
         flat ? { angles: ["angle" as "x"], rewind } : { quaternion: ["x", "y", "z", "w"], rewind },
       ),
       sync(Joint, { follows: "a" }),
-      ...[Velocity, Spin, Collider, Body, Calm, Asleep, Contacts, Character, Standing, Gravity],
+      ...[Velocity, Spin, Collider, Body, Calm, Asleep, Contacts, Character, Standing, Gravity, Hiding],
     ],
     build(world) {
       const stepper = new Stepper(sceneOf(world));
       world.register(Position, Rotation, Body, Asleep, Contacts, Joint, Character);
-      world.insertResource(Gravity(setup.vector(setup.gravity)));
+      world.insertResource(Gravity(setup.vector(setup.gravity)), Hiding({ some: hidesEntities(world) }));
       world.addObservers(...observers);
       world.addSystems(
         "postUpdate",
@@ -128,6 +133,7 @@ async function physics(
       plugin.applyImpulse(world, entity, scale(lift(force), world.time.delta), at),
     applyTorque: (world, entity, torque) =>
       strike(setup, world, entity, ZERO, undefined, scale(setup.liftSpin(torque), world.time.delta)),
+    space: (given) => magicSpace(setup, sceneOf, given),
     joint: (world, given) => joint(setup, world, given),
     castRay: (world, ...rest) => castRay(sceneOf(world), ...rest) as Hit<Space3d> | undefined,
     castShape: (world, ...rest) => castShape(sceneOf(world), ...rest) as Hit<Space3d> | undefined,

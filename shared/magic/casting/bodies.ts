@@ -5,7 +5,7 @@ import type { Shape, Vec2 } from "../../math/index.ts";
 import { normalizeOrZero, tryDirection } from "../../math/vec2.ts";
 import { hasState, isStealthedFrom } from "../enchanting/states.ts";
 import type { Affects } from "../library/rune-type.ts";
-import { setupOf } from "../library/setup.ts";
+import { secondAxis, setupOf } from "../library/setup.ts";
 import { areAllies } from "./sides.ts";
 import { type Stopped, withRaised } from "./walls.ts";
 
@@ -34,13 +34,14 @@ export function positionOf(world: World, entity: Entity): Vec2 | undefined {
   if (!position) return undefined;
   for (let at: Entity | undefined = entity; at !== undefined; at = world.hierarchy.parent(at)) {
     const found = world.get(at, position);
-    if (found) return { x: found.x, y: found.y };
+    if (found) return { x: found.x, y: found[secondAxis(world)] };
   }
   return undefined;
 }
 
 export function radiusOf(world: World, entity: Entity): number {
-  const { body, radius = DEFAULT_RADIUS } = setupOf(world);
+  const { body, space, radius = DEFAULT_RADIUS } = setupOf(world);
+  if (space) return space.radiusOf(world, entity) ?? radius;
   return (body?.fields.radius && (world.get(entity, body)?.radius as number | undefined)) ?? radius;
 }
 

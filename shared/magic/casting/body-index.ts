@@ -9,7 +9,7 @@ import {
 } from "../../ecs/index.ts";
 import { seenNear } from "../../game/index.ts";
 import { SpatialIndex, type Vec2 } from "../../math/index.ts";
-import { type Having, perWorld, setupOf } from "../library/setup.ts";
+import { type Having, perWorld, secondAxis, setupOf } from "../library/setup.ts";
 import { DEFAULT_RADIUS } from "./bodies.ts";
 
 /** A body as the index holds it. */
@@ -38,6 +38,7 @@ class BodyIndex {
   readonly #body: ComponentType;
   readonly #bodies: Query<{ at: Having<"x" | "y">; body: ComponentType }>;
   readonly #sized: boolean;
+  readonly #y: "y";
   readonly #bySlot: (Held | undefined)[] = [];
   readonly #byEntity = new Map<Entity, Held>();
   /** False if filling the index threw, as it does for a negative radius. */
@@ -51,6 +52,7 @@ class BodyIndex {
     this.#body = body;
     this.#bodies = world.select(query({ at: position, body }));
     this.#sized = "radius" in body.fields;
+    this.#y = secondAxis(world);
   }
 
   get index(): SpatialIndex {
@@ -66,13 +68,13 @@ class BodyIndex {
 
   move(entity: Entity, to: Vec2): void {
     const wasTrue = this.#revision === this.#now;
-    this.#world.set(entity, this.#position, to);
+    this.#world.set(entity, this.#position, this.#y === "y" ? to : { x: to.x, [this.#y]: to.y });
     if (!wasTrue) return;
     const held = this.#byEntity.get(entity);
     const at = held && this.#world.get(entity, this.#position);
     if (at) {
       held.x = at.x;
-      held.y = at.y;
+      held.y = at[this.#y];
       this.#index.remove(entity);
       this.#index.insert(entity, held, held.radius);
     }
@@ -81,7 +83,9 @@ class BodyIndex {
 
   get #now(): number {
     const world = this.#world;
+    const { space } = setupOf(world);
     return (
+      (space ? revisionOf(world, space.shape) : 0) +
       revisionOf(world, this.#position) +
       revisionOf(world, Disabled) +
       revisionOf(world, this.#body, this.#sized ? "values" : "members")
@@ -89,16 +93,17 @@ class BodyIndex {
   }
 
   #compare(): void {
-    const { radius: usual = DEFAULT_RADIUS } = setupOf(this.#world);
+    const { space, radius: usual = DEFAULT_RADIUS } = setupOf(this.#world);
     const pass = ++this.#pass;
     const bySlot = this.#bySlot;
     const changed: Held[] = [];
     const gone: Held[] = [];
     this.#bodies.runs(({ at, body }, start, end) => {
       const radii = (body as { radius?: ArrayLike<number | null> }).radius;
+      const ys = at[this.#y];
       for (let slot = start; slot < end; slot++) {
         const entity = this.#bodies.entityAt(slot);
-        const radius = radii?.[slot] ?? usual;
+        const radius = (space ? space.radiusOf(this.#world, entity) : radii?.[slot]) ?? usual;
         let held = bySlot[slot];
         if (held?.entity !== entity) {
           if (held) gone.push(held);
@@ -107,9 +112,9 @@ class BodyIndex {
           this.#byEntity.set(entity, held);
         }
         held.pass = pass;
-        if (held.x === at.x[slot] && held.y === at.y[slot] && held.radius === radius) continue;
+        if (held.x === at.x[slot] && held.y === ys[slot] && held.radius === radius) continue;
         held.x = at.x[slot];
-        held.y = at.y[slot];
+        held.y = ys[slot];
         held.radius = radius;
         changed.push(held);
       }
@@ -168,9 +173,9 @@ export function bodiesSeenNear(
   radius: number,
 ): Entity[] {
   const bodies = indexOf(world);
-  const { position } = setupOf(world);
+  const { position, space } = setupOf(world);
   if (!bodies || !position) return [];
   const now = bodies.index.sweep(from, motion, radius).map(({ id }) => id);
-  const then = seenNear(world, seen, position, from, motion, radius + bodies.largest);
+  const then = seenNear(world, seen, position, from, motion, radius + bodies.largest, space?.plane);
   return then.length === 0 ? now : [...new Set([...now, ...then.filter((entity) => bodies.has(entity))])];
 }

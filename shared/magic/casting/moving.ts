@@ -7,7 +7,7 @@ import { clamp } from "../../math/math.ts";
 import { add, scale } from "../../math/vec2.ts";
 import { hasState } from "../enchanting/states.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
-import { perWorld, setupOf } from "../library/setup.ts";
+import { perWorld, secondAxis, setupOf } from "../library/setup.ts";
 import { positionOf, radiusOf, wallsOf } from "./bodies.ts";
 import { placeBody } from "./body-index.ts";
 import { Motion } from "./components.ts";
@@ -50,7 +50,7 @@ export function moveTo(world: World, entity: Entity, to: Vec2): void {
   const { position } = setupOf(world);
   if (!position || !world.has(entity, position)) return;
   const within = (key: "x" | "y"): number => {
-    const { type } = position.fields[key];
+    const { type } = position.fields[key === "y" ? secondAxis(world) : key];
     return "min" in type ? clamp(to[key], type.min, type.max) : to[key];
   };
   placeBody(world, entity, { x: within("x"), y: within("y") });

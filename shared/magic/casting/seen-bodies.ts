@@ -3,7 +3,7 @@ import { ownerOf, rewind, whenDrawn } from "../../game/index.ts";
 import { hasLivedSince, hasTeleportedSince } from "../../game/plugin-tools.ts";
 import { SpatialIndex, type Vec2 } from "../../math/index.ts";
 import type { SeenBodies } from "../library/rune-type.ts";
-import { setupOf } from "../library/setup.ts";
+import { secondAxis, setupOf } from "../library/setup.ts";
 import { positionOf, radiusOf } from "./bodies.ts";
 import { bodiesOf, bodiesSeenNear } from "./body-index.ts";
 
@@ -26,7 +26,7 @@ class BodiesAt implements SeenBodies {
     if (!position || this.#seen >= world.tick) return positionOf(world, entity);
     for (let at: Entity | undefined = entity; at !== undefined; at = world.hierarchy.parent(at)) {
       const found = rewind(world, this.#timeOf(at), at, position);
-      if (found) return { x: found.x, y: found.y };
+      if (found) return { x: found.x, y: found[secondAxis(world)] };
     }
     return undefined;
   }
@@ -34,7 +34,8 @@ class BodiesAt implements SeenBodies {
   near(from: Vec2, reach: number, motion = STILL): SpatialIndex {
     const world = this.#world;
     if (this.#seen >= world.tick) return bodiesOf(world);
-    const { body } = setupOf(world);
+    const { space, body: given } = setupOf(world);
+    const body = space ? undefined : given;
     const index = new SpatialIndex();
     for (const entity of bodiesSeenNear(world, this.#seen, from, motion, reach)) {
       const seen = this.#timeOf(entity);

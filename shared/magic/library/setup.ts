@@ -31,6 +31,21 @@ export interface RunePlugin extends GamePlugin {
   readonly holders?: readonly ComponentType[];
 }
 
+/** What a physics engine tells magic. `physics.space()` makes one. */
+export interface MagicSpace {
+  /** Where spells happen. In "xz", a spell's `y` is the position's `z`. */
+  readonly plane: "xy" | "xz";
+  /** The defaults for magic's options of these names. */
+  readonly position: Having<"x" | "y">;
+  readonly body: ComponentType;
+  walls(world: World): readonly Shape[];
+  /** `radiusOf` gives the same answer for as long as an entity's value of this component stays the same. */
+  readonly shape: ComponentType;
+  radiusOf(world: World, entity: Entity): number | undefined;
+  /** Does what the rune `push` does, or gives false to leave that to magic. */
+  push(world: World, entity: Entity, motion: Vec2): boolean;
+}
+
 export interface MagicOptions extends Pick<RunePlugin, "runes" | "attributes" | "resources" | "isDead"> {
   readonly plugins?: readonly RunePlugin[];
   /** Spells built in code. A file with the same id replaces one. */
@@ -49,6 +64,8 @@ export interface MagicOptions extends Pick<RunePlugin, "runes" | "attributes" | 
   /** Of a body, unless its component has a `radius` field. */
   readonly radius?: number;
   readonly walls?: readonly Shape[] | ((world: World) => readonly Shape[]);
+  /** Takes positions, sizes and walls from a physics engine. */
+  readonly space?: MagicSpace;
   /** Players of one team are allies. By default, each is only its own. */
   team?(world: World, player: Entity): number | string | undefined;
   /** Which way a spell goes that has no aim and no target. By default, along +y. */
@@ -84,6 +101,9 @@ export function setupOf(world: World): Setup {
   if (!setup) throw new Error("this world has no magic; add the plugin that magic() gives");
   return setup;
 }
+
+/** The field of the position that magic calls `y`. */
+export const secondAxis = (world: World): "y" => (setupOf(world).space?.plane === "xz" ? "z" : "y") as "y";
 
 /** The magic of a plugin or of those inside it. */
 export function findSetup(plugin: GamePlugin): Setup | undefined {

@@ -9,6 +9,7 @@ import type { Run } from "../casting/run.ts";
 import { isMovableBy } from "../enchanting/states.ts";
 import { withTraits } from "../library/rune-traits.ts";
 import { flag, LARGEST, quantity, rune, signed } from "../library/rune-type.ts";
+import { setupOf } from "../library/setup.ts";
 
 /** A delayed rune's origin is rounded, so two places this near are one. */
 const SAME_PLACE = 1 / 256;
@@ -95,8 +96,8 @@ export const push = withTraits(
           isMovableBy(world, caster, target) &&
           pushOn(context as Run, target, from, data.distance < 0);
         // A pull ends at the center, and does not carry on past it.
-        if (way)
-          slideBy(world, target, scale(way.away, Math.max(data.distance, -distance(from, way.center))));
+        const motion = way && scale(way.away, Math.max(data.distance, -distance(from, way.center)));
+        if (motion && !setupOf(world).space?.push(world, target, motion)) slideBy(world, target, motion);
       }
     },
   }),

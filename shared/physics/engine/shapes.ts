@@ -38,10 +38,13 @@ function hasInside([first, ...rest]: readonly Vec3[], flat: boolean): boolean {
   return flat || spokes.some((spoke) => Math.abs(dot(normal, spoke)) > least * length(normal));
 }
 
+export function indicesOf({ indices }: MeshShape, points: readonly Vec3[], flat: boolean): number[] {
+  return indices ? Array.from(indices) : points.flatMap((_, i) => (!flat ? [i] : i > 0 ? [i - 1, i] : []));
+}
+
 function mesh({ rapier, flat }: Engine, data: MeshShape): Outline {
   const points = pointsOf(data.points, flat);
-  const inOrder = points.flatMap((_, i) => (!flat ? [i] : i > 0 ? [i - 1, i] : []));
-  const given = Array.from(data.indices ?? inOrder);
+  const given = indicesOf(data, points, flat);
   const corners = flat ? 2 : 3;
   if (given.length % corners !== 0) throw new RangeError(`its indices must come ${corners} at a time`);
   given.forEach((index, i) =>

@@ -49,6 +49,8 @@ export class Solid {
   readonly hollow: boolean;
   /** No part is further from the entity's position. */
   readonly reach: number;
+  /** Half of its least width on the ground, or in 2D of its width or height. */
+  readonly radius: number;
   /** For Rapier's queries. Each would otherwise build the shape anew, and free it. */
   readonly borrowed: Shape;
   readonly #bounds: Bounds;
@@ -62,6 +64,7 @@ export class Solid {
     this.data = data;
     this.hollow = isHollow(data);
     this.reach = data.shape === "ball" ? data.radius : length(bounds.center) + length(bounds.half);
+    this.radius = Math.min(bounds.half.x, engine.flat ? bounds.half.y : bounds.half.z);
     this.borrowed = Object.create(engine.rapier.Shape.prototype, {
       intoRaw: { value: () => (this.#lent ??= Object.create(this.raw, { free: { value() {} } })) },
     });

@@ -106,6 +106,8 @@ export interface PhysicsTypes<S extends Space, Name extends string = never> {
 export interface OwnTypes extends PhysicsTypes<Space3d, string> {
   /** For how many ticks a body has hardly moved. */
   readonly Calm: Component<{ ticks: Field<number> }>;
+  /** Tells clients whether the game hides entities from them. */
+  readonly Hiding: Resource<{ some: Field<boolean> }>;
 }
 
 export function defineTypes(flat: boolean, options: PhysicsOptions<Space, string>): OwnTypes {
@@ -147,6 +149,7 @@ export function defineTypes(flat: boolean, options: PhysicsOptions<Space, string
       frameB: frame,
     }),
     Character: component("Rollcast_Character", CHARACTER, { requires: [...walker, Standing] }),
+    Hiding: resource("Rollcast_Hiding", { some: field.bool }),
     Gravity: resource("Rollcast_Gravity", vector(field.f32.range(-FASTEST, FASTEST))),
     ContactBegan: event("Rollcast_ContactBegan", {
       other: field.entity,

@@ -17,6 +17,8 @@ export class Piece implements Member, Gridded {
   collider!: ColliderValue;
   body: BodyValue | undefined = undefined;
   solid!: Solid;
+  /** Whether `solid` is the collider's. */
+  shaped = false;
   at: Vec3 = ZERO;
   turn: Turn = UNTURNED;
   bounds: Bounds = { center: ZERO, half: ZERO };
@@ -46,6 +48,10 @@ export class Piece implements Member, Gridded {
 
   get isAwake(): boolean {
     return this.dynamic && this.asleep === undefined;
+  }
+
+  get isFixed(): boolean {
+    return this.body === undefined || this.body.kind === "fixed";
   }
 
   get hasSpeed(): boolean {

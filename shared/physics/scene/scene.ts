@@ -2,6 +2,7 @@ import { Disabled, type Entity, type Query, query, revisionOf, type World } from
 import { Cause, causes } from "../../game/index.ts";
 import { sameData } from "../../game/plugin-tools.ts";
 import type { Vec3 } from "../../math/index.ts";
+import type { Solid } from "../engine/solids.ts";
 import type { OwnTypes } from "../model/components.ts";
 import { type Bounds, turnOf, ZERO } from "../model/space.ts";
 import { Grid } from "./grid.ts";
@@ -40,7 +41,7 @@ export class Scene {
   clock = 0;
   /** The `clock` at the last change to anything but an awake body. */
   restChangedAt = 0;
-  /** The `clock` at the last change to a collider that has no body, or a body that is not dynamic. */
+  /** The `clock` at the last change to a fixed collider. */
   levelChangedAt = 0;
   /** Those with a `Body`, in slot order, which differs between a client and the server. */
   bodies: Piece[] = [];
@@ -50,7 +51,7 @@ export class Scene {
   readonly #byEntity = new Map<Entity, Piece>();
   readonly #colliders: Query<{ at: OwnTypes["Position"]; turn: OwnTypes["Rotation"] }>;
   readonly #movers: Query<{ velocity: OwnTypes["Velocity"]; spin: OwnTypes["Spin"] }>;
-  readonly #changed: Record<"kinds" | "poses" | "sleep" | "speeds", () => boolean>;
+  readonly #changed: Record<"kinds" | "shapes" | "poses" | "sleep" | "speeds", () => boolean>;
 
   constructor(world: World, setup: Setup) {
     const { Position, Rotation, Velocity, Spin, Collider, Body, Asleep } = setup.types;
@@ -65,6 +66,7 @@ export class Scene {
     ]);
     this.#changed = {
       kinds: watcher(world, Collider, Body, Disabled, ...members),
+      shapes: watcher(world, Collider, Body, Disabled, ...members),
       poses: watcher(world, Position, Rotation),
       sleep: watcher(world, Asleep),
       speeds: watcher(world, Collider, Body, Disabled, Velocity, Spin, members[0], members[1]),
@@ -82,6 +84,11 @@ export class Scene {
     return this;
   }
 
+  /** Like `look`, but poses may stay out of date. */
+  lookAtShapes(): this {
+    return this.#changed.shapes() ? this.look() : this;
+  }
+
   /** Like `look`, with velocities too. */
   lookAtSpeeds(): this {
     this.look();
@@ -90,7 +97,7 @@ export class Scene {
       const { x, y, z, angle = z } = spin as Columns;
       for (let slot = start; slot < end; slot++) {
         const piece = this.#bySlot[slot];
-        if (!piece?.body || piece.body.kind === "fixed") continue;
+        if (!piece || piece.isFixed) continue;
         piece.velocity = vectorAt(velocity.x, velocity.y, velocity.z, slot);
         piece.spin = vectorAt(x, y, angle, slot);
       }
@@ -110,6 +117,12 @@ export class Scene {
   get(entity: Entity): Piece | undefined {
     const piece = this.#byEntity.get(entity);
     return piece?.fault ? undefined : piece;
+  }
+
+  /** Undefined if the entity has no collider, or one that is wrong. */
+  solidOf(entity: Entity): Solid | undefined {
+    const piece = this.#byEntity.get(entity);
+    return piece?.shaped ? piece.solid : undefined;
   }
 
   *all(): Iterable<Piece> {
@@ -177,7 +190,7 @@ export class Scene {
     if (sameData(collider, piece.collider) && sameData(body, piece.body)) return false;
     if (piece.collider) this.#noteChange(piece);
     Object.assign(piece, { collider, body, dynamic: body?.kind === "dynamic" });
-    if (!body || body.kind === "fixed") piece.velocity = piece.spin = ZERO;
+    if (piece.isFixed) piece.velocity = piece.spin = ZERO;
     return true;
   }
 
@@ -185,7 +198,11 @@ export class Scene {
     const { setup } = this;
     this.#noteChange(piece);
     try {
-      if (changed || piece.fault) piece.solid = setup.solidOf(piece.entity, piece.collider, piece.body);
+      if (changed || !piece.shaped) {
+        piece.shaped = false;
+        piece.solid = setup.solidOf(piece.entity, piece.collider, piece.body);
+        piece.shaped = true;
+      }
       if (!setup.isWithinLimit(piece.at))
         throw faultOf(piece.entity, "in physics", `its position is beyond the limit of ${setup.limit}`);
     } catch (error) {
@@ -202,8 +219,7 @@ export class Scene {
   #noteChange(piece: Piece): void {
     piece.changedAt = this.clock;
     if (!piece.isAwake) this.restChangedAt = this.clock;
-    if (!piece.dynamic && !this.world.has(piece.entity, this.setup.types.Character))
-      this.levelChangedAt = this.clock;
+    if (piece.isFixed) this.levelChangedAt = this.clock;
   }
 
   #dropAbsent(): void {

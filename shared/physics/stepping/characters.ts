@@ -106,7 +106,7 @@ class Walk {
     const raised = this.at.y - start.y;
     this.slide(motion, true);
     const ground = this.go(scale(UP, -raised - SKIN));
-        const further = dot(sub(this.at, low), motion) > 1e-3 * dot(motion, motion);
+    const further = dot(sub(this.at, low), motion) > 1e-3 * dot(motion, motion);
     if (!ground || !further || ground.point.y - feet > stepHeight + SKIN || !this.supports(ground))
       [this.at, this.bumps] = [low, lowBumps];
   }

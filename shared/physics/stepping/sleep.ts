@@ -3,7 +3,7 @@
 // and a late joiner answers it as the server does.
 
 import { isPredicting } from "../../game/index.ts";
-import { hashOf, hidesEntities, mix } from "../../game/plugin-tools.ts";
+import { hashOf, mix } from "../../game/plugin-tools.ts";
 import { length, lengthSquared } from "../../math/vec3.ts";
 import { swept, ZERO } from "../model/space.ts";
 import { PARTED_GAP, type Piece } from "../scene/piece.ts";
@@ -118,7 +118,7 @@ export class Sleep {
     for (const entity of asleep.on) {
       const other = scene.get(entity);
       // A client cannot tell what is gone from what is hidden. If it is gone, the server will say so.
-      if (!other) return isPredicting(world) && hidesEntities(world);
+      if (!other) return isPredicting(world) && world.getResource(scene.setup.types.Hiding)?.some === true;
       on.push(other);
     }
     return asleep.mark === this.#markOf(piece, on, gravity);
