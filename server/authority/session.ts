@@ -90,7 +90,6 @@ export class Session extends Seat<SessionHost> {
   /** Starts a connection, and gives the frame of its first Colyseus state. For the `sdk`, that is empty. */
   attach(link: Link, sdk = false): Uint8Array {
     this.outbox.attach(link, sdk);
-    this.#transit = new Transit();
     this.player.connected = true;
     this.keptUntil = Infinity;
     const state = sdk ? Uint8Array.of(FRAME.state) : this.authority.replicator.fullState(this.viewer);
@@ -228,6 +227,7 @@ export class Session extends Seat<SessionHost> {
   /** It counts its inputs from the start, and goes on from the last client's command ids. */
   #newClient(): void {
     this.key.holder++;
+    this.#transit = new Transit();
     this.input.ack = 0;
   }
 

@@ -3,7 +3,7 @@ import { STAMP_WRAP } from "../../shared/protocol/packets.ts";
 /** Two clocks drift apart by far less than this share of the time that passes. */
 const DRIFT = 0.001;
 
-/** Tells from one connection's stamps how long a packet was held up on its way. It needs no tick, so it works in a pause. */
+/** Tells from one client's stamps how long a packet was held up on its way. It needs no tick, so it works in a pause. */
 export class Transit {
   /** The server's time minus the stamp, for a packet that was not held up. */
   #quickest: number | undefined;
