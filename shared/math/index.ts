@@ -11,3 +11,8 @@ export * as vec2 from "./vec2.ts";
 export type { Vec2 } from "./vec2.ts";
 export * as vec3 from "./vec3.ts";
 export type { Vec3 } from "./vec3.ts";
+export type { FlowField } from "./tiles/flow-field.ts";
+export * as tiles from "./tiles/index.ts";
+export type { TileMap, TilePlacement } from "./tiles/tile-map.ts";
+export type { TiledTile } from "./tiles/tiled-tiles.ts";
+export type { TiledLayer, TiledMap, TiledObject, TiledOptions } from "./tiles/tiled.ts";

@@ -1,0 +1,2 @@
+export { fromTiled } from "./tiled.ts";
+export { fromText, map } from "./tile-map.ts";
