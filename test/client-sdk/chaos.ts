@@ -88,6 +88,7 @@ export function runChaos(played, seed: number, udp = false) {
   match.advance(1000);
   const atRest = ({ client, events }) =>
     client.status === "connected" &&
+    client.stats.checks > 0 &&
     events.filter(({ status }) => status === "predicted").length ===
       events.filter(({ first, changed }) => !first || changed).length &&
     [client.world, client.confirmed].every(
