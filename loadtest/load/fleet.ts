@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { sumSpending } from "../../server/replication/spending.ts";
@@ -20,6 +22,15 @@ export interface FleetOptions {
 interface Member {
   readonly child: Child<ServerProcess>;
   readonly port: number;
+}
+
+/** uWebSockets.js cannot listen again at once on a port that it got by asking for 0. */
+async function freePort(): Promise<number> {
+  const probe = createServer();
+  await once(probe.listen(0, "127.0.0.1"), "listening");
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), "close");
+  return port;
 }
 
 function sum(samples: readonly ServerSample[]): ServerSample | undefined {
@@ -61,8 +72,8 @@ export class Fleet {
   }
 
   async start(): Promise<void> {
-    const { processes } = this.#options;
-    await Promise.all(Array.from({ length: processes }, () => this.#add(0)));
+    const { processes, audited } = this.#options;
+    await Promise.all(Array.from({ length: processes }, async () => this.#add(audited ? await freePort() : 0)));
     if (processes === 1) return;
     const balancer = await startBalancer(() => [...this.#members].map(({ port }) => port));
     this.#balancer = balancer;

@@ -12,30 +12,11 @@ import {
   later,
   PATIENCE_MS,
   rollcast,
-  scratchFolder,
   serving,
   until,
 } from "../../running.ts";
+import { startRedis } from "../../redis.ts";
 import { matchmake } from "./raw-socket.ts";
-
-async function startRedis(program: string, port: number, ...settings: string[]) {
-  const redis = spawn(program, [
-    "--bind",
-    "127.0.0.1",
-    "--port",
-    String(port),
-    "--save",
-    "",
-    "--dir",
-    scratchFolder(),
-    ...settings,
-  ]);
-  later(() => redis.kill("SIGKILL"));
-  let output = "";
-  redis.stdout.on("data", (chunk) => (output += chunk));
-  await until(() => output.includes("Ready to accept"));
-  return redis;
-}
 
 const healthOf = async ({ url }): Promise<any> => (await fetch(`${url}/healthz`)).json();
 
