@@ -275,7 +275,7 @@ export class Engine implements LinkEvents {
     if (patch === undefined) return this.#updateSoon();
 
     const { echo, inputAck, effects } = patch;
-    this.#lineage.ack = patch.ack;
+    this.#lineage.note(outcomes);
     const now = this.now();
     this.stats.patches++;
     // The time that a large first state takes says nothing of the round trip.

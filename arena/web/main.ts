@@ -46,6 +46,7 @@ function play(client: ArenaClient): void {
   for (const id of ["scores", "network"]) byId(id, HTMLDetailsElement).open = innerWidth >= WIDE_PIXELS;
   if (asked.has("bots")) void client.send(setBots, { count: amount("bots") });
   sessionStorage.setItem(SEAT_KEY, client.seat);
+  client.on("outdated", () => location.reload());
   // For the browser's console.
   Object.assign(window, { client });
 

@@ -154,7 +154,10 @@ export function linkOf(room: Room, reclaim: Reclaim, conditions: NetworkConditio
     send: (frame) => (socket.roads ? socket.roads.send([frame]) : write(frame)),
 
     reconnect() {
-      if (connection.isOpen) connection.close(MAY_RECONNECT, "the connection went silent");
+      if (!connection.isOpen) return;
+      // A server that was only frozen may still write to the old socket, long after the next has opened.
+      (connection.transport as unknown as { ws: WebSocket }).ws.onmessage = null;
+      connection.close(MAY_RECONNECT, "the connection went silent");
     },
 
     leave() {

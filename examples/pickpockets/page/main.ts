@@ -21,6 +21,7 @@ const client = await connect(endpoint, game, { latency, seat: sessionStorage.get
     throw error;
   });
 sessionStorage.setItem("seat", client.seat);
+client.on("outdated", () => location.reload());
 status.value = "Connected.";
 client.on("status", (now) => (status.value = client.closed?.reason ?? now));
 

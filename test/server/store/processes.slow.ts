@@ -74,7 +74,6 @@ describe("processes with a store", function () {
     first.child.kill("SIGSTOP");
     // The other client notices the silence by itself.
     payers[0].client.engine.link.reconnect();
-    payers[0].client.room.connection.events.onclose({ code: 1006 });
     await until(() => payers.every(({ resumed }) => resumed.length > 0));
     await Promise.all(payers.map((payer) => payer.playsOn()));
     first.child.kill("SIGCONT");
