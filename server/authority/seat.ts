@@ -6,6 +6,7 @@ import { restingInput } from "../../shared/game/input.ts";
 import type { MatchPlayer } from "../../shared/game/match.ts";
 import type { Simulation } from "../../shared/game/simulation.ts";
 import { Sender, type SenderHost } from "./sender.ts";
+import type { SavedIds } from "./stock-ids.ts";
 
 /** What a seat needs of the authority. */
 export interface SeatHost extends SenderHost {
@@ -24,6 +25,7 @@ export interface SavedSeat {
   readonly join?: Join;
   readonly away: boolean;
   readonly commands: SavedCommands;
+  readonly stockIds?: SavedIds;
   /** A bot has none. */
   readonly key?: { readonly hash: string; readonly holder: number };
 }

@@ -27,7 +27,6 @@ export type SeatingHost = SessionHost &
   BotHost & {
     readonly hooks: HookRunner;
     readonly roomId: string;
-    emit(event: "seats"): void;
     readonly replicator: Pick<Replicator, "removeViewer">;
     report(error: unknown): void;
   };
@@ -95,7 +94,7 @@ export class Seating {
       return { code, reason: message, different };
     }
     if (typeof holder !== "number") session.key.holder++;
-    session.outbox.stockIds.expectNewClient();
+    if (claim.sameClient !== true) session.outbox.stockIds.expectNewClient();
     session.key.shown(seat as string);
     session.drop();
     session.keptUntil = Math.max(session.keptUntil, clock.now() + limits.joinSeconds * 1000);
@@ -132,6 +131,7 @@ export class Seating {
         ? new Session(this.#match, join, spectator, auth, new SeatKey(key.hash, key.holder))
         : new BotSeat(this.#match, join, false, auth);
       if (seat instanceof Session) seat.drop();
+      if (seat instanceof Session && saved.stockIds) seat.outbox.stockIds.restore(saved.stockIds);
       seat.away = saved.away;
       seat.commands.restore(saved.commands);
       if (saved.entity !== 0) seat.seatAt(saved.entity);

@@ -53,6 +53,7 @@ export type SessionHost = SeatHost &
     readonly clock: { readonly lastUpdate: number; now(): number };
     readonly traffic: { bytesIn: number };
     readonly relay: Relay | undefined;
+    emit(event: "seats"): void;
     readonly replicator: Pick<Replicator, "addViewer" | "fullState" | "startPacked">;
   };
 
@@ -80,7 +81,8 @@ export class Session extends Seat<SessionHost> {
   }
 
   override save(): SavedSeat {
-    return { ...super.save(), key: { hash: this.key.hash, holder: this.key.holder } };
+    const { hash, holder } = this.key;
+    return { ...super.save(), stockIds: this.outbox.stockIds.save(), key: { hash, holder } };
   }
 
   override get silent(): boolean {
@@ -266,7 +268,10 @@ export class Session extends Seat<SessionHost> {
       return this.refuseAtOnce(commands.name(), order.name, "malformed", message, this.#tell);
     }
     let id = named ? (given as number) + 0 : commands.name();
-    if (named && !this.outbox.sdk) id = this.outbox.stockIds.inward(id, commands.received);
+    if (named && !this.outbox.sdk) {
+      if (this.outbox.stockIds.unsure) this.authority.emit("seats");
+      id = this.outbox.stockIds.inward(id, commands.received);
+    }
     if (named && id <= commands.received) return this.#repeated(id);
     if (named) commands.received = id;
     if (this.#commands.take(this.authority.clock.now()))

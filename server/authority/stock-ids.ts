@@ -1,5 +1,10 @@
 import type { Outcome } from "../../shared/game/command.ts";
 
+export interface SavedIds {
+  readonly offset: number;
+  readonly first: number;
+}
+
 /**
  * A stock client chooses its own command ids, and a reloaded page starts them again. Such ids are moved past those
  * of the seat's earlier clients, or each command would pass for a repeat, and none would run.
@@ -9,6 +14,21 @@ export class StockIds {
   /** The first id of the present client. An SDK starts at 1. */
   #first = 1;
   #expected = true;
+
+  save(): SavedIds {
+    return { offset: this.#offset, first: this.#first };
+  }
+
+  restore({ offset, first }: SavedIds): void {
+    this.#offset = offset;
+    this.#first = first;
+    this.#expected = false;
+  }
+
+  /** Whether the next id may change what `save` gives. */
+  get unsure(): boolean {
+    return this.#expected;
+  }
 
   /** The next connection comes through matchmaking, so it may be a new client's. */
   expectNewClient(): void {

@@ -14,6 +14,8 @@ export interface SeatClaim {
   readonly seat: string;
   /** From the welcome, for a client that reconnects. A claim without it takes the seat over. */
   readonly holder?: number;
+  /** From a stock client whose command ids go on, so that even its first is not taken for a new client's. */
+  readonly sameClient?: boolean;
   /** Of the client's build of the game. */
   readonly fingerprint?: number;
 }

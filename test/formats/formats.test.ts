@@ -5,9 +5,13 @@ import { TestMatch } from "../../loadtest/index.ts";
 import { Playback } from "../../server/recording/playback.ts";
 import { Recording } from "../../server/recording/recording.ts";
 import { verify } from "../../server/recording/verify.ts";
+import { openSimulation } from "../../server/saves/open-simulation.ts";
+import { readLogs } from "../../server/store/records.ts";
+import { revive } from "../../server/store/revive.ts";
 import { Simulation } from "../../shared/game/simulation.ts";
 import { loadScene, loadWorld, spells, World } from "../../shared/index.ts";
 import pausedGame, { Sitter } from "./paused-1/game.ts";
+import * as second from "./2/game.ts";
 import game, { Chest, Health, Name, Weather } from "./1/game.ts";
 
 const SILENT = { info() {}, warn() {}, error() {} };
@@ -108,5 +112,26 @@ describe("a stored recording with a drop, a pause and a return", () => {
         { moves: 2, drops: 0, returns: 0 },
       ],
     );
+describe("a match in a store of version 1", () => {
+  it("resumes with its seats, and its frames from play and from a pause", async () => {
+    const { save, company, rewound } = await revive(second.default, "", {}, readLogs([read("../2/match.log")])!);
+    const { world } = openSimulation(second.default, { save }, {}).simulation;
+    const [{ auth, commands }, { bot }] = company.seats;
+    assert.deepEqual(
+      [world.tick, rewound, company.locked, company.private, auth, commands.ack, commands.outcomes.length, bot],
+      [62, false, true, true, { user: "Ada" }, 7, 7, true],
+    );
+    const notes = ["Grüße 52", "in a pause", "Grüße 95"];
+    assert.deepEqual(world.get(1, second.Walker), { x: 41.130924224853516, drops: 0, notes });
+  });
+});
+
+describe("a stored recording of format 2", () => {
+  it("starts from a save, verifies to its end, and seeks", async () => {
+    const recording = new Recording(read("../2/match.rollcast"));
+    assert.deepEqual([recording.firstTick, recording.lastTick, verify(second.default, recording)], [62, 511, {}]);
+    const playback = new Playback(second.default, recording, console);
+    await playback.seek(511);
+    assert.equal(playback.world.get(2, second.Walker)!.x, 37.33490753173828);
   });
 });

@@ -270,7 +270,7 @@ describe("a server with a store in a folder", () => {
     await stock.ask("pay", { id: 2, number: 2 });
     await at.replace();
     const claim = async (text: string) => {
-      const body = JSON.stringify({ reconnectionToken: { seat: text } });
+      const body = JSON.stringify({ reconnectionToken: { seat: text, sameClient: true } });
       return (
         await fetch(`${at.now.url}/matchmake/reconnect/${stock.room.roomId}`, { method: "POST", body })
       ).json() as any;
@@ -285,8 +285,8 @@ describe("a server with a store in a folder", () => {
     });
     const outcomes: any[] = [];
     room.onMessage("outcome", (outcome) => outcomes.push(outcome));
-    for (const id of [2, 3]) room.send("pay", { id, number: id });
-    await until(() => outcomes.length === 2);
+    for (const id of [1, 2, 3]) room.send("pay", { id, number: id });
+    await until(() => outcomes.length === 3);
     const { count, sum } = at.now.match().world.get(1, at.Purse)!;
     assert.deepEqual([stock.closed.code, answer.resumedAt.length, count, sum], [4010, 1, 3, 6]);
     await room.leave();
