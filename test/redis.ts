@@ -19,4 +19,3 @@ export async function startRedis(program: string, port: number, ...settings: str
   await until(() => output.includes("Ready to accept"));
   return redis;
 }
-

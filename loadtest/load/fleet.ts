@@ -73,7 +73,9 @@ export class Fleet {
 
   async start(): Promise<void> {
     const { processes, audited } = this.#options;
-    await Promise.all(Array.from({ length: processes }, async () => this.#add(audited ? await freePort() : 0)));
+    await Promise.all(
+      Array.from({ length: processes }, async () => this.#add(audited ? await freePort() : 0)),
+    );
     if (processes === 1) return;
     const balancer = await startBalancer(() => [...this.#members].map(({ port }) => port));
     this.#balancer = balancer;

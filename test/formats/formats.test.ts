@@ -112,13 +112,30 @@ describe("a stored recording with a drop, a pause and a return", () => {
         { moves: 2, drops: 0, returns: 0 },
       ],
     );
+  });
+});
+
 describe("a match in a store of version 1", () => {
   it("resumes with its seats, and its frames from play and from a pause", async () => {
-    const { save, company, rewound } = await revive(second.default, "", {}, readLogs([read("../2/match.log")])!);
+    const { save, company, rewound } = await revive(
+      second.default,
+      "",
+      {},
+      readLogs([read("../2/match.log")])!,
+    );
     const { world } = openSimulation(second.default, { save }, {}).simulation;
     const [{ auth, commands }, { bot }] = company.seats;
     assert.deepEqual(
-      [world.tick, rewound, company.locked, company.private, auth, commands.ack, commands.outcomes.length, bot],
+      [
+        world.tick,
+        rewound,
+        company.locked,
+        company.private,
+        auth,
+        commands.ack,
+        commands.outcomes.length,
+        bot,
+      ],
       [62, false, true, true, { user: "Ada" }, 7, 7, true],
     );
     const notes = ["Grüße 52", "in a pause", "Grüße 95"];
@@ -129,7 +146,10 @@ describe("a match in a store of version 1", () => {
 describe("a stored recording of format 2", () => {
   it("starts from a save, verifies to its end, and seeks", async () => {
     const recording = new Recording(read("../2/match.rollcast"));
-    assert.deepEqual([recording.firstTick, recording.lastTick, verify(second.default, recording)], [62, 511, {}]);
+    assert.deepEqual(
+      [recording.firstTick, recording.lastTick, verify(second.default, recording)],
+      [62, 511, {}],
+    );
     const playback = new Playback(second.default, recording, console);
     await playback.seek(511);
     assert.equal(playback.world.get(2, second.Walker)!.x, 37.33490753173828);

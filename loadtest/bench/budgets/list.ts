@@ -102,6 +102,14 @@ export const BUDGETS: Record<string, Budget> = {
     about: "both channels at 80 ms, in network namespaces; 5% loss may add a third as much to datagrams",
     measure: measureLoss,
   },
+  saving: {
+    about: "10,000 moving entities, saved again and again; no tick may take more than its 16.7 ms",
+    measure: (effort) => figuresOf("saves", "saving", effort),
+  },
+  seek: {
+    about: "an hour's recording of 8 fighting bots; a seek may take 1,000 ms",
+    measure: (effort) => figuresOf("saves", "seek", effort),
+  },
   entities: scaling("entities", 2000),
   rooms: scaling("rooms", 4),
   runes: scaling("runes", 1000),

@@ -27,7 +27,8 @@ export default defineGame({
   sync: [Walker],
   commands: [note, pause],
   build: (world) => void world.addSystems("update", walk),
-  onJoin: (world, { entity }) => world.insert(entity, Walker({ x: world.random.secretRoll(entity).int(0, 99) })),
+  onJoin: (world, { entity }) =>
+    world.insert(entity, Walker({ x: world.random.secretRoll(entity).int(0, 99) })),
   onDrop: (world, { entity }) => world.set(entity, Walker, { drops: world.get(entity, Walker)!.drops + 1 }),
   bot: (bot, roll) => () => {
     if (roll.chance(0.1)) bot.setInput({ x: roll.range(-1, 1) });

@@ -6,15 +6,7 @@ import { dirname, join as joinPath } from "node:path";
 import arena from "../../../arena/index.ts";
 import { clientsOf, served } from "../../in-process.ts";
 import { needProgram } from "../../programs.ts";
-import {
-  cleanUp,
-  freePort,
-  later,
-  PATIENCE_MS,
-  rollcast,
-  serving,
-  until,
-} from "../../running.ts";
+import { cleanUp, freePort, later, PATIENCE_MS, rollcast, serving, until } from "../../running.ts";
 import { startRedis } from "../../redis.ts";
 import { matchmake } from "./raw-socket.ts";
 

@@ -33,7 +33,10 @@ describe("a match's journal", () => {
         const { save, company } = await revive(arena, "", authority.opening, readLogs(logs)!);
         const { world } = openSimulation(arena, { ...authority.opening, save }, {}).simulation;
         assert.deepEqual([world.tick, world.checksum()], [match.world.tick, match.world.checksum()]);
-        const brief = ({ seats, leaves }) => [leaves, seats.map((each) => [each.sessionId, each.entity, each.away, each.commands.outcomes])];
+        const brief = ({ seats, leaves }) => [
+          leaves,
+          seats.map((each) => [each.sessionId, each.entity, each.away, each.commands.outcomes]),
+        ];
         assert.deepEqual(brief(company), brief(authority.seating.save()));
       }
     });

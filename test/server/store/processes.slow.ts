@@ -7,7 +7,16 @@ import { startBalancer } from "../../../loadtest/load/balancer.ts";
 import { clientsOf } from "../../in-process.ts";
 import { needProgram } from "../../programs.ts";
 import { startRedis } from "../../redis.ts";
-import { cleanUp, freePort, later, PATIENCE_MS, rollcast, scratchFolder, serving, until } from "../../running.ts";
+import {
+  cleanUp,
+  freePort,
+  later,
+  PATIENCE_MS,
+  rollcast,
+  scratchFolder,
+  serving,
+  until,
+} from "../../running.ts";
 import { ledger } from "./ledger.ts";
 import { paying } from "./payer.ts";
 
@@ -23,7 +32,9 @@ async function start(flags: string[], edition = 1) {
     port,
     health: async (): Promise<any> => (await fetch(`${server.url}/healthz`)).json(),
     hooks: (name: string) =>
-      server.output.stdout.split("\n").flatMap((line) => (line.startsWith(`["${name}"`) ? [JSON.parse(line)] : [])),
+      server.output.stdout
+        .split("\n")
+        .flatMap((line) => (line.startsWith(`["${name}"`) ? [JSON.parse(line)] : [])),
   };
 }
 
@@ -33,7 +44,10 @@ async function cuttable(port: number) {
   let cut = false;
   const proxy = createServer((near) => {
     const far = connect(port, "127.0.0.1");
-    for (const [from, to] of [[near, far], [far, near]]) {
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ]) {
       sockets.add(from.on("error", () => {}).on("close", () => to.destroy()));
       from.on("data", (data) => cut || to.write(data));
     }
@@ -41,7 +55,11 @@ async function cuttable(port: number) {
   await once(proxy.listen(0, "127.0.0.1"), "listening");
   const reset = () => sockets.forEach((socket) => socket.destroy());
   later(() => (proxy.close(), reset()));
-  return { port: (proxy.address() as any).port, cut: () => (cut = true), mend: () => ((cut = false), reset()) };
+  return {
+    port: (proxy.address() as any).port,
+    cut: () => (cut = true),
+    mend: () => ((cut = false), reset()),
+  };
 }
 
 async function redisFor(test: Mocha.Context) {
@@ -58,7 +76,10 @@ async function pair(firstFlags: string[], secondFlags: string[]) {
   const host = await clientsOf(first.endpoint, rules.game).join();
   const second = await start(secondFlags);
   const { join } = clientsOf(second.endpoint, rules.game);
-  const payers = [paying(await join({ roomId: host.roomId }), rules), paying(await join({ roomId: host.roomId }), rules)];
+  const payers = [
+    paying(await join({ roomId: host.roomId }), rules),
+    paying(await join({ roomId: host.roomId }), rules),
+  ];
   await host.leave();
   await Promise.all(payers.map((payer) => payer.playsOn()));
   return { first, second, payers, join, roomId: host.roomId };
@@ -82,12 +103,23 @@ describe("processes with a store", function () {
     for (const payer of payers) await payer.playsOn().then(() => payer.assertExact());
     await until(() => redis.ask("HGET", "roomcaches", roomId).includes(`:${second.port}`));
     const late = await join({ roomId });
-    const seen = [...first.hooks("command"), ...second.hooks("command")].map(([, , player, id]) => `${player} ${id}`);
-    assert.deepEqual([seen.length, first.hooks("left").length, first.hooks("end")], [new Set(seen).size, 1, []]);
+    const seen = [...first.hooks("command"), ...second.hooks("command")].map(
+      ([, , player, id]) => `${player} ${id}`,
+    );
+    assert.deepEqual(
+      [seen.length, first.hooks("left").length, first.hooks("end")],
+      [new Set(seen).size, 1, []],
+    );
 
     for (const client of [late, ...payers.map((payer) => payer.client)]) await client.leave();
     await until(() => second.hooks("end").length === 1);
-    assert.deepEqual(redis.ask("KEYS", "rollcast:*").split("\n").filter((key) => !key.includes(":lease:")), []);
+    assert.deepEqual(
+      redis
+        .ask("KEYS", "rollcast:*")
+        .split("\n")
+        .filter((key) => !key.includes(":lease:")),
+      [],
+    );
   });
 
   it("play on when cut off from Redis or when it is full, and no match is copied", async function () {
@@ -139,13 +171,18 @@ describe("processes with a store", function () {
     await first.says(/another process has taken the match/);
     await until(() => stayer.resumed.length > 0);
     await stayer.playsOn();
-    assert.deepEqual([stayer.resumed, reloaded.me, (await first.health()).rooms], [[{ rewound: true }], host.me, 0]);
+    assert.deepEqual(
+      [stayer.resumed, reloaded.me, (await first.health()).rooms],
+      [[{ rewound: true }], host.me, 0],
+    );
   });
 
   it("carry every match through a rolling deploy, and give reloaded pages their seats", async function () {
     const redis = await redisFor(this);
     const servers = await Promise.all([start(redis.flags()), start(redis.flags())]);
-    const front = await startBalancer(() => servers.filter(({ child }) => child.exitCode === null).map(({ port }) => port));
+    const front = await startBalancer(() =>
+      servers.filter(({ child }) => child.exitCode === null).map(({ port }) => port),
+    );
     later(() => front.close());
     const next = ledger({ edition: 2 });
     const [old, reloaded] = [rules, next].map(({ game }) => clientsOf(`ws://127.0.0.1:${front.port}`, game));
@@ -163,21 +200,44 @@ describe("processes with a store", function () {
       const page = await reloaded.join({ seat: client.seat });
       const { count, bonus } = page.confirmed.get(page.me, next.Purse);
       assert.deepEqual([page.roomId, page.me, bonus], [client.roomId, client.me, 7]);
-      assert.ok(count >= ok.length && count <= ok.length + refused.length, `${count} of ${ok.length} payments`);
+      assert.ok(
+        count >= ok.length && count <= ok.length + refused.length,
+        `${count} of ${ok.length} payments`,
+      );
       await until(() => page.confirmed.getResource(next.Odometer).miles > page.confirmed.tick);
       const payer = paying(page, next);
       await payer.playsOn().then(() => payer.assertExact());
     }
-    assert.deepEqual(newer.flatMap((server) => server.hooks("resumed")).map(([, , how]) => how), Array(4).fill({ rewound: false }));
+    assert.deepEqual(
+      newer.flatMap((server) => server.hooks("resumed")).map(([, , how]) => how),
+      Array(4).fill({ rewound: false }),
+    );
   });
 
   for (const kind of ["Redis", "a folder"]) {
     it(`lose and double nothing when the load test kills them, with ${kind}`, async function () {
-      const store = kind === "Redis" ? [...(await redisFor(this)).flags(), "--processes", "3"] : ["--store", scratchFolder()];
-      const load = ["--game", GAME, "--clients", "20", "--light", "--duration", "1", "--kills", "3", "--json"];
+      const store =
+        kind === "Redis"
+          ? [...(await redisFor(this)).flags(), "--processes", "3"]
+          : ["--store", scratchFolder()];
+      const load = [
+        "--game",
+        GAME,
+        "--clients",
+        "20",
+        "--light",
+        "--duration",
+        "1",
+        "--kills",
+        "3",
+        "--json",
+      ];
       const report = (await rollcast(["loadtest", ...load, ...store]).ended).report();
       assert.deepEqual([report.failures, report.problems, report.crashes.kills], [[], [], 3]);
-      assert.ok(report.crashes.resumeMs.count >= 3 && report.commands.applied > 100, JSON.stringify(report.crashes));
+      assert.ok(
+        report.crashes.resumeMs.count >= 3 && report.commands.applied > 100,
+        JSON.stringify(report.crashes),
+      );
     });
   }
 });
