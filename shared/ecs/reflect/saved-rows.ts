@@ -89,6 +89,13 @@ export function titleOf(name: string): string {
   return name.startsWith("#local:") ? `the locals "${name.slice("#local:".length)}"` : name;
 }
 
+/** Saved data is plain already. Checking and copying it would take ten times as long. */
+function frozen(value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  for (const item of Array.isArray(value) ? value : Object.values(value)) frozen(item);
+  return Object.freeze(value);
+}
+
 /** Puts rows into an empty store, field by field and by name. No hook or observer runs. */
 export function putRows(store: Store, { layout: from, slots, columns }: LooseRows, warn: Warn): void {
   const to = store.layout;
@@ -98,6 +105,7 @@ export function putRows(store: Store, { layout: from, slots, columns }: LooseRow
     const j = from.keys.indexOf(key);
     if (j < 0) return undefined;
     const field = to.fields[key];
+    if (field.type.kind === "data" && from.types[j].kind === "data") return Array.from(columns[j], frozen);
     if (sameFields({ field }, { field: from.fields[key] }))
       return to.arrays[k] ? columns[j] : Array.from(columns[j], (cell) => to.toCell(k, cell));
     const path = `${title}.${key}`;
