@@ -44,7 +44,9 @@ function optionsFor(client: ArenaClient, spell: Spell, cursor: Vec2 | undefined)
   if (spell.target === "direction") return { aim };
   if (spell.target === "point")
     return { aim: vec2.add(here, vec2.clampLength(vec2.sub(aim, here), 0.95 * (spell.range ?? Infinity))) };
-  const flies = spell.target === "any" && hasRune(spell, "projectile", "beam", "area");
+  // A projectile must be led, so its aim does not snap to the foe.
+  if (spell.target === "any" && hasRune(spell, "projectile")) return { aim };
+  const flies = spell.target === "any" && hasRune(spell, "beam", "area");
   const foe = foeNear(client, aim, flies ? SNAP_DISTANCE : Infinity);
   return foe && !flies ? { targets: [foe.id] } : { aim: foe?.get(Position) ?? aim };
 }
