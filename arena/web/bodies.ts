@@ -43,7 +43,12 @@ function drawBars(stage: Stage, world: World, body: ViewEntity, at: Vec2): void 
   const bar = (share: number, colour: string, height = BAR.height): void =>
     stage.box(corner, BAR.width * Math.min(1, Math.max(0, share)), height, colour);
   stage.box(vec2.add(corner, { x: -0.04, y: -0.04 }), BAR.width + 0.08, BAR.height + 0.08, DARK, 0.85);
-  bar(current / max, body.own ? "#4fd58a" : "#f0655e");
+  // A foe's health is drawn in the past, like its place. What it is about to lose turns pale as the hit shows.
+  bar(current / max, "#ffe9d6");
+  bar(
+    Math.min(current, world.get(body.id, Health)?.current ?? current) / max,
+    body.own ? "#4fd58a" : "#f0655e",
+  );
   bar(shieldOf(world, body.id) / max, statusColour("Shield"), BAR.height / 2);
   const cast = spells.progress(world, body.id);
   if (cast) stage.ring(at, 0.95, 0.14, lookOf(cast.spell).colour, 1, cast.share);

@@ -2,6 +2,7 @@ import {
   type EffectType,
   type Entity,
   type Fields,
+  projectiles,
   type Spell,
   spellEffects,
   spells,
@@ -46,7 +47,7 @@ export class Flashes {
     this.#show(
       Impact,
       300,
-      ({ data }) => this.#sparks(data, 1.3, colourOf(data.spell)),
+      ({ entity, data }) => this.#impact(entity, data, colourOf(data.spell)),
       () => true,
     );
     this.#show(Died, 700, ({ entity }) => this.#on(entity, (at) => this.#sparks(at, 3, "#fff")));
@@ -126,6 +127,26 @@ export class Flashes {
     return at ? start(at) : () => {};
   }
 
+  /**
+   * At high latency, another's projectile can land as soon as it is heard of, and where the player was a moment
+   * ago. So the burst shows the way that it came, and sparks fly from the player too.
+   */
+  #impact(victim: Entity, at: Vec2, colour: string): Draw {
+    const { confirmed, me } = this.#client;
+    const draws = [this.#sparks(at, 1.3, colour)];
+    const shot = projectiles(confirmed).find(({ caster, position, direction }) => {
+      const way = vec2.sub(at, position);
+      return (
+        caster !== me && vec2.dot(way, direction) > 0 && Math.abs(vec2.dot(way, vec2.perp(direction))) < 0.05
+      );
+    });
+    if (shot) {
+      draws.push((age) => this.#ray([vec2.lerp(shot.position, at, age), at], shot.radius, colour)(age));
+      if (victim === me) draws.push(this.#on(me, (here) => this.#sparks(here, 1.3, colour)));
+    }
+    return (age) => draws.forEach((draw) => draw(age));
+  }
+
   #sparks(at: Vec2, reach: number, colour: string): Draw {
     const angles = Array.from({ length: 10 }, (_, i) => i * 0.63 + wobble(0.6));
     return (age) => {
@@ -145,7 +166,7 @@ export class Flashes {
   #words(entity: Entity, text: string, size: number, colour: string): Draw {
     const drift = wobble(2.4);
     return this.#on(entity, (at) => (age) => {
-      const place = vec2.add(at, { x: drift * easeOut(age), y: -1.6 - 1.4 * easeOut(age) });
+      const place = vec2.add(at, { x: drift * easeOut(age), y: -2.2 - 1.2 * easeOut(age) });
       this.#stage.text(place, text, Math.round(size), colour, Math.min(1, 3 * (1 - age)));
     });
   }

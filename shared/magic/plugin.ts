@@ -1,6 +1,6 @@
 import type { Fields, World } from "../ecs/index.ts";
 import { type GamePlugin, onServer } from "../game/index.ts";
-import { Lag, syncWithLeader, watchLife } from "../game/plugin-tools.ts";
+import { syncWithLeader, watchLife } from "../game/plugin-tools.ts";
 import { budgetOf } from "./casting/activation.ts";
 import * as state from "./casting/components.ts";
 import { spellEffects } from "./casting/effects.ts";
@@ -115,7 +115,7 @@ export function magic(options: MagicOptions = {}): GamePlugin {
     effects: Object.values(spellEffects),
     sync: [
       ...[SpellLibrary, state.Spellbook, state.Enchantable, state.Caster, state.Casting],
-      ...[state.Recharging, state.InsideArea, state.HostGone, Lag],
+      ...[state.Recharging, state.InsideArea, state.HostGone],
       ...[state.Memory, state.SpellLevels, state.FreeCasts, state.Remainders],
       syncWithLeader(state.Stance, "caster"),
       syncWithLeader(state.Departed, "caster"),
