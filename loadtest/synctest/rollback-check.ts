@@ -1,7 +1,8 @@
 import type { Snapshot } from "../../shared/ecs/storage/world-storage.ts";
 import type { Frame } from "../../shared/game/frame.ts";
 import type { Game } from "../../shared/game/game.ts";
-import { type Opening, Simulation } from "../../shared/game/simulation.ts";
+import type { Opening, Simulation } from "../../shared/game/simulation.ts";
+import { openSimulation } from "../../server/saves/open-simulation.ts";
 import { type Fault, faultOf, type Mismatch } from "./fault.ts";
 import { mismatchOf } from "./mismatch.ts";
 import { firstParting, type Step, Tracer } from "./trace.ts";
@@ -37,7 +38,7 @@ export class RollbackCheck {
   constructor(game: Game, opening: Opening, tamed: boolean) {
     this.#tamed = tamed;
     Tracer.forget();
-    this.#simulation = new Simulation(game, opening, { onError() {} });
+    this.#simulation = openSimulation(game, opening, { onError() {} }).simulation;
     this.#tracer = new Tracer(this.#simulation);
   }
 

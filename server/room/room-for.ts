@@ -5,11 +5,11 @@ import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Scene } from "../../shared/ecs/reflect/scene-format.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { MatchHooks } from "../../shared/game/match.ts";
-import { Simulation } from "../../shared/game/simulation.ts";
 import { show } from "../../shared/text/suggest.ts";
 import { Authority } from "../authority/authority.ts";
 import { type UdpOptions, udpOptionsOf } from "../datagrams/udp-options.ts";
 import { UdpPort } from "../datagrams/udp-port.ts";
+import { openSimulation } from "../saves/open-simulation.ts";
 import { type Limits, limitsOf } from "../limits.ts";
 import { createLog, type Log } from "../log.ts";
 import { readSpells } from "../spell-files/index.ts";
@@ -69,7 +69,7 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
     return spells ? [spells] : [];
   };
   // A scene that does not fit the game would otherwise fail each room, and not the start.
-  if (scene) new Simulation(game, { scene, commands: commands(), maxEntities: limits.entities });
+  if (scene) openSimulation(game, { scene, commands: commands(), maxEntities: limits.entities }, {});
 
   function startMatch(roomId: string): Authority {
     const resumption = arrivalOf(roomId);

@@ -1,4 +1,5 @@
 import { type Definitions, loadWith, NEWEST_DEFINITIONS } from "../../shared/ecs/reflect/load-world.ts";
+import { loadScene } from "../../shared/ecs/reflect/scene.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { pastFrames, setPastFrames } from "../../shared/game/past.ts";
 import { type Opening, Simulation, type SimulationOptions } from "../../shared/game/simulation.ts";
@@ -31,7 +32,7 @@ export function openSimulation(
   opening: MatchOpening,
   options: SimulationOptions & { readonly definitions?: Definitions },
 ): { simulation: Simulation; warnings: readonly string[] } {
-  const simulation = new Simulation(game, opening, options);
+  const simulation = new Simulation(game, opening, { ...options, loadScene });
   const { save } = opening;
   return {
     simulation,

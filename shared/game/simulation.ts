@@ -4,7 +4,7 @@ import { SystemError } from "../ecs/fields/errors.ts";
 import { holdsEntities, mapRecordEntities } from "../ecs/fields/entity-references.ts";
 import { setIdentity } from "../ecs/lifecycle/clone.ts";
 import type { Scene } from "../ecs/reflect/scene-format.ts";
-import { loadScene } from "../ecs/reflect/scene.ts";
+import type { loadScene } from "../ecs/reflect/scene.ts";
 import type { WorldOptions } from "../ecs/world-options.ts";
 import { World } from "../ecs/world.ts";
 import { Cause, causeOfCommand, causes } from "./cause.ts";
@@ -47,6 +47,8 @@ export interface SimulationOptions extends Pick<WorldOptions, "trackWriters"> {
   /** Whether this is a client's predicted world. */
   readonly predicting?: boolean;
   readonly onError?: (error: SystemError) => void;
+  /** An opening with a scene needs it. It is passed in so that a page does not download it. */
+  readonly loadScene?: typeof loadScene;
 }
 
 /** A game's world, and the one way in which ticks are run on it: by a server, a client or a replay. */
@@ -73,7 +75,7 @@ export class Simulation {
   constructor(
     game: Game,
     opening: Opening = {},
-    { predicting = false, onError, trackWriters }: SimulationOptions = {},
+    { predicting = false, onError, trackWriters, loadScene: load }: SimulationOptions = {},
   ) {
     const { tick, seed, secret } = opening;
     const world = (this.world = new World({ tickRate: game.tickRate, tick, seed, secret, trackWriters }));
@@ -102,7 +104,7 @@ export class Simulation {
     world.register(...game.synced.map(({ type }) => type)).addPlugins(game.plugin);
     keepPast(world, this.rewound, game);
     opening.commands?.forEach((each, i) => this.#open(each.name, each.payload, i));
-    if (opening.scene) warnings.push(...loadScene(world, opening.scene).warnings);
+    if (opening.scene) warnings.push(...(load as typeof loadScene)(world, opening.scene).warnings);
     world.start();
     this.warnings = warnings;
     world.onWarning = onWarning;
