@@ -4,13 +4,14 @@ import {
   MagicSystems,
   type GamePlugin,
   query,
+  spells,
   sync,
   system,
   vec2,
   World,
 } from "rollcast";
 import { Dead, Input, Position } from "./components.ts";
-import { BODY_RADIUS, WALLS } from "./map.ts";
+import { BODY_RADIUS } from "./map.ts";
 
 /** Units a second. */
 const SPEED = 7;
@@ -26,7 +27,7 @@ const walk = system(
       const speed = enchantments.attribute(world, entity, "speed", SPEED);
       const step = Math.min(Math.max(0, speed), TOP_SPEED) * world.time.delta;
       const motion = vec2.scale(vec2.clampLength(input, 1), step);
-      world.set(entity, Position, geometry.slide(WALLS, position, motion, BODY_RADIUS));
+      world.set(entity, Position, geometry.slide(spells.walls(world, entity), position, motion, BODY_RADIUS));
     }
   },
 );

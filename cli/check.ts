@@ -5,6 +5,7 @@ import { show, suggest } from "../shared/text/suggest.ts";
 import { findSetup, type Setup } from "../shared/magic/library/setup.ts";
 import { listFiles, ownFolders, readLayers } from "../server/spell-files/read-spells.ts";
 import { hasSpellEnding, idOf } from "../server/spell-files/spell-file.ts";
+import { spellReference } from "../server/spell-files/spell-reference.ts";
 import { spellSchema } from "../server/spell-files/spell-schema.ts";
 import { trySpell } from "../server/spell-files/try-spell.ts";
 
@@ -29,6 +30,7 @@ function neighbours(path: string): string[] {
 export interface CheckOptions {
   readonly json?: boolean;
   readonly schema?: boolean;
+  readonly reference?: boolean;
   readonly try?: string;
   readonly level?: number;
 }
@@ -67,8 +69,8 @@ function tryOne(game: Game, setup: Setup, paths: string[], wanted: string, level
 export function check(game: Game, paths: string[], options: CheckOptions): number {
   const setup = findSetup(game.definition);
   if (!setup) return fail(`${game.name} has no magic plugin, and so no spells to check`);
-  if (options.schema) {
-    console.log(JSON.stringify(spellSchema(setup), null, 2));
+  if (options.schema || options.reference) {
+    console.log(options.schema ? JSON.stringify(spellSchema(setup), null, 2) : spellReference(setup));
     return 0;
   }
   if (options.try !== undefined) return tryOne(game, setup, paths, options.try, options.level);

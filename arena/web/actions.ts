@@ -6,7 +6,7 @@ import { type ArenaClient, foeNear, shownWorld } from "./session.ts";
 
 /** A cursor this near to a foe is on it. */
 const SNAP_DISTANCE = 1.6;
-const SPARE_KEYS = ["Digit7", "Digit8", "Digit9", "Digit0", "KeyT", "KeyV", "KeyZ", "KeyY", "KeyH"];
+const SPARE_KEYS = ["Digit7", "Digit8", "Digit9", "Digit0", "KeyZ", "KeyY", "KeyH", "KeyN", "KeyU"];
 
 /** What a slot of the spell bar does. */
 export interface Action extends Look {
@@ -85,6 +85,7 @@ export function actionsOf(client: ArenaClient, known: readonly Spell[]): Action[
       return {
         ...spell,
         ...look,
+        description: spells.describe(client.confirmed, spell.id, { caster: client.me }) ?? "",
         key: look.key ?? spare.shift(),
         needsAim: needsAim(spell),
         readiness: () => spells.cooldown(shownWorld(client), client.me, spell.id),

@@ -11,7 +11,7 @@ import {
   Mana,
   Position,
   Team,
-} from "../../examples/spellbook/index.ts";
+} from "../../examples/spellbook/game/index.ts";
 
 const round = (value: number) => Math.round(value * 100) / 100 + 0;
 

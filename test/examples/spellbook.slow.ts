@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import spellbook, { Position } from "../../examples/spellbook/index.ts";
+import spellbook, { Position } from "../../examples/spellbook/game/index.ts";
 import { TestMatch } from "../../loadtest/index.ts";
 import { synctest } from "../../loadtest/synctest/synctest.ts";
 import { enchantments, spellCommands } from "../../shared/index.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
-import spellbook from "../../examples/spellbook/index.ts";
+import spellbook from "../../examples/spellbook/game/index.ts";
 import { readSpells } from "../../server/spell-files/index.ts";
 import { checkPayload } from "../../shared/game/command.ts";
 import { EMPTY_FRAME } from "../../shared/game/frame.ts";

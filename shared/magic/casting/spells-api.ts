@@ -1,5 +1,6 @@
 import type { Entity, World } from "../../ecs/index.ts";
 import type { CastOptions, Refusal } from "../../game/index.ts";
+import { sameData } from "../../game/plugin-tools.ts";
 import type { Shape, Vec2 } from "../../math/index.ts";
 import { clamp } from "../../math/math.ts";
 import { libraryOf, loadSpells } from "../library/loaded-spells.ts";
@@ -37,6 +38,9 @@ export interface ActiveSpell {
   readonly startedAt: number;
   readonly nextRunAt: number;
 }
+
+/** A spell that has not changed is listed as the same object, so a page can tell when to draw its bar anew. */
+const lastListed = new WeakMap<object, Spell>();
 
 /** Casting from systems, and what a UI or a bot can ask. */
 export const spells = {
@@ -119,7 +123,11 @@ export const spells = {
     const library = libraryOf(world);
     return [...library.current.keys()].flatMap((id) => {
       const compiled = knows(world, caster, id) && library.castable(id);
-      return compiled ? spellOf(world, caster, compiled) : [];
+      if (!compiled) return [];
+      const [spell, last = compiled.spell] = [spellOf(world, caster, compiled), lastListed.get(compiled)];
+      if (sameData(spell, last)) return last;
+      lastListed.set(compiled, spell);
+      return spell;
     });
   },
 

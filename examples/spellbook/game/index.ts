@@ -92,5 +92,5 @@ export default defineGame({
   },
 
   bot: wanderer,
-  files: { base: import.meta.url, spells: "spells" },
+  files: { base: import.meta.url, spells: "../spells" },
 });
