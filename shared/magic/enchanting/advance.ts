@@ -19,23 +19,21 @@ import {
 } from "./applied.ts";
 import { spreadAura } from "./auras.ts";
 import { drive, drives, holdLeash } from "./behaviours.ts";
+import type { EnchantmentValues } from "./definition.ts";
 import { endEnchantment, isMortal } from "./endings.ts";
 import { fire } from "./firing.ts";
 import { watchArea, watchMoves } from "./triggers.ts";
 
+function worksEachTick(definition: EnchantmentValues): boolean {
+  const { aura, until, leash, on_move } = definition;
+  return aura.length > 0 || until !== null || leash !== null || on_move.length > 0 || drives(definition);
+}
+
 function wakesAt(world: World, applied: Applied): number {
   if (!libraryOf(world).has(applied.ref)) return world.tick;
   const definition = definitionOf(world, applied);
-  const { trigger, aura, until, leash } = definition;
-  if (trigger === "on_area" || trigger === "on_despawn") return world.tick;
-  if (
-    aura.length > 0 ||
-    until !== null ||
-    leash !== null ||
-    drives(definition) ||
-    definition.on_move.length > 0
-  )
-    return world.tick;
+  const { trigger } = definition;
+  if (trigger === "on_area" || trigger === "on_despawn" || worksEachTick(definition)) return world.tick;
   // The ledger keeps this answer until the row changes, and a computed timing is no part of the row.
   if (trigger === "timed" && runesOf(world, applied).some(({ timing }) => timing)) return world.tick;
   return Math.min(endOf(world, applied), nextTimedRun(world, applied));
@@ -46,36 +44,39 @@ function isOver(world: World, applied: Applied, until: string | null): boolean {
   return !!condition && new WorldFacts(world, scopeOf(world, applied), applied.host).holds(condition);
 }
 
+/** A throw ends the enchantment. */
+function attempt(world: World, applied: Applied, work: (world: World, applied: Applied) => void): void {
+  if (!world.isAlive(applied.entity)) return;
+  activateOrEnd(world, { ref: applied.ref, caster: applied.applier }, () => work(world, applied), () => endEnchantment(world, applied, "gone"));
+}
+
 function advance(world: World, applied: Applied): void {
   const { entity, ref, applier, host } = applied;
-  const end = (): void => endEnchantment(world, applied, "gone");
-  if (!libraryOf(world).has(ref)) return end();
+  if (!libraryOf(world).has(ref)) return endEnchantment(world, applied, "gone");
   const definition = definitionOf(world, applied);
   const { trigger, aura, until, leash } = definition;
-  const attempt = (work: (world: World, applied: Applied) => void): void => {
-    if (world.isAlive(entity))
-      activateOrEnd(world, { ref, caster: applier }, () => work(world, applied), end);
-  };
-  const gone = world.get(entity, HostGone);
+  const gone = trigger === "on_despawn" ? world.get(entity, HostGone) : undefined;
+  // It is woken at every tick only to find that.
+  if (!gone && trigger === "on_despawn" && applied.ticks < 0 && !worksEachTick(definition)) return;
   if (gone) {
     const [origin, anchor] = [unpackPoint(gone.origin), isConcealed(world, entity) ? NOBODY : host];
-    attempt(() =>
+    attempt(world, applied, () =>
       fire(world, applied, { ...descend(applied, 0), caster: applier, targets: [], origin, anchor }),
     );
-    return end();
+    return endEnchantment(world, applied, "gone");
   }
   // A game may take an entity's life without a `Killed`.
   const isDead = world.isAlive(host) && !isLiving(world, host);
   if (isDead && isMortal(world, applied)) return endEnchantment(world, applied, "removed");
   const rests = isDead && nodeOf(world, applied).passive;
   if (isOver(world, applied, until)) return endEnchantment(world, applied, "broken");
-  if (trigger === "on_area" && !rests) attempt(watchArea);
+  if (trigger === "on_area" && !rests) attempt(world, applied, watchArea);
   if (trigger === "timed" && world.tick > applied.start && !rests && runesOf(world, applied).length > 0)
-    attempt(runTimed);
-  if (aura.length > 0) attempt(spreadAura);
-  if (drives(definition)) attempt(drive);
-  if (leash !== null) attempt(holdLeash);
-  if (definition.on_move.length > 0) attempt(watchMoves);
+    attempt(world, applied, runTimed);
+  if (aura.length > 0) attempt(world, applied, spreadAura);
+  if (drives(definition)) attempt(world, applied, drive);
+  if (leash !== null) attempt(world, applied, holdLeash);
+  if (definition.on_move.length > 0) attempt(world, applied, watchMoves);
   // Its own runes may have refreshed it.
   const now = enchantmentsOf(world).get(entity);
   if (now && endOf(world, now) <= world.tick) endEnchantment(world, now, "expired");

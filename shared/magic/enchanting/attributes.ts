@@ -2,11 +2,11 @@ import type { Entity, World } from "../../ecs/index.ts";
 import { WorldFacts } from "../casting/facts.ts";
 import { isCarried } from "../casting/moving.ts";
 import { withValues } from "../library/formula/slots.ts";
+import { type Library, libraryOf } from "../library/loaded-spells.ts";
 import { LARGEST } from "../library/rune-type.ts";
 import { perWorld, setupOf } from "../library/setup.ts";
 import { type Applied, definitionOf, enchantmentsOf, nodeOf, scopeOf } from "./applied.ts";
-import type { EnchantmentValues } from "./definition.ts";
-import { hasState } from "./states.ts";
+import type { EnchantmentValues, State } from "./definition.ts";
 
 type Modifier = EnchantmentValues["modifiers"][number];
 
@@ -39,28 +39,34 @@ export const countsFor = ({ for_tags }: EnchantmentValues, tags: readonly string
 export interface Change {
   readonly add: number;
   readonly multiply: number;
+  /** The name of its enchantment, if that refreshes. */
+  readonly rivals: string | undefined;
 }
 
 const strengthOf = ({ add, multiply }: Change): number => Math.abs(add) + Math.abs(multiply - 1);
 
+function changesAttribute({ modifiers }: EnchantmentValues, name: string): boolean {
+  for (let i = 0; i < modifiers.length; i++) if (modifiers[i].attribute === name) return true;
+  return false;
+}
+
 /** What each of the host's enchantments does to an attribute. Of those of one name that refresh, the strongest counts. */
 export function changesTo(world: World, host: Entity, name: string, tags?: readonly string[]): Change[] {
   const changes: Change[] = [];
-  let rivals: Map<string, number> | undefined;
+    const library = libraryOf(world);
   for (const applied of enchantmentsOf(world).of(host)) {
-    const definition = nodeOf(world, applied).data as EnchantmentValues;
-    if (!definition.modifiers.some(({ attribute }) => attribute === name) || !countsFor(definition, tags))
-      continue;
-    const change = { add: 0, multiply: 1 };
-    for (const { attribute, add, multiply } of modifiersOf(world, applied)) {
+    const node = library.rune(applied.ref);
+    const definition = node.data as EnchantmentValues;
+    if (!changesAttribute(definition, name) || !countsFor(definition, tags)) continue;
+    const isPlain = node.slots.length + node.liveSlots.length === 0;
+    const change = { add: 0, multiply: 1, rivals: definition.stacking === "refresh" ? definition.name : undefined };
+    for (const { attribute, add, multiply } of isPlain ? definition.modifiers : modifiersOf(world, applied)) {
       if (attribute !== name) continue;
       change.add += add;
       change.multiply = Math.min(LARGEST, change.multiply * multiply);
     }
-    const rival = definition.stacking === "refresh" ? rivals?.get(definition.name) : undefined;
-    if (rival === undefined && definition.stacking === "refresh")
-      (rivals ??= new Map()).set(definition.name, changes.length);
-    if (rival === undefined) changes.push(change);
+    const rival = change.rivals === undefined ? -1 : changes.findIndex(({ rivals }) => rivals === change.rivals);
+    if (rival < 0) changes.push(change);
     else if (strengthOf(change) > strengthOf(changes[rival])) changes[rival] = change;
   }
   return changes;
@@ -91,22 +97,21 @@ export function baseOf(world: World, host: Entity, name: string): number | undef
   return typeof value === "number" || typeof value === "boolean" ? Number(value) : undefined;
 }
 
-/** Whether magic decides where it goes, so that its own walking has to stop. */
-function isHeld(world: World, host: Entity): boolean {
-  return (
-    isCarried(world, host) ||
-    hasState(world, host, "rooted") ||
-    hasState(world, host, "taunted") ||
-    hasState(world, host, "feared")
-  );
+const HOLDING: readonly State[] = ["rooted", "taunted", "feared"];
+
+/** Whether a state decides where it goes, so that its own walking has to stop. */
+function isHeld(library: Library, all: readonly Applied[]): boolean {
+  for (const { ref } of all) {
+    for (const state of (library.rune(ref).data as EnchantmentValues).states) if (HOLDING.includes(state)) return true;
+  }
+  return false;
 }
 
-/** As a game, or a formula, reads it. */
-export function attributeOf(
-  world: World,
-  host: Entity,
-  name: string,
-  base = baseOf(world, host, name) ?? 0,
-): number {
-  return name === "speed" && isHeld(world, host) ? 0 : modified(world, host, name, base);
+/** As a game, or a formula, reads it. A game asks for each walker at each tick. */
+export function attributeOf(world: World, host: Entity, name: string, base = baseOf(world, host, name) ?? 0): number {
+  const isSpeed = name === "speed";
+  if (isSpeed && isCarried(world, host)) return 0;
+  const all = enchantmentsOf(world).of(host);
+  if (all.length === 0) return base;
+  return isSpeed && isHeld(libraryOf(world), all) ? 0 : modified(world, host, name, base);
 }

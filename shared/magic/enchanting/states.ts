@@ -10,7 +10,10 @@ const fixedOf = (world: World, applied: Applied): EnchantmentValues =>
   nodeOf(world, applied).data as EnchantmentValues;
 
 function hasAny(world: World, host: Entity, test: (definition: EnchantmentValues) => boolean): boolean {
-  for (const applied of enchantmentsOf(world).of(host)) if (test(fixedOf(world, applied))) return true;
+  const all = enchantmentsOf(world).of(host);
+  if (all.length === 0) return false;
+  const library = libraryOf(world);
+  for (const { ref } of all) if (test(library.rune(ref).data as EnchantmentValues)) return true;
   return false;
 }
 

@@ -97,12 +97,13 @@ function withoutNulls(type: FieldType, value: unknown): unknown {
 }
 
 function fillPlain(fields: Fields, given: Data): Data {
-  const values: Record<string, unknown> = {};
-  for (const [key, { type, initial }] of Object.entries(fields)) {
-    const value = given[key] ?? null;
-    values[key] = value === null ? initial : acceptValue(type, withoutNulls(type, value), false);
-  }
-  return values;
+  // Not key by key: V8 would make a slow dictionary of a record as large as an enchantment's.
+  return Object.fromEntries(
+    Object.entries(fields).map(([key, { type, initial }]) => {
+      const value = given[key] ?? null;
+      return [key, value === null ? initial : acceptValue(type, withoutNulls(type, value), false)];
+    }),
+  );
 }
 
 /** The values of `fields` in checked data, with defaults for those left out. Its formulas go into `slots`. */
