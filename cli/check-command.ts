@@ -15,8 +15,9 @@ export function checkCommand(): Command {
     .addOption(gameOption())
     .option("--json", "print the spells as they were read")
     .option("--schema", "print a JSON Schema of the game's spell files, for editors")
-        .option("--reference", "print every field, rune and name that the game's spell files can use")
-    .option("--try <spell>",
+    .option("--reference", "print every field, rune and name that the game's spell files can use")
+    .option(
+      "--try <spell>",
       "cast a spell, given by id or as a file, at dummies, and print what happens when",
     )
     .option("--level <level>", "the level for --try (default: 1)", level)

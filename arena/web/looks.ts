@@ -51,8 +51,16 @@ export const LOOKS = new Map<string, Look>(
     ward: { key: "KeyF", colour: "#f3d48a", icon: "M12 3l8 3c0 8-3 12-8 15-5-3-8-7-8-15z" },
     renew: { key: "KeyC", colour: "#6fe39a", icon: "M10 4h4v6h6v4h-6v6h-4v-6H4v-4h6z" },
     overdrive: { key: "KeyX", colour: "#ff8fc0", icon: "M5 12l7-7 7 7M5 19l7-7 7 7" },
-    grapnel: { key: "KeyT", colour: "#c9b79c", icon: "M12 3v14M5 12a7 7 0 0 0 14 0M5 12l-2 2M19 12l2 2M10 3h4" },
-    glaive: { key: "KeyV", colour: "#9fe8a8", icon: "M4 20C4 9 9 4 20 4c-7 2-10 4-11 5s-3 4-5 11zM14 14l5 5M19 15v4h-4" },
+    grapnel: {
+      key: "KeyT",
+      colour: "#c9b79c",
+      icon: "M12 3v14M5 12a7 7 0 0 0 14 0M5 12l-2 2M19 12l2 2M10 3h4",
+    },
+    glaive: {
+      key: "KeyV",
+      colour: "#9fe8a8",
+      icon: "M4 20C4 9 9 4 20 4c-7 2-10 4-11 5s-3 4-5 11zM14 14l5 5M19 15v4h-4",
+    },
     lunge: { key: "KeyB", colour: "#ffa98a", icon: "M3 8h6M2 12h12M3 16h6M13 6l6 6-6 6M22 6v12" },
     blink: { key: "Space", colour: "#7fd7ff", icon: "M3 12h2M8 12h2M13 12h8M16 7l5 5-5 5" },
   }),

@@ -1,14 +1,22 @@
 import type { Field, Fields, FieldType } from "../../shared/ecs/fields/field.ts";
 import { STATES } from "../../shared/magic/enchanting/definition.ts";
 import { QUESTIONS, VALUES } from "../../shared/magic/library/formula/names.ts";
-import { holdsFormula, holdsRunes, namesSpell, RUNE_FIELDS, type RuneType, WHEN } from "../../shared/magic/library/rune-type.ts";
+import {
+  holdsFormula,
+  holdsRunes,
+  namesSpell,
+  RUNE_FIELDS,
+  type RuneType,
+  WHEN,
+} from "../../shared/magic/library/rune-type.ts";
 import type { Setup } from "../../shared/magic/library/setup.ts";
 import { SPELL_FIELDS, STAGE_FIELDS } from "../../shared/magic/library/spell-format.ts";
 
 const code = (text: string): string => `\`${text}\``;
 
 function table(head: readonly string[], rows: readonly (readonly string[])[]): string {
-  const line = (cells: readonly string[]): string => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
+  const line = (cells: readonly string[]): string =>
+    `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
   return [head, head.map(() => "---"), ...rows].map(line).join("\n");
 }
 
@@ -28,7 +36,11 @@ function kindOf(declared: Field): string {
 
 function defaultOf({ hasDefault, initial }: Field): string {
   if (!hasDefault) return "required";
-  const isEmpty = initial === null || initial === "" || initial === false || (Array.isArray(initial) && initial.length === 0);
+  const isEmpty =
+    initial === null ||
+    initial === "" ||
+    initial === false ||
+    (Array.isArray(initial) && initial.length === 0);
   return isEmpty ? "" : code(typeof initial === "string" ? initial : JSON.stringify(initial));
 }
 
@@ -44,18 +56,29 @@ function rowsOf(fields: Fields, prefix = ""): string[][] {
   ]);
 }
 
-const fieldTable = (fields: Fields): string => table(["Field", "Takes", "Default", "Meaning"], rowsOf(fields));
+const fieldTable = (fields: Fields): string =>
+  table(["Field", "Takes", "Default", "Meaning"], rowsOf(fields));
 
 function runeSection({ type, description = "", fields, defaults = {} }: RuneType): string[] {
-  const usual = Object.entries(defaults).map(([key, value]) => ` By default ${code(key)} is ${code(String(value))}.`);
-  return [`### ${type}`, description + usual.join(""), ...(Object.keys(fields).length > 0 ? [fieldTable(fields)] : [])];
+  const usual = Object.entries(defaults).map(
+    ([key, value]) => ` By default ${code(key)} is ${code(String(value))}.`,
+  );
+  return [
+    `### ${type}`,
+    description + usual.join(""),
+    ...(Object.keys(fields).length > 0 ? [fieldTable(fields)] : []),
+  ];
 }
 
 /** Every field, rune and name that a game's spell files can use, as Markdown. */
 export function spellReference({ spellFields, runes, members }: Setup): string {
   const brackets = { "": "", number: "(5)", word: "('word')", spell: "('id')" };
-  const questions = Object.entries(QUESTIONS).map(([name, [takes, meaning]]) => [code(name + brackets[takes]), meaning]);
-  const meanings = (all: object): string[][] => Object.entries(all).map(([name, meaning]) => [code(name), meaning]);
+  const questions = Object.entries(QUESTIONS).map(([name, [takes, meaning]]) => [
+    code(name + brackets[takes]),
+    meaning,
+  ]);
+  const meanings = (all: object): string[][] =>
+    Object.entries(all).map(([name, meaning]) => [code(name), meaning]);
   const parts = [
     "# Spell reference",
     "`rollcast check --reference` prints this page from the definitions, with your game's own runes, rules and attributes.\nA formula or a list by level can stand for any number.",

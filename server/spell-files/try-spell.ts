@@ -147,7 +147,9 @@ export function trySpell(
   );
   const { tickRate } = world.time;
   const start = world.tick;
-  const ok = (compiled.runes.length === 0 && compiled.passives.length > 0) || attempt(caster, id, targetsFor(compiled.spell, cast));
+  const ok =
+    (compiled.runes.length === 0 && compiled.passives.length > 0) ||
+    attempt(caster, id, targetsFor(compiled.spell, cast));
   for (let quiet = 0; ok && quiet < 2 && world.tick < start + LONGEST_SECONDS * tickRate;) {
     simulation.step(EMPTY_FRAME);
     const seconds = (world.tick - start) / tickRate;

@@ -42,7 +42,10 @@ describe("rollcast check", () => {
   });
 
   it("tries a file in the arena, and leaves out what the game itself does", () => {
-    const file = write("zap.spell", '(name: "Zap", cost: 50, target: enemy, runes: [(type: "damage", amount: 5, delay: 1)])');
+    const file = write(
+      "zap.spell",
+      '(name: "Zap", cost: 50, target: enemy, runes: [(type: "damage", amount: 5, delay: 1)])',
+    );
     assert.deepEqual(run(arena, [], { try: file }).slice(3), [
       "  0.00 s  the caster casts Zap",
       "  0.00 s  the caster loses 50 mana",
@@ -52,7 +55,10 @@ describe("rollcast check", () => {
   });
 
   it("says so when there is no such spell to try, or its cast is refused", () => {
-    assert.deepEqual(run(arena, [], { try: "firebal" }), [1, '--try: there is no spell "firebal"; did you mean "fireball"?']);
+    assert.deepEqual(run(arena, [], { try: "firebal" }), [
+      1,
+      '--try: there is no spell "firebal"; did you mean "fireball"?',
+    ]);
     const dear = run(arena, [], { try: write("dear.spell", '(name: "Dear", cost: 900, runes: [])') });
     assert.deepEqual([dear[0], dear.at(-1)], [1, "  0.00 s  refused (no_mana): Dear needs 900 mana."]);
   });

@@ -25,6 +25,9 @@ describe("the spell reference and the JSON Schema", function () {
       { cost: "5", runes: [] },
       {},
     ];
-    assert.deepEqual(wrong.map((spell) => validate({ name: "x", ...spell })), [false, false, false, false]);
+    assert.deepEqual(
+      wrong.map((spell) => validate({ name: "x", ...spell })),
+      [false, false, false, false],
+    );
   });
 });

@@ -1,4 +1,5 @@
 import type { Entity, Roll, World } from "../../ecs/index.ts";
+import { mix } from "../../game/plugin-tools.ts";
 import { circle, sweep } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { atan2, clamp } from "../../math/math.ts";
@@ -20,7 +21,7 @@ import { Casting } from "./components.ts";
 import { ticksToFull } from "./cooldowns.ts";
 import { knows, levelOf } from "./levels.ts";
 import { poolOf } from "./resources.ts";
-import type { Scope } from "./scope.ts";
+import { type Scope, seedOf } from "./scope.ts";
 import { areAllies, ownerOfCaster } from "./sides.ts";
 
 export type Setting = Pick<Scope, "caster" | "host" | "numbers" | "origin"> &
@@ -152,5 +153,8 @@ export function meets(
   body: Entity,
 ): boolean {
   const condition = where === null ? undefined : node.formulas.get(where);
-  return !condition || new WorldFacts(world, setting, body).holds(condition);
+  if (!condition) return true;
+  // So that `random` gives each body its own number.
+  const seed = setting.seed === undefined ? undefined : mix(setting.seed, seedOf(world, body)) >>> 0;
+  return new WorldFacts(world, { ...setting, seed }, body).holds(condition);
 }

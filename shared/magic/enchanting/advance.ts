@@ -47,7 +47,12 @@ function isOver(world: World, applied: Applied, until: string | null): boolean {
 /** A throw ends the enchantment. */
 function attempt(world: World, applied: Applied, work: (world: World, applied: Applied) => void): void {
   if (!world.isAlive(applied.entity)) return;
-  activateOrEnd(world, { ref: applied.ref, caster: applied.applier }, () => work(world, applied), () => endEnchantment(world, applied, "gone"));
+  activateOrEnd(
+    world,
+    { ref: applied.ref, caster: applied.applier },
+    () => work(world, applied),
+    () => endEnchantment(world, applied, "gone"),
+  );
 }
 
 function advance(world: World, applied: Applied): void {

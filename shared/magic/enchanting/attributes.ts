@@ -53,19 +53,24 @@ function changesAttribute({ modifiers }: EnchantmentValues, name: string): boole
 /** What each of the host's enchantments does to an attribute. Of those of one name that refresh, the strongest counts. */
 export function changesTo(world: World, host: Entity, name: string, tags?: readonly string[]): Change[] {
   const changes: Change[] = [];
-    const library = libraryOf(world);
+  const library = libraryOf(world);
   for (const applied of enchantmentsOf(world).of(host)) {
     const node = library.rune(applied.ref);
     const definition = node.data as EnchantmentValues;
     if (!changesAttribute(definition, name) || !countsFor(definition, tags)) continue;
     const isPlain = node.slots.length + node.liveSlots.length === 0;
-    const change = { add: 0, multiply: 1, rivals: definition.stacking === "refresh" ? definition.name : undefined };
+    const change = {
+      add: 0,
+      multiply: 1,
+      rivals: definition.stacking === "refresh" ? definition.name : undefined,
+    };
     for (const { attribute, add, multiply } of isPlain ? definition.modifiers : modifiersOf(world, applied)) {
       if (attribute !== name) continue;
       change.add += add;
       change.multiply = Math.min(LARGEST, change.multiply * multiply);
     }
-    const rival = change.rivals === undefined ? -1 : changes.findIndex(({ rivals }) => rivals === change.rivals);
+    const rival =
+      change.rivals === undefined ? -1 : changes.findIndex(({ rivals }) => rivals === change.rivals);
     if (rival < 0) changes.push(change);
     else if (strengthOf(change) > strengthOf(changes[rival])) changes[rival] = change;
   }
@@ -102,13 +107,19 @@ const HOLDING: readonly State[] = ["rooted", "taunted", "feared"];
 /** Whether a state decides where it goes, so that its own walking has to stop. */
 function isHeld(library: Library, all: readonly Applied[]): boolean {
   for (const { ref } of all) {
-    for (const state of (library.rune(ref).data as EnchantmentValues).states) if (HOLDING.includes(state)) return true;
+    for (const state of (library.rune(ref).data as EnchantmentValues).states)
+      if (HOLDING.includes(state)) return true;
   }
   return false;
 }
 
 /** As a game, or a formula, reads it. A game asks for each walker at each tick. */
-export function attributeOf(world: World, host: Entity, name: string, base = baseOf(world, host, name) ?? 0): number {
+export function attributeOf(
+  world: World,
+  host: Entity,
+  name: string,
+  base = baseOf(world, host, name) ?? 0,
+): number {
   const isSpeed = name === "speed";
   if (isSpeed && isCarried(world, host)) return 0;
   const all = enchantmentsOf(world).of(host);

@@ -84,7 +84,10 @@ export const ENCHANTMENT_FIELDS = {
     .describe("With `stacking: count`, what it adds to the count. At 0 the enchantment ends."),
   tags: names.describe("What `dispel`, `immune_to` and `has` know it by."),
   immune_to: names.describe("Tags and damage types that cannot touch the host."),
-  modifiers: field.list(field.struct(MODIFIER_FIELDS)).default([]).describe("An attribute is its base plus every `add`, times every `multiply`."),
+  modifiers: field
+    .list(field.struct(MODIFIER_FIELDS))
+    .default([])
+    .describe("An attribute is its base plus every `add`, times every `multiply`."),
   silences: flag("Whether it interrupts the host and keeps it from casting all but `attack` spells."),
   states: field.list(field.enum(...(Object.keys(STATES) as [State, ...State[]]))).default([]),
   radius: quantity.default(0).describe("The size of the area, for `on_area` and `aura`."),

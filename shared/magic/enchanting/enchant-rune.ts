@@ -48,7 +48,10 @@ const TRAITS: RuneTraits = {
 export function enchantRune(attributes: readonly string[], stealth: boolean): RuneType {
   const [first, ...rest] = new Set([...attributes, ...SPELL_CHANGES]);
   const attribute: Field<string> = attributes.length === 0 ? field.string : field.enum(first, ...rest);
-  const modifiers = field.list(field.struct({ ...MODIFIER_FIELDS, attribute })).default([]).describe(ENCHANTMENT_FIELDS.modifiers.description);
+  const modifiers = field
+    .list(field.struct({ ...MODIFIER_FIELDS, attribute }))
+    .default([])
+    .describe(ENCHANTMENT_FIELDS.modifiers.description);
   const enchant = rune("enchant", {
     description: "Puts an enchantment on each target.",
     fields: { ...ENCHANTMENT_FIELDS, modifiers },

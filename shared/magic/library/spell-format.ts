@@ -27,10 +27,16 @@ const FIRST_FIELDS = {
   cooldown_group: field.optional(field.string.describe("Spells of one group share one cooldown.")),
   cast_time: quantity.default(0).describe("Seconds before the runes start."),
   channel: quantity.default(0).describe("Seconds for which the caster keeps the runes going."),
-  interrupted_by: field.list(field.enum("damage", "move")).default([]).describe("What ends a cast time, a charge or a channel early."),
+  interrupted_by: field
+    .list(field.enum("damage", "move"))
+    .default([])
+    .describe("What ends a cast time, a charge or a channel early."),
   cancellable: field.bool.default(true).describe("Whether the caster may cancel it."),
   range: field.optional(quantity.describe("The greatest distance to a target or a point.")),
-  target: field.enum("any", "self", "ally", "enemy", "point", "direction").default("any").describe("`point` and `direction` take the cast's aim."),
+  target: field
+    .enum("any", "self", "ally", "enemy", "point", "direction")
+    .default("any")
+    .describe("`point` and `direction` take the cast's aim."),
   min_targets: field.optional(targetCount.describe("1 for `enemy`, and otherwise 0.")),
   max_targets: field.optional(targetCount.describe("1 for `ally` and `enemy`, and otherwise no limit.")),
   line_of_sight: field.bool.default(false).describe("Whether walls block the cast."),

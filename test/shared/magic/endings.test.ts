@@ -1,5 +1,14 @@
 import assert from "node:assert/strict";
-import { component, Enchantable, enchantments, field, Killed, observer, shieldOf, spells } from "../../../shared/index.ts";
+import {
+  component,
+  Enchantable,
+  enchantments,
+  field,
+  Killed,
+  observer,
+  shieldOf,
+  spells,
+} from "../../../shared/index.ts";
 import { damage, duel, Health, Position, Team } from "./duel.ts";
 
 const status = (kind: string, strength: number, duration_secs: number) => ({
@@ -43,7 +52,10 @@ describe("whole-number health", () => {
   it("adds up small hits and heals", () => {
     const Whole = component("Whole", { current: field.u16.default(100), max: field.u16.default(100) });
     const often = { amount: 0.4, interval: 0.1, count: 50 };
-    const given = { hurt: { runes: [{ type: "damage", ...often }] }, mend: { runes: [{ type: "heal", ...often, count: 25 }] } };
+    const given = {
+      hurt: { runes: [{ type: "damage", ...often }] },
+      mend: { runes: [{ type: "heal", ...often, count: 25 }] },
+    };
     const { cast, run, world, foe } = duel(given, { standard: { health: Whole } });
     world.insert(foe, Whole);
     const after = (id: string) => (cast(id), run(400), world.get(foe, Whole)!.current);
@@ -60,17 +72,27 @@ describe("a shield", () => {
       hit: { runes: [damage(150)] },
     });
     const after = (id: string) => (cast(id), shieldOf(world, foe));
-    assert.deepEqual(["barrier", "double", "hit", "barrier", "hit", "hit"].map(after), [100, 200, 50, 200, 50, 0]);
+    assert.deepEqual(
+      ["barrier", "double", "hit", "barrier", "hit", "hit"].map(after),
+      [100, 200, 50, 200, 50, 0],
+    );
     assert.equal(lost(), 100);
   });
 });
 
 describe("inner runes", () => {
-  const deliveries = [{ type: "beam", range: 10 }, { type: "chain", jumps: 0, radius: 1 }, { type: "projectile", speed: 60 }];
+  const deliveries = [
+    { type: "beam", range: 10 },
+    { type: "chain", jumps: 0, radius: 1 },
+    { type: "projectile", speed: 60 },
+  ];
   for (const delivery of [...deliveries, { type: "area", radius: 1 }]) {
     it(`keep their direction after a ${delivery.type} on an enemy, at once or later`, () => {
       for (const delay of [0, 0.2]) {
-        const inside = (rune: object) => ({ target: "enemy", runes: [{ ...delivery, runes: [{ ...rune, delay }] }] });
+        const inside = (rune: object) => ({
+          target: "enemy",
+          runes: [{ ...delivery, runes: [{ ...rune, delay }] }],
+        });
         const { cast, run, world, foe, spawn, lost } = duel({
           cone: inside({ type: "area", radius: 5, angle: 20, runes: [damage(1)] }),
           push: inside({ type: "push", distance: 1 }),
@@ -120,11 +142,17 @@ describe("a death", () => {
     cast("slay");
     world.insert(foe, Health);
     run(300);
-    assert.deepEqual([lost(), enchantments.list(world, foe).map(({ name }) => name)], [0, ["Gift", "Stubborn"]]);
+    assert.deepEqual(
+      [lost(), enchantments.list(world, foe).map(({ name }) => name)],
+      [0, ["Gift", "Stubborn"]],
+    );
   });
 
   it("is told once, even if the game's isDead does not know of it", () => {
-    const { cast, world } = duel({ x: { runes: [5000, 5, 5].map((amount) => damage(amount)) } }, { isDead: () => false });
+    const { cast, world } = duel(
+      { x: { runes: [5000, 5, 5].map((amount) => damage(amount)) } },
+      { isDead: () => false },
+    );
     let kills = 0;
     world.addObservers(observer("count", Killed, () => void kills++));
     cast("x");
@@ -133,7 +161,12 @@ describe("a death", () => {
 
   it("fires on_death and on_kill, also when the game triggers Killed itself", () => {
     const { cast, world, me, foe, lost } = duel({
-      x: { runes: [enchant("Spite", { on_death: [damage(30)] }), enchant("Glee", { on: "caster", on_kill: [damage(4, { on: "host" })] })] },
+      x: {
+        runes: [
+          enchant("Spite", { on_death: [damage(30)] }),
+          enchant("Glee", { on: "caster", on_kill: [damage(4, { on: "host" })] }),
+        ],
+      },
     });
     cast("x");
     world.set(foe, Health, { current: 0 });
@@ -144,7 +177,9 @@ describe("a death", () => {
 
 describe("a despawn", () => {
   it("ends the repeats that stand in a summon", () => {
-    const { cast, run, lost, world, me } = duel({ x: { runes: [{ type: "summon", duration_secs: 2.5, runes: [pulse] }] } });
+    const { cast, run, lost, world, me } = duel({
+      x: { runes: [{ type: "summon", duration_secs: 2.5, runes: [pulse] }] },
+    });
     cast("x", {});
     run(600);
     assert.deepEqual([lost(), spells.active(world, me)], [30, []]);
@@ -161,7 +196,9 @@ describe("a despawn", () => {
   });
 
   it("leaves the caster's projectiles on its side, and then nothing behind", () => {
-    const { cast, run, lost, world, me, spawn } = duel({ x: { runes: [{ type: "projectile", speed: 5, runes: [damage(9)] }] } });
+    const { cast, run, lost, world, me, spawn } = duel({
+      x: { runes: [{ type: "projectile", speed: 5, runes: [damage(9)] }] },
+    });
     const mate = spawn(2);
     for (const each of [me, mate]) world.insert(each, Team({ side: 1 }));
     cast("x");
@@ -181,7 +218,9 @@ describe("a channel", () => {
   });
 
   it("drops for good a target that leaves its range", () => {
-    const { cast, run, lost, world, foe, spawn } = duel({ x: { channel: 5, range: 6, runes: [damage(10, { interval: 1 })] } });
+    const { cast, run, lost, world, foe, spawn } = duel({
+      x: { channel: 5, range: 6, runes: [damage(10, { interval: 1 })] },
+    });
     const other = spawn(3);
     cast("x", { targets: [foe, other] });
     world.set(foe, Position, { x: 50 });
@@ -195,10 +234,14 @@ describe("a channel", () => {
 describe("a free cast or trigger", () => {
   it("shifts no other spell's rolls", () => {
     const rolls = (free: boolean) => {
-      const { cast, run, lost, world, me } = duel({ roll: { cooldown: 0.1, runes: [damage(1, { max_amount: 99 })] }, wave: {} });
+      const { cast, run, lost, world, me } = duel({
+        roll: { cooldown: 0.1, runes: [damage(1, { max_amount: 99 })] },
+        wave: {},
+      });
       enchantments.apply(world, me, { name: "Bell", trigger: "on_demand" });
       return [1, 2, 3, 4].map(() => {
-        if (free) assert.deepEqual([cast("wave"), enchantments.trigger(world, me, "Bell")], ["ok", undefined]);
+        if (free)
+          assert.deepEqual([cast("wave"), enchantments.trigger(world, me, "Bell")], ["ok", undefined]);
         return (cast("roll"), run(9), lost());
       });
     };

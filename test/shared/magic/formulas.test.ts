@@ -30,7 +30,10 @@ describe("a formula", () => {
       "if(level >= 2, 5, 6) + [10, 20] + pick(9, 1, 2)": 27,
       "clamp(7, 1, 3) + lerp(0, 10, 2) + min(4, 2, 3) + pow(2, 3) + round(0.5)": 24,
     };
-    assert.deepEqual(Object.keys(cases).map((text) => valueOf(text, 3)), Object.values(cases));
+    assert.deepEqual(
+      Object.keys(cases).map((text) => valueOf(text, 3)),
+      Object.values(cases),
+    );
   });
 
   it("is refused with the place of its fault", () => {
@@ -54,29 +57,46 @@ describe("a formula", () => {
   });
 
   it("is either refused at a place in its text, or gives a finite number, whatever the text", () => {
-    const words = "0 1 2.5 999999999999999 level charge caster . health has 'x' ' ( ) [ ] , + - * / % < == and or not if pow sqrt random pick constructor é 😀".split(" ");
+    const words =
+      "0 1 2.5 999999999999999 level charge caster . health has 'x' ' ( ) [ ] , + - * / % < == and or not if pow sqrt random pick constructor é 😀".split(
+        " ",
+      );
     const { sound } = fc.letrec<{ sound: string }>((tie) => ({
       sound: fc.oneof(
         { maxDepth: 4 },
         fc.constantFrom("0", "3", "999999999999999", "level", "charge", "caster.power"),
-        fc.tuple(tie("sound"), fc.constantFrom(..."+-*/%<", "and"), tie("sound")).map((parts) => `(${parts.join(" ")})`),
-        fc.tuple(fc.constantFrom("pow", "min", "pick", "random"), tie("sound"), tie("sound")).map(([f, a, b]) => `${f}(${a}, -${b})`),
+        fc
+          .tuple(tie("sound"), fc.constantFrom(..."+-*/%<", "and"), tie("sound"))
+          .map((parts) => `(${parts.join(" ")})`),
+        fc
+          .tuple(fc.constantFrom("pow", "min", "pick", "random"), tie("sound"), tie("sound"))
+          .map(([f, a, b]) => `${f}(${a}, -${b})`),
       ),
     }));
     const soup = fc.array(fc.constantFrom(...words), { maxLength: 12 }).map((parts) => parts.join(" "));
-    const damaged = fc.tuple(sound, fc.nat(40), fc.constantFrom("", ...words)).map(([text, at, word]) => text.slice(0, at) + word + text.slice(at + 1));
+    const damaged = fc
+      .tuple(sound, fc.nat(40), fc.constantFrom("", ...words))
+      .map(([text, at, word]) => text.slice(0, at) + word + text.slice(at + 1));
     let accepted = 0;
-    const property = fc.property(fc.oneof(fc.string({ unit: "binary" }), soup, sound, damaged), fc.double(), (text, fact) => {
-      const fault = faultOf(text);
-      if (fault) return assert.ok(parseInt(fault) <= text.length, fault);
-      accepted++;
-      const formula = parseFormula(text);
-      const value = evaluate(formula, { value: (name) => (name === "level" ? 2 : fact), member: () => fact, random: () => 0.3 });
-      assert.ok(Number.isFinite(value), `${text} gives ${value}`);
-      const folded = fold(formula, { level: 2 });
-      if (folded.kind === "number") assert.equal(folded.value + 0, value);
-      assert.notEqual(formulaText(folded), "");
-    });
+    const property = fc.property(
+      fc.oneof(fc.string({ unit: "binary" }), soup, sound, damaged),
+      fc.double(),
+      (text, fact) => {
+        const fault = faultOf(text);
+        if (fault) return assert.ok(parseInt(fault) <= text.length, fault);
+        accepted++;
+        const formula = parseFormula(text);
+        const value = evaluate(formula, {
+          value: (name) => (name === "level" ? 2 : fact),
+          member: () => fact,
+          random: () => 0.3,
+        });
+        assert.ok(Number.isFinite(value), `${text} gives ${value}`);
+        const folded = fold(formula, { level: 2 });
+        if (folded.kind === "number") assert.equal(folded.value + 0, value);
+        assert.notEqual(formulaText(folded), "");
+      },
+    );
     fc.assert(property, { seed: 16, numRuns: 6000 });
     assert.ok(accepted > 1000, `only ${accepted} were sound`);
   });
@@ -93,7 +113,10 @@ describe("a formula", () => {
   it("works in a game's own runes and rules, and in timing, for each target", () => {
     const seen: number[] = [];
     const note = rune("note", { fields: { value: field.u8 }, run: (_, { value }) => void seen.push(value) });
-    const rule = castRule({ fields: { toll: field.u8.default(0) }, check: (_, { toll }) => (toll > 5 ? refuse("toll", "") : undefined) });
+    const rule = castRule({
+      fields: { toll: field.u8.default(0) },
+      check: (_, { toll }) => (toll > 5 ? refuse("toll", "") : undefined),
+    });
     const { cast, world, me, foe, spawn, hits } = duel(
       {
         note: { toll: [5, 6], runes: [note({ value: "distance + 0.4" })] },
@@ -108,7 +131,10 @@ describe("a formula", () => {
 
   it("can modify an attribute by that attribute, without end or error", () => {
     const modifiers = [{ attribute: "power", add: "1 + host.power" }];
-    const { cast, world, me } = duel({ x: { runes: [{ type: "enchant", name: "x", modifiers }] } }, { attributes: ["power"] });
+    const { cast, world, me } = duel(
+      { x: { runes: [{ type: "enchant", name: "x", modifiers }] } },
+      { attributes: ["power"] },
+    );
     for (let i = 0; i < 3; i++) cast("x", {});
     assert.equal(enchantments.attribute(world, me, "power"), 9);
   });
@@ -120,7 +146,11 @@ describe("a name that spells have gained since the first release", () => {
     const seen: unknown[] = [];
     const dash = rune("dash", { fields: { when: field.u8 }, run: (_, data) => void seen.push(data) });
     const rule = castRule({
-      fields: { tags: field.u8.default(0), passive: field.bool.default(false), toggle: field.string.default("") },
+      fields: {
+        tags: field.u8.default(0),
+        passive: field.bool.default(false),
+        toggle: field.string.default(""),
+      },
       check: (_, { tags, passive, toggle }) => void seen.push([tags, passive, toggle]),
     });
     const modifiers = [{ attribute: "spell_cost", multiply: 0 }];
