@@ -20,7 +20,7 @@ export function initCommand(): Command {
       const { scaffold } = await import("./scaffold.ts");
       scaffold(folder, template);
       console.log(
-        `Wrote a game to ${folder}. To play it:\n\n  cd ${quoted(folder)}\n  npm install\n  npm start\n`,
+        `Wrote a game to ${folder}. To play it:\n\n  cd ${quoted(folder)}\n  npm install\n  npm run dev\n`,
       );
     });
 }

@@ -3,6 +3,7 @@ import { Command } from "commander";
 import { createRequire } from "node:module";
 import { buildCommand } from "./build.ts";
 import { checkCommand } from "./check-command.ts";
+import { devCommand } from "./dev.ts";
 import { feelCommand } from "./feel.ts";
 import { initCommand } from "./init.ts";
 import { loadtestCommand } from "./loadtest.ts";
@@ -19,6 +20,7 @@ const program = new Command("rollcast")
 for (const command of [
   serveCommand,
   initCommand,
+  devCommand,
   buildCommand,
   checkCommand,
   synctestCommand,

@@ -54,6 +54,12 @@ export type ConnectedClient<Input extends Fields = Fields> = Client<Input> & {
   readonly room: Room;
 };
 
+/** @internal What `rollcast dev` puts on its pages, to keep their seats through a reload. */
+export type AroundConnect = <Input extends Fields>(
+  join: (options: ConnectOptions) => Promise<ConnectedClient<Input>>,
+  options: ConnectOptions,
+) => Promise<ConnectedClient<Input>>;
+
 /** Wakes the client at each of its ticks. Patches wake it too, which keeps a background tab alive. */
 function run({ engine }: Client): void {
   let timer: ReturnType<typeof setTimeout>;
@@ -70,6 +76,16 @@ export function connect<Input extends Fields>(
   endpoint: string,
   game: Game<Input>,
   options: ConnectOptions = {},
+): Promise<ConnectedClient<Input>> {
+  const { rollcastDev } = globalThis as { rollcastDev?: AroundConnect };
+  const joinWith = (given: ConnectOptions): Promise<ConnectedClient<Input>> => join(endpoint, game, given);
+  return rollcastDev ? rollcastDev(joinWith, options) : joinWith(options);
+}
+
+function join<Input extends Fields>(
+  endpoint: string,
+  game: Game<Input>,
+  options: ConnectOptions,
 ): Promise<ConnectedClient<Input>> {
   const { timeout = DEFAULT_TIMEOUT_MS } = options;
   return new Promise((resolve, reject) => {

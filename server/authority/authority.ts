@@ -93,6 +93,8 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   paused = false;
   /** Whether clients have been told of the game's own pause. */
   standing = false;
+  /** Hears of a fault that would end the match. If it gives true, it has frozen the match and will replace it. */
+  rescue: ((error: unknown) => boolean) | undefined;
   readonly #pauses: boolean;
   readonly #effects: EffectRouter;
   #running: { gathered: Gathered; result: FrameResult } | undefined;
@@ -266,6 +268,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
 
   #fail(error: unknown): void {
     this.report(error);
+    if (this.rescue?.(error)) return;
     const name = error instanceof SystemError ? `"${error.system}"` : "the room";
     this.close(CLOSE.failed, `${name} failed at tick ${this.world.tick}`);
   }

@@ -1,4 +1,5 @@
 import type { Transport } from "@colyseus/core";
+import type { IncomingMessage, Server } from "node:http";
 import { CLOSE } from "../../shared/protocol/frames.ts";
 import { Allowance } from "../authority/allowance.ts";
 import { HELLO_BYTES } from "../../shared/protocol/packets.ts";
@@ -10,7 +11,14 @@ export const LINGER_MS = 4000;
 /** When the server stops, its last words get this long. */
 export const FAREWELL_MS = 250;
 
+/** A server that does not listen, and gets the requests and upgrades that it `takes` from the game's port. */
+export interface Guest {
+  readonly server: Server;
+  takes(request: IncomingMessage): boolean;
+}
+
 export interface ListenOptions {
+  readonly guest?: Guest;
   readonly host: string;
   readonly port: number;
   readonly limits: Limits;

@@ -16,6 +16,7 @@ import type { MatchStore } from "../store/index.ts";
 import { addressOf, checkAddresses, listenError, localAddressOf } from "./address.ts";
 import { ColyseusServer } from "./colyseus-server.ts";
 import { answering, type Site } from "./http.ts";
+import type { Guest } from "./listener.ts";
 import { Matches } from "./matches.ts";
 import { chooseTransport, type TransportChoice } from "./transport.ts";
 import { openUdp } from "./udp.ts";
@@ -48,6 +49,8 @@ export interface ServeOptions extends Omit<RoomOptions, "drainSeconds" | "build"
   readonly serverOnly?: string;
   /** @internal Served in place of the game's folder. */
   readonly page?: Page;
+  /** @internal It needs the transport `ws`. */
+  readonly guest?: Guest;
 }
 
 export interface RunningServer {
@@ -109,7 +112,7 @@ async function roomsOf(
     ...options,
     // `drain` ends the matches itself, since Colyseus would ask Redis first.
     drainSeconds: Infinity,
-    currentSpells: () => spells,
+    currentSpells: options.currentSpells ?? (() => spells),
     onMatch: (match) => matches.add(match),
   });
   return { room, opening: () => ({ scene: options.scene, commands: spells ? [spells] : [] }) };
@@ -149,7 +152,7 @@ async function start(
 
   let openSite!: (site: Site) => void;
   const answer = answering(new Promise((resolve) => (openSite = resolve)), limits, clientLog);
-  const listener = await chosen.listen({ host, port, limits, answer }).catch((error: unknown) => {
+  const listener = await chosen.listen({ host, port, limits, answer, guest: options.guest }).catch((error: unknown) => {
     throw listenError(host, port, error);
   });
   opened.push(() => listener.close());

@@ -50,10 +50,11 @@ async function respond(
   response.writeHead(status, { ...headers, ...length, ...(close && { connection: "close" }) }).end(body);
 }
 
-export async function listenOnWs({ host, port, limits, answer }: ListenOptions): Promise<Listener> {
+export async function listenOnWs({ host, port, limits, answer, guest }: ListenOptions): Promise<Listener> {
   const server = createServer({ headersTimeout: HEAD_MS, connectionsCheckingInterval: 1000 }, (...given) =>
-    respond(answer, ...given).catch(() => given[1].destroy()),
+    guest?.takes(given[0]) ? guest.server.emit("request", ...given) : respond(answer, ...given).catch(() => given[1].destroy()),
   );
+  server.on("upgrade", (...given) => guest?.takes(given[0]) && guest.server.emit("upgrade", ...given));
   await once(server.listen(port, host), "listening");
 
   const options = {
@@ -64,7 +65,7 @@ export async function listenOnWs({ host, port, limits, answer }: ListenOptions):
     allowSynchronousEvents: false,
     ...PING,
   };
-  const transport = new WebSocketTransport(options).attachToServer(server);
+  const transport = new WebSocketTransport(options).attachToServer(server, { filter: (request) => !guest?.takes(request) });
   const sockets = transport["wss"];
   sockets.on("connection", (socket) => watch(socket, limits));
   return {

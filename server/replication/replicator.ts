@@ -63,6 +63,18 @@ export class Replicator {
     return this.#stock !== undefined;
   }
 
+  /** Gives up the Colyseus state, for the `inherit` of a match that takes this one's place. */
+  bequeath(): StockState | undefined {
+    const stock = this.#stock;
+    this.#stock = undefined;
+    return stock;
+  }
+
+  inherit(stock: StockState, heirs: ReadonlyMap<Viewer, Viewer>): void {
+    stock.follow(this.#simulation.game, this.tables, heirs);
+    this.#stock = stock;
+  }
+
   addViewer(): Viewer {
     const viewer = new Viewer();
     this.#viewers.add(viewer);

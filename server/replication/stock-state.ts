@@ -1,4 +1,5 @@
 import { Encoder, OPERATION, Reflection, StateView } from "@colyseus/schema";
+import { fingerprintOf } from "../../shared/game/description.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { FRAME } from "../../shared/protocol/frames.ts";
 import { type Mirror, type Mirrored, MirroredState } from "../../shared/protocol/mirror.ts";
@@ -33,6 +34,16 @@ export function handshakeOf(game: Game): Uint8Array {
   return handshakes.get(game) as Uint8Array;
 }
 
+/** Whether a stock client of one game can go on reading the other's state. */
+export function haveEqualStates(a: Game, b: Game): boolean {
+  const audiences = (game: Game): string =>
+    stateSchemaOf(game, true)
+      .types.map(({ rule }) => isFiltered(game, rule) && rule.to)
+      .join();
+  const isSameGame = fingerprintOf(a) === fingerprintOf(b);
+  return isSameGame && audiences(a) === audiences(b) && Buffer.compare(handshakeOf(a), handshakeOf(b)) === 0;
+}
+
 /** The Colyseus state of a room, and its frames for stock clients. It changes only at a patch. */
 export class StockState {
   /** Undefined for a client of a game that hides nothing. */
@@ -54,6 +65,16 @@ export class StockState {
 
   get root(): SchemaObject {
     return this.#state.root;
+  }
+
+  /** Goes on under other rules, with the same objects. `heirs` gives the new viewer of each that stays. */
+  follow(game: Game, source: SyncedTables, heirs: ReadonlyMap<Viewer, Viewer>): void {
+    this.#state.follow(stateSchemaOf(game, true), source);
+    for (const [viewer, view] of [...this.viewers]) {
+      const heir = heirs.get(viewer);
+      if (heir === undefined) this.remove(viewer);
+      else this.viewers.set(heir, view).delete(viewer);
+    }
   }
 
   remove(viewer: Viewer): void {

@@ -25,8 +25,8 @@ const watches = (joinOptions: unknown): boolean => isRecord(joinOptions) && join
  */
 export class Gallery {
   readonly #room: Room;
-  readonly #match: Authority;
-  readonly #seats: number;
+  #match!: Authority;
+  #seats = 0;
   readonly #log: Log;
   readonly #setPrivate: Room["setPrivate"];
   /** As the room's creator or its own code wants it. */
@@ -35,11 +35,9 @@ export class Gallery {
   /** Whether a reserved seat may still be given up, of which Colyseus tells nothing. */
   #reserved = false;
 
-  constructor(given: Room, match: Authority, seats: number, log: Log) {
+  constructor(given: Room, match: Authority, log: Log) {
     const room = given as unknown as Internals;
     this.#room = given;
-    this.#match = match;
-    this.#seats = seats;
     this.#log = log;
     this.#private = room._listing.private === true;
     this.#setPrivate = given.setPrivate.bind(given);
@@ -50,11 +48,18 @@ export class Gallery {
     const reserve = room._reserveSeat.bind(room);
     room._reserveSeat = async (...seat) => {
       const [, options, , , reconnect] = seat;
-      if (!reconnect && !(watches(options) ? this.#count(true) < seats : this.#takesPlayers())) return false;
+      if (!reconnect && !(watches(options) ? this.#count(true) < this.#seats : this.#takesPlayers())) return false;
       const reserving = reserve(...seat);
       this.#list();
       return reserving;
     };
+    this.follow(match);
+  }
+
+  /** The room's first match, or one that has taken its place. */
+  follow(match: Authority): void {
+    this.#match = match;
+    this.#seats = match.game.definition.maxSpectators ?? 0;
     match.on("seats", this.#list).on("lock", this.#list);
     match.on("patch", () => this.#reserved && this.#list());
     this.#list();

@@ -12,6 +12,7 @@ import type { Answerer } from "../datagrams/server-roads.ts";
 import { Session } from "../authority/session.ts";
 import type { Limits } from "../limits.ts";
 import type { Log } from "../log.ts";
+import type { Resumption } from "../saves/resumption.ts";
 import { absentClient } from "./absent-client.ts";
 import { guardJoins, type StaticAuth } from "./auth.ts";
 import { census } from "./census.ts";
@@ -22,6 +23,7 @@ import { type Door, Place } from "./place.ts";
 import { afterLatency, handleFrame } from "./simulated-latency.ts";
 import { serveMatch } from "./serve-match.ts";
 import { SocketRoads } from "./socket-roads.ts";
+import { succeed } from "./succession.ts";
 import { ticker } from "./ticker.ts";
 import { turnAway } from "./turn-away.ts";
 
@@ -51,7 +53,7 @@ export interface RoomSetup {
   readonly onAuth: StaticAuth | undefined;
   /** Set if clients are offered datagrams. */
   readonly answer: Answerer | undefined;
-  startMatch(roomId: string): Authority;
+  startMatch(roomId: string, from?: Resumption): Authority;
 }
 
 /** Colyseus has no public way to these. */
@@ -69,6 +71,7 @@ export abstract class GameRoom extends Room {
   #authority!: Authority;
   #roads: SocketRoads | undefined;
   #drain: NodeJS.Timeout | undefined;
+  #replacing = false;
 
   readonly #door: Door = {
     dispatch: (client, frame) => handleFrame.call(this, client, frame),
@@ -129,7 +132,7 @@ export abstract class GameRoom extends Room {
         "the room could not be created; see the server's log",
       );
     }
-    serveMatch(this, this.#authority, (client) => this.#placeOf(client));
+    serveMatch(this, () => this.#authority, (client) => this.#placeOf(client));
     this.#roads =
       answer &&
       new SocketRoads({
@@ -206,6 +209,24 @@ export abstract class GameRoom extends Room {
     this.#authority?.endDeserted();
     await hookWaits.of(this.#authority);
     if (isDevMode) await matchMaker.presence.hdel(DEV_MODE_ROOMS, this.roomId);
+  }
+
+  /** @internal Goes on from a save under the rules that the setup has now, in this room. Freeze the match first. */
+  replaceMatch(from: Resumption): void {
+    const { game } = this.#setup;
+    const start = (): Authority => (this.#authority = this.#setup.startMatch(this.roomId, from));
+    this.#replacing = true;
+    try {
+      succeed(this.#authority, start, this.#places.values(), this.#door);
+    } catch (error) {
+      this.disconnect(CLOSE.failed).catch(() => {});
+      throw error;
+    } finally {
+      this.#replacing = false;
+    }
+    this.maxClients = game.maxPlayers + (game.definition.maxSpectators ?? 0);
+    for (const session of this.#authority.sessions) if (!this.#places.has(session.sessionId)) this.#adopt(session);
+    this.#run(this.#authority);
   }
 
   /** @internal `devMode` keeps only the state, which is too little to go on from. So the match ends. */
@@ -305,6 +326,7 @@ export abstract class GameRoom extends Room {
     authority.prependOnceListener("end", (code) => {
       census.delete(authority);
       ticker.delete(authority);
+      if (this.#replacing) return;
       // Or a player who goes straight on to the next match would be given a seat in this one.
       this.lock().catch(() => {});
       const close = (closeCode: number) => (): void =>

@@ -9,10 +9,14 @@ interface Internals {
   _listing: { locked?: boolean };
 }
 
+const galleries = new WeakMap<Room, Gallery>();
+
 /** Passes the match's lock on to matchmaking. A room that is closing stays locked. */
 export function listMatch(room: Room, authority: Authority, log: Log): void {
   const { maxSpectators } = authority.game.definition;
-  const gallery = maxSpectators === undefined ? undefined : new Gallery(room, authority, maxSpectators, log);
+  if (galleries.has(room)) galleries.get(room)?.follow(authority);
+  else if (maxSpectators !== undefined) galleries.set(room, new Gallery(room, authority, log));
+  const gallery = galleries.get(room);
   const list = (): void => {
     const { ended } = authority;
     const locked = authority.locked && gallery === undefined;

@@ -26,7 +26,7 @@ export interface Door {
 
 /** A session and its present connection. Every wait of a join or a reconnect has its end here. */
 export class Place {
-  readonly session: Session;
+  session: Session;
   client: Client;
   /** Whether the connection is the SDK's, as its answer to the join says. */
   sdk = false;
@@ -70,6 +70,12 @@ export class Place {
     this.held = true;
     this.#followSession();
     this.#door.cutOff(this.client, CloseCode.MAY_TRY_RECONNECT, "");
+  }
+
+  /** Goes on with the same seat's session in a match that has taken the place of the last. */
+  pass(session: Session): void {
+    this.session = session;
+    this.#followSession();
   }
 
   /** Starts a handshake, of a join or a reconnect. */

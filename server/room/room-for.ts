@@ -38,6 +38,8 @@ export interface RoomOptions {
   readonly log?: Log;
   /** @internal The command that loads the spells as they are now. */
   readonly currentSpells?: () => { name: string; payload: unknown } | undefined;
+  /** @internal The game and the hooks as they are now, if they can change. */
+  readonly currentRules?: () => { readonly game: Game; readonly hooks?: MatchHooks };
   /** @internal With a store, the id of this version of the game's code. */
   readonly build?: string;
   /** @internal Hears of each match before its first tick. If it throws, the room is not made. */
@@ -56,7 +58,8 @@ export function checkDrain(seconds: number): void {
 }
 
 function setupOf(game: Game, options: RoomOptions): RoomSetup {
-  const { scene, hooks, drainSeconds = 0, currentSpells, onMatch } = options;
+  const { scene, drainSeconds = 0, currentSpells, onMatch } = options;
+  const { currentRules = () => ({ game, hooks: options.hooks }) } = options;
   checkDrain(drainSeconds);
   const limits = limitsOf(options.limits);
   const fullLog = options.log ?? createLog();
@@ -71,8 +74,8 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
   // A scene that does not fit the game would otherwise fail each room, and not the start.
   if (scene) openSimulation(game, { scene, commands: commands(), maxEntities: limits.entities }, {});
 
-  function startMatch(roomId: string): Authority {
-    const resumption = arrivalOf(roomId);
+  function startMatch(roomId: string, resumption = arrivalOf(roomId)): Authority {
+    const { game, hooks } = currentRules();
     const authority = new Authority(game, {
       roomId,
       resumption,
@@ -102,7 +105,7 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
   }
   const onAuth = options.onAuth && staticAuthOf(options.onAuth);
   const answer = options.udp === undefined ? undefined : UdpPort.at(udpOptionsOf(options.udp, 1)).answer;
-  return { game, limits, log, drainSeconds, onAuth, answer, startMatch };
+  return { get game() { return currentRules().game; }, limits, log, drainSeconds, onAuth, answer, startMatch };
 }
 
 /**

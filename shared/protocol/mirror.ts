@@ -19,7 +19,7 @@ export class Mirror {
   readonly rows: (Mirrored | undefined)[] = [];
   /** Told before a row leaves the state. */
   onDelete: ((row: Mirrored) => void) | undefined;
-  readonly #table: Table;
+  #table: Table;
   readonly #root: SchemaObject;
   readonly #Entry: SchemaClass;
   readonly #codecs: FieldCodec[];
@@ -32,6 +32,11 @@ export class Mirror {
     this.#root = root;
     this.#Entry = Entry;
     this.#codecs = rule.type.layout.types.map(codecOf);
+  }
+
+  follow(table: Table): void {
+    this.#table = table;
+    this.#version = -1;
   }
 
   update(ids: Float64Array): void {
@@ -95,7 +100,7 @@ export class Mirror {
 export class MirroredState {
   readonly root: SchemaObject;
   readonly mirrors: readonly Mirror[];
-  readonly #source: SyncedTables;
+  #source: SyncedTables;
 
   constructor({ Root, types }: StateSchema, source: SyncedTables) {
     this.root = new Root();
@@ -103,6 +108,12 @@ export class MirroredState {
       ({ index, rule, Entry }) => new Mirror(source.tables[index], rule, this.root, Entry),
     );
     this.#source = source;
+  }
+
+  /** Goes on with the tables of another game, whose schema is equal. */
+  follow({ types }: StateSchema, source: SyncedTables): void {
+    this.#source = source;
+    this.mirrors.forEach((mirror, i) => mirror.follow(source.tables[types[i].index]));
   }
 
   update(): void {
