@@ -1,9 +1,10 @@
 // Writes the public surface of the built package to api-report.txt. With --check it compares instead.
-// Either way, it fails if a line of a released surface is gone.
+// Either way, it fails if a line of a released surface is gone, or if a public signature names a type that is not exported.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import ts from "typescript";
+import { HELPER_TYPES } from "./api-helpers.js";
 import { lostLines } from "./api-losses.js";
 
 const root = join(import.meta.dirname, "..");
@@ -69,7 +70,7 @@ const sections = entries.map(({ name, file }) => {
 // Describing a type can reach more of them, and a set's loop sees what is added to it.
 const indirect = [];
 for (const symbol of reached)
-  if (!printed.has(symbol)) indirect.push({ name: symbol.name, text: describe(symbol) });
+  if (!printed.has(symbol)) indirect.push({ name: symbol.name, text: describe(symbol), symbol });
 sections.push(["## Types that exports refer to", ...indirect.sort(byName).map(({ text }) => text)]);
 
 const help = (...args) =>
@@ -112,5 +113,16 @@ for (const release of readdirSync(RELEASED).filter((name) => name.endsWith(".txt
   if (lost.length === 0) continue;
   console.error(`These lines of test/released-api/${release} have gone or changed. Bring them back:`);
   for (const line of lost) console.error(`  ${line}`);
+  process.exitCode = 1;
+}
+
+const NAMEABLE = ts.SymbolFlags.Interface | ts.SymbolFlags.TypeAlias | ts.SymbolFlags.Class;
+const unexported = indirect.filter(({ name, symbol }) => symbol.flags & NAMEABLE && !HELPER_TYPES.has(name));
+if (unexported.length > 0) {
+  console.error("Public signatures name these types. Export each, or list it in scripts/api-helpers.js:");
+  for (const { name, symbol } of unexported) {
+    const file = relative(join(root, "dist"), symbol.declarations[0].getSourceFile().fileName);
+    console.error(`  ${name} ${file.replace(/\.d\.ts$/, ".ts")}`);
+  }
   process.exitCode = 1;
 }

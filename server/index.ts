@@ -7,3 +7,6 @@ export type { Log } from "./log.ts";
 export type { GameRoom } from "./room/game-room.ts";
 export { roomFor } from "./room/room-for.ts";
 export type { RoomOptions } from "./room/room-for.ts";
+export type { AdminOptions } from "./admin/index.ts";
+export type { RemoteMethod } from "./admin/methods/index.ts";
+export type { TransportChoice } from "./host/transport.ts";

@@ -1,14 +1,7 @@
 export type { CloneOptions } from "./lifecycle/clone.ts";
 export { Commands } from "./lifecycle/commands.ts";
 export { component, resource } from "./storage/component.ts";
-export type {
-  Bundle,
-  Component,
-  ComponentOptions,
-  ComponentType,
-  ComponentValue,
-  Mutable,
-} from "./storage/component.ts";
+export type { Bundle, Component, ComponentOptions, ComponentType, ComponentValue, Hook, Lifecycle, Mutable, StoredType } from "./storage/component.ts";
 export type { Resource, ResourceType, ResourceValue, ValueOf } from "./storage/component.ts";
 export { when } from "./schedule/conditions.ts";
 export { Disabled } from "./storage/disabled.ts";
@@ -20,15 +13,16 @@ export { ChildOf, Children, Hierarchy } from "./lifecycle/hierarchy.ts";
 export { relationship } from "./lifecycle/relationship.ts";
 export type { Relationship, RelationshipOptions } from "./lifecycle/relationship.ts";
 export { message, reader, removals, writer } from "./schedule/message.ts";
-export type { Message, MessageReader, MessageWriter } from "./schedule/message.ts";
+export type { Message, MessageReader, MessageType, MessageWriter } from "./schedule/message.ts";
 export { event, observer } from "./lifecycle/observer.ts";
-export type { Event, Observer, On, OnComponent, OnEvent } from "./lifecycle/observer.ts";
+export type { Event, EventType, Observer, On, OnComponent, OnEvent } from "./lifecycle/observer.ts";
 export { RemovedObservers } from "./lifecycle/observer-registry.ts";
 export { local, tracked } from "./schedule/param.ts";
+export type { Params, Tracked } from "./schedule/param.ts";
 export { query } from "./query/query.ts";
 export type { Query, QueryType } from "./query/query.ts";
 export { Random } from "./schedule/random.ts";
-export type { Roll } from "./schedule/random.ts";
+export type { Roll, RollKey } from "./schedule/random.ts";
 export type { RecordValue } from "./storage/record-type.ts";
 export { revisionOf } from "./storage/revision.ts";
 export { LookupError, reflect } from "./reflect/reflect.ts";
@@ -40,7 +34,7 @@ export { saveWorld } from "./reflect/save-world.ts";
 export { loadScene, saveScene } from "./reflect/scene.ts";
 export type { LoadedScene, SceneOptions } from "./reflect/scene.ts";
 export { SceneError } from "./reflect/scene-format.ts";
-export type { Scene } from "./reflect/scene-format.ts";
+export type { Scene, SceneEntity } from "./reflect/scene-format.ts";
 export { ambiguities, scheduleGraph } from "./schedule/report.ts";
 export type { Ambiguity } from "./schedule/report.ts";
 export { systemSet } from "./schedule/schedule.ts";
@@ -53,8 +47,11 @@ export type { Snapshot } from "./storage/world-storage.ts";
 export { pipe, syncPoint, system } from "./schedule/system.ts";
 export type { Condition, System } from "./schedule/system.ts";
 export { anyOf, has, optional, write } from "./query/terms.ts";
-export type { Filter } from "./query/terms.ts";
+export type { Filter, Row, Terms } from "./query/terms.ts";
 export { Time } from "./schedule/time.ts";
+export type { VirtualTime } from "./schedule/time.ts";
 export { World } from "./world.ts";
 export type { Plugin } from "./world.ts";
 export type { WorldOptions } from "./world-options.ts";
+export type { Param } from "./query/binding.ts";
+export type { Stepping } from "./schedule/stepping.ts";

@@ -8,8 +8,8 @@ import { clamp } from "./scalar.ts";
 import { skinAt, slideWith, wayOut } from "./sliding.ts";
 import { add, distance, dot, length, scale, sub, tryDirection, type Vec3 } from "./vec3.ts";
 
-type Sphere = Readonly<{ kind: "sphere"; center: Vec3; radius: number }>;
-type Box = Readonly<{ kind: "box"; center: Vec3; size: Vec3 }>;
+export type Sphere = Readonly<{ kind: "sphere"; center: Vec3; radius: number }>;
+export type Box = Readonly<{ kind: "box"; center: Vec3; size: Vec3 }>;
 
 /** A solid shape at a place in space, surface included. It is plain data, and survives JSON. */
 export type Shape3 = Sphere | Box;

@@ -29,7 +29,7 @@ interface Ranked {
   readonly rank: number;
 }
 
-interface NearestOptions {
+export interface NearestOptions {
   /** The most ids to give. Default 1. */
   readonly count?: number;
   /** Leaves out circles whose edge is further than this. */

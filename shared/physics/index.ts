@@ -1,6 +1,8 @@
 export type { SpaceOptions } from "./magic/space.ts";
-export type { PhysicsOptions, ShapeData, Space2d, Space3d } from "./model/options.ts";
+export type { CompoundShape, HeightFieldShape, HullShape, MeshShape, PhysicsOptions, RapierModule, ShapeData, SimpleShape, Space2d, Space3d } from "./model/options.ts";
 export { physics2d, physics3d, PhysicsSystems } from "./plugin.ts";
 export type { Physics } from "./plugin.ts";
 export type { Hit, Probe, Search } from "./scene/queries.ts";
 export type { JointOptions } from "./stepping/joints.ts";
+export type { PhysicsTypes } from "./model/components.ts";
+export type { Quaternion } from "./model/space.ts";
