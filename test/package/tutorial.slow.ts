@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { browserForTests } from "../browser.ts";
+import { newGame } from "./installed.ts";
 import { CHECKOUT, outside, put, run, withServer } from "./outside.ts";
 
 const STEPS = [
@@ -24,10 +25,7 @@ describe("a new game", () => {
   const project = join(outside(), "my game");
   const browser = browserForTests();
 
-  before(async () => {
-    await run(CHECKOUT, "npx", "rollcast", "init", project);
-    await run(project, "npm", "install", "--no-audit", "--no-fund");
-  });
+  before(() => newGame(project));
 
   it("passes its test, its check and its load test at once", async () => {
     assert.match(await run(project, "npm", "test"), /pass 1\b/);
@@ -45,7 +43,7 @@ describe("a new game", () => {
   });
 
   it("is played in two tabs", () =>
-    withServer(project, ["npm", "start", "--"], async (port) => {
+    withServer(project, ["npm", "run", "dev", "--"], async (port) => {
       const tabs = [
         await browser.open(`http://127.0.0.1:${port}/?latency=200`),
         await browser.open(`http://127.0.0.1:${port}/`),
