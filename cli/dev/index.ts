@@ -24,7 +24,8 @@ async function inspectorPort(gamePort: number): Promise<number> {
 
 async function start(live: LiveGame, options: ServeOptions, log: Log): Promise<RunningServer> {
   const folder = pageFolderOf(live.rules.game);
-  const page = folder === undefined ? undefined : await PageServer.start(folder, () => live.rules.bundle, log);
+  const page =
+    folder === undefined ? undefined : await PageServer.start(folder, () => live.rules.bundle, log);
   live.audience = page;
   const server = await serve(live.rules.game, {
     ...options,

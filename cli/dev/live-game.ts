@@ -110,7 +110,8 @@ export class LiveGame {
     const { game: lastGame, bundle: last } = this.rules;
     const { scene, limits, spells: folders = [] } = this.#options;
     const rules = await runRules(bundle, this.#log);
-    if (rules.game.name !== lastGame.name) throw new Error("the game has a new name. Start rollcast dev again");
+    if (rules.game.name !== lastGame.name)
+      throw new Error("the game has a new name. Start rollcast dev again");
     const spells = readSpells(rules.game, folders);
     const opening = { scene, commands: spells ? [spells] : [], maxEntities: limitsOf(limits).entities };
     await this.#running?.live.change(rules.game, opening, () => Object.assign(this, { rules, spells }));
@@ -134,8 +135,12 @@ export class LiveGame {
   /** The folder of each file, so that a file which is still missing is seen when it comes. */
   async #watch(): Promise<void> {
     const files = [...this.#files, ...serverCandidates(this.#flags)];
-    const places = files.map((file) => (existsSync(join(dirname(file), "node_modules")) ? file : dirname(file)));
-    const all = [...new Set([...places, ...ownFolders(this.rules.game), ...(this.#options.spells ?? [])])].sort();
+    const places = files.map((file) =>
+      existsSync(join(dirname(file), "node_modules")) ? file : dirname(file),
+    );
+    const all = [
+      ...new Set([...places, ...ownFolders(this.rules.game), ...(this.#options.spells ?? [])]),
+    ].sort();
     const paths = all.join("\n");
     if (paths === this.#watching?.paths || this.#closed) return;
     const last = this.#watching;

@@ -29,7 +29,10 @@ function tryOut(game: Game, opening: MatchOpening): void {
     runInNewContext("trial()", { trial }, { timeout: TRIAL_MS, displayErrors: false });
   } catch (error) {
     if ((error as { code?: unknown } | undefined)?.code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
-    throw new Error(`the new rules ran for ${TRIAL_MS / 1000} s without finishing ${TRIAL_TICKS} ticks. Does a loop never end?`, { cause: error });
+    throw new Error(
+      `the new rules ran for ${TRIAL_MS / 1000} s without finishing ${TRIAL_TICKS} ticks. Does a loop never end?`,
+      { cause: error },
+    );
   }
 }
 

@@ -61,11 +61,15 @@ export class PageServer implements Audience, Guest {
   }
 
   takes: Guest["takes"] = ({ url = "", headers }) =>
-    headers.upgrade === undefined ? !ROOM_ROUTES.test(url) : /^vite-/.test(headers["sec-websocket-protocol"] ?? "");
+    headers.upgrade === undefined
+      ? !ROOM_ROUTES.test(url)
+      : /^vite-/.test(headers["sec-websocket-protocol"] ?? "");
 
   changed(files: readonly string[]): void {
     const { moduleGraph } = this.#vite.environments.client;
-    const imported = files.flatMap((file) => [...(moduleGraph.getModulesByFile(file.replaceAll("\\", "/")) ?? [])]);
+    const imported = files.flatMap((file) => [
+      ...(moduleGraph.getModulesByFile(file.replaceAll("\\", "/")) ?? []),
+    ]);
     for (const module of imported) moduleGraph.invalidateModule(module);
     if (imported.length === 0) return;
     this.#version++;

@@ -59,7 +59,12 @@ function ownFiles(sources: Map<string, string>): Plugin {
           "import.meta.filename": JSON.stringify(path),
         };
         try {
-          const { code } = await transform(contents, { loader, define, sourcefile: path, sourcemap: "inline" });
+          const { code } = await transform(contents, {
+            loader,
+            define,
+            sourcefile: path,
+            sourcemap: "inline",
+          });
           return { contents: code, loader: "js" };
         } catch {
           // The bundler then finds the same fault, and says where.
@@ -104,7 +109,10 @@ export async function runRules(bundle: Bundle, log: Log): Promise<Rules> {
     const file = join(folder, "rules.mjs");
     writeFileSync(file, code);
     process.setSourceMapsEnabled(true);
-    const { game, server } = (await import(pathToFileURL(file).href)) as Record<string, { default?: unknown }>;
+    const { game, server } = (await import(pathToFileURL(file).href)) as Record<
+      string,
+      { default?: unknown }
+    >;
     const own = project.server ? gameServerOf(server.default, shortPath(project.server), log) : {};
     return { ...own, game: checkedGame(game.default, shortPath(project.game)), bundle };
   } finally {

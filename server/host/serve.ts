@@ -152,9 +152,11 @@ async function start(
 
   let openSite!: (site: Site) => void;
   const answer = answering(new Promise((resolve) => (openSite = resolve)), limits, clientLog);
-  const listener = await chosen.listen({ host, port, limits, answer, guest: options.guest }).catch((error: unknown) => {
-    throw listenError(host, port, error);
-  });
+  const listener = await chosen
+    .listen({ host, port, limits, answer, guest: options.guest })
+    .catch((error: unknown) => {
+      throw listenError(host, port, error);
+    });
   opened.push(() => listener.close());
 
   const address = localAddressOf(host, listener.port);

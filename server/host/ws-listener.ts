@@ -52,7 +52,9 @@ async function respond(
 
 export async function listenOnWs({ host, port, limits, answer, guest }: ListenOptions): Promise<Listener> {
   const server = createServer({ headersTimeout: HEAD_MS, connectionsCheckingInterval: 1000 }, (...given) =>
-    guest?.takes(given[0]) ? guest.server.emit("request", ...given) : respond(answer, ...given).catch(() => given[1].destroy()),
+    guest?.takes(given[0])
+      ? guest.server.emit("request", ...given)
+      : respond(answer, ...given).catch(() => given[1].destroy()),
   );
   server.on("upgrade", (...given) => guest?.takes(given[0]) && guest.server.emit("upgrade", ...given));
   await once(server.listen(port, host), "listening");
@@ -65,7 +67,9 @@ export async function listenOnWs({ host, port, limits, answer, guest }: ListenOp
     allowSynchronousEvents: false,
     ...PING,
   };
-  const transport = new WebSocketTransport(options).attachToServer(server, { filter: (request) => !guest?.takes(request) });
+  const transport = new WebSocketTransport(options).attachToServer(server, {
+    filter: (request) => !guest?.takes(request),
+  });
   const sockets = transport["wss"];
   sockets.on("connection", (socket) => watch(socket, limits));
   return {

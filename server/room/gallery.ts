@@ -48,7 +48,8 @@ export class Gallery {
     const reserve = room._reserveSeat.bind(room);
     room._reserveSeat = async (...seat) => {
       const [, options, , , reconnect] = seat;
-      if (!reconnect && !(watches(options) ? this.#count(true) < this.#seats : this.#takesPlayers())) return false;
+      if (!reconnect && !(watches(options) ? this.#count(true) < this.#seats : this.#takesPlayers()))
+        return false;
       const reserving = reserve(...seat);
       this.#list();
       return reserving;

@@ -132,7 +132,11 @@ export abstract class GameRoom extends Room {
         "the room could not be created; see the server's log",
       );
     }
-    serveMatch(this, () => this.#authority, (client) => this.#placeOf(client));
+    serveMatch(
+      this,
+      () => this.#authority,
+      (client) => this.#placeOf(client),
+    );
     this.#roads =
       answer &&
       new SocketRoads({
@@ -225,7 +229,8 @@ export abstract class GameRoom extends Room {
       this.#replacing = false;
     }
     this.maxClients = game.maxPlayers + (game.definition.maxSpectators ?? 0);
-    for (const session of this.#authority.sessions) if (!this.#places.has(session.sessionId)) this.#adopt(session);
+    for (const session of this.#authority.sessions)
+      if (!this.#places.has(session.sessionId)) this.#adopt(session);
     this.#run(this.#authority);
   }
 

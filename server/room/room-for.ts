@@ -105,7 +105,17 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
   }
   const onAuth = options.onAuth && staticAuthOf(options.onAuth);
   const answer = options.udp === undefined ? undefined : UdpPort.at(udpOptionsOf(options.udp, 1)).answer;
-  return { get game() { return currentRules().game; }, limits, log, drainSeconds, onAuth, answer, startMatch };
+  return {
+    get game() {
+      return currentRules().game;
+    },
+    limits,
+    log,
+    drainSeconds,
+    onAuth,
+    answer,
+    startMatch,
+  };
 }
 
 /**

@@ -22,7 +22,9 @@ export function serveMatch(
     applyPatches: () => false,
     getFullState: (client?: Client) => {
       const place = client && placeOf(client);
-      return place ? place.session.attach(linkTo(client), place.sdk) : match().replicator.fullState(undefined);
+      return place
+        ? place.session.attach(linkTo(client), place.sdk)
+        : match().replicator.fullState(undefined);
     },
   };
   room.setSerializer(serializer);

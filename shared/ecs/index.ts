@@ -1,7 +1,17 @@
 export type { CloneOptions } from "./lifecycle/clone.ts";
 export { Commands } from "./lifecycle/commands.ts";
 export { component, resource } from "./storage/component.ts";
-export type { Bundle, Component, ComponentOptions, ComponentType, ComponentValue, Hook, Lifecycle, Mutable, StoredType } from "./storage/component.ts";
+export type {
+  Bundle,
+  Component,
+  ComponentOptions,
+  ComponentType,
+  ComponentValue,
+  Hook,
+  Lifecycle,
+  Mutable,
+  StoredType,
+} from "./storage/component.ts";
 export type { Resource, ResourceType, ResourceValue, ValueOf } from "./storage/component.ts";
 export { when } from "./schedule/conditions.ts";
 export { Disabled } from "./storage/disabled.ts";

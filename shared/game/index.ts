@@ -5,7 +5,16 @@ export { effect, Effects, raise, serverEffect } from "./effect.ts";
 export type { Effect, EffectOrigin, EffectType, RaisedEffect, ServerEffect } from "./effect.ts";
 export { defineGame } from "./game.ts";
 export type { Game, GameDefinition, GameFiles, GamePlugin, Joining } from "./game.ts";
-export type { Bot, CastOptions, Controls, LeftPlayer, Match, MatchHooks, MatchPlayer, SettledCommand } from "./match.ts";
+export type {
+  Bot,
+  CastOptions,
+  Controls,
+  LeftPlayer,
+  Match,
+  MatchHooks,
+  MatchPlayer,
+  SettledCommand,
+} from "./match.ts";
 export { lagCompensated, seenBy, whenDrawn } from "./lag.ts";
 export { hadSince, rewind } from "./past.ts";
 export { seenNear } from "./past-places.ts";

@@ -6,7 +6,15 @@ export type { ActiveEnchantment, EnchantmentData } from "./enchanting/enchantmen
 export { MagicSystems } from "./casting/systems.ts";
 export { magic } from "./plugin.ts";
 export { rune, runeField } from "./library/rune-type.ts";
-export type { Rune, RuneContext, RuneData, RuneDefinition, RuneOptions, RuneType, SeenBodies } from "./library/rune-type.ts";
+export type {
+  Rune,
+  RuneContext,
+  RuneData,
+  RuneDefinition,
+  RuneOptions,
+  RuneType,
+  SeenBodies,
+} from "./library/rune-type.ts";
 export type { MagicOptions, MagicSpace, RunePlugin } from "./library/setup.ts";
 export { castRule } from "./library/spell-format.ts";
 export type { CastAttempt, CastRule, Spell, SpellData, WrittenSpell } from "./library/spell-format.ts";

@@ -1,5 +1,16 @@
 export type { SpaceOptions } from "./magic/space.ts";
-export type { CompoundShape, HeightFieldShape, HullShape, MeshShape, PhysicsOptions, RapierModule, ShapeData, SimpleShape, Space2d, Space3d } from "./model/options.ts";
+export type {
+  CompoundShape,
+  HeightFieldShape,
+  HullShape,
+  MeshShape,
+  PhysicsOptions,
+  RapierModule,
+  ShapeData,
+  SimpleShape,
+  Space2d,
+  Space3d,
+} from "./model/options.ts";
 export { physics2d, physics3d, PhysicsSystems } from "./plugin.ts";
 export type { Physics } from "./plugin.ts";
 export type { Hit, Probe, Search } from "./scene/queries.ts";

@@ -138,7 +138,8 @@ describe("rollcast dev", function () {
     await until("the old client is turned away", () => sdk.status === "closed");
     const { default: changed } = await import(join(project.folder, "game/index.ts"));
     const client = await connect(`ws://127.0.0.1:${port}`, changed, { seat: sdk.seat });
-    const valueOf = ({ name }) => client.confirmed.get(sdk.me, changed.synced.find(({ type }) => type.name === name).type);
+    const valueOf = ({ name }) =>
+      client.confirmed.get(sdk.me, changed.synced.find(({ type }) => type.name === name).type);
     const values = [Position, Purse].map((type) => ({ ...valueOf(type) }));
     await client.leave();
     assert.deepEqual(values, [{ ...place }, { luck: 7, coins: 10 }]);

@@ -81,7 +81,7 @@ describe("the renderers' example", function () {
     it(`makes, moves and destroys the objects of ${name}`, async () => {
       const { page, errors } = await open(`${name}.html`);
       const until = async (what: string, holds) => {
-        for (const end = Date.now() + 90_000; Date.now() < end; ) {
+        for (const end = Date.now() + 90_000; Date.now() < end;) {
           const png = [...(await page.locator("canvas").screenshot())];
           const [own, other] = await page.evaluate<any>(`(${DISCS})(${JSON.stringify(png)})`);
           if (holds(own, other)) return;
@@ -104,7 +104,8 @@ describe("the renderers' example", function () {
     await page.getByText("10 coins (you)").waitFor();
     await connect(server.endpoint, game);
     await page.getByRole("button", { name: "Rob" }).click();
-    for (const text of ["12 coins (you)", "8 coins", "2 coins were stolen."]) await page.getByText(text).waitFor();
+    for (const text of ["12 coins (you)", "8 coins", "2 coins were stolen."])
+      await page.getByText(text).waitFor();
     await server.close();
     await page.getByText("closed").waitFor();
     assert.deepEqual(errors, []);
@@ -138,6 +139,8 @@ describe("the renderers' example", function () {
 
     await server.close();
     await page.evaluate(`show(${JSON.stringify(server.endpoint)})`);
-    await page.waitForFunction(`connection.status === "closed" && /cannot join/.test(connection.error.message)`);
+    await page.waitForFunction(
+      `connection.status === "closed" && /cannot join/.test(connection.error.message)`,
+    );
   });
 });

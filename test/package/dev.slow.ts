@@ -100,7 +100,10 @@ describe("a new game under rollcast dev", () => {
       for (const page of pages) assert.equal(await page.getByRole("alert").count(), 0);
       const { rooms, clients } = await (await fetch(`http://127.0.0.1:${port}/healthz`)).json();
       assert.deepEqual([rooms, clients], [1, 2]);
-      assert.deepEqual(tabs.flatMap(({ errors }) => errors), []);
+      assert.deepEqual(
+        tabs.flatMap(({ errors }) => errors),
+        [],
+      );
     }));
 
   it("shows an error in the page's code without reloading, and warns of a write to the client's worlds", () =>

@@ -17,7 +17,10 @@ for (const { name, folder, start } of templates()) {
     it("has every script, and passes its test and its sync test", async () => {
       const { scripts } = JSON.parse(readFileSync(join(project, "package.json"), "utf8"));
       const wanted = ["start", "test", "dev", "build", "synctest", "loadtest"];
-      assert.deepEqual(wanted.filter((script) => !scripts[script]), []);
+      assert.deepEqual(
+        wanted.filter((script) => !scripts[script]),
+        [],
+      );
       assert.match(await run(project, "npm", "test"), /pass [1-9]/);
       await run(project, "npm", "run", "synctest");
     });
@@ -43,7 +46,10 @@ for (const { name, folder, start } of templates()) {
           for (const end = Date.now() + 90_000; !(await holds()); await sleep(100))
             if (Date.now() > end) assert.fail(`never happened: ${what}\n${errors.join("\n")}\n${output()}`);
         };
-        await until("the page joins", async () => (await (await fetch(`http://127.0.0.1:${port}/healthz`)).json()).clients > 0);
+        await until(
+          "the page joins",
+          async () => (await (await fetch(`http://127.0.0.1:${port}/healthz`)).json()).clients > 0,
+        );
         const [{ roomId }] = await json("/rooms");
         const call = async (method: string, params?) => {
           const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
@@ -52,7 +58,9 @@ for (const { name, folder, start } of templates()) {
         const { default: game } = await import(join(folder, "game/index.ts"));
         const inputs = async () => {
           const { entity } = (await call("room.clients")).find(({ kind }) => kind === "sdk");
-          return JSON.stringify(await call("world.get_components", { entity, components: [game.input.name] }));
+          return JSON.stringify(
+            await call("world.get_components", { entity, components: [game.input.name] }),
+          );
         };
         const still = await canvas.screenshot();
         await until("the key reaches the server", async () => {

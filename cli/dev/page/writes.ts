@@ -5,8 +5,11 @@ import type { World } from "../../../shared/ecs/world.ts";
 
 type Method = (...args: unknown[]) => unknown;
 
-const WRITES = `spawn spawnBatch clone despawn despawnBatch insert insertIfNew remove set insertResource removeResource
-  setResource writeMessage observe unobserve trigger setState runSchedule runSystem runTick update restore`.split(/\s+/);
+const WRITES =
+  `spawn spawnBatch clone despawn despawnBatch insert insertIfNew remove set insertResource removeResource
+  setResource writeMessage observe unobserve trigger setState runSchedule runSystem runTick update restore`.split(
+    /\s+/,
+  );
 /** The calls through which the SDK gets to run. */
 const ENTRIES = ["update", "receive", "open", "drop", "close"];
 
