@@ -93,8 +93,9 @@ export class Uplink {
     for (const command of this.#unsettled.commands) {
       const { order, madeAt } = command;
       if (order.id <= received) continue;
-      const waitedMs = Math.round(this.#now() - madeAt);
-      command.unpredicted ||= waitedMs > (this.#typeOf(order).expires ?? Infinity) * 1000;
+      const { expires } = this.#typeOf(order);
+      const waitedMs = expires === undefined ? 0 : Math.round(this.#now() - madeAt);
+      command.unpredicted ||= waitedMs > (expires ?? 0) * 1000;
       this.#send(commandPacket(order, this.#stamp(), waitedMs));
     }
   }
@@ -112,7 +113,8 @@ export class Uplink {
   command(order: Order): Promise<Outcome> {
     const due = Math.max(order.due, this.#unsettled.commands.at(-1)?.order.due ?? 0);
     const queued = { ...order, due };
-    const excess = this.#excess(commandPacket(queued, STAMP_WRAP - 1, 2 ** 31));
+    const longestWait = this.#typeOf(order).expires === undefined ? 0 : LARGEST;
+    const excess = this.#excess(commandPacket(queued, STAMP_WRAP - 1, longestWait));
     if (excess !== undefined)
       return Promise.resolve({
         id: order.id,
