@@ -110,6 +110,11 @@ export const BUDGETS: Record<string, Budget> = {
     about: "an hour's recording of 8 fighting bots; a seek may take 1,000 ms",
     measure: (effort) => figuresOf("saves", "seek", effort),
   },
+  physics3d: {
+    about: "a tick of 100 awake boxes, at most 4 times a bare Rapier step; with 900 asleep and a mesh, twice that",
+    measure: (effort) => figuresOf("physics", "solid", effort),
+  },
+  physics2d: { about: "the same in 2D", measure: (effort) => figuresOf("physics", "flat", effort) },
   entities: scaling("entities", 2000),
   rooms: scaling("rooms", 4),
   runes: scaling("runes", 1000),
