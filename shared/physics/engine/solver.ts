@@ -51,11 +51,19 @@ export class Solver {
   /** Gives `work` an empty world, and frees it afterwards. */
   static run<T>(engine: Engine, gravity: Vec3, work: (solver: Solver) => T): T {
     const solver = new Solver(engine, gravity);
+    let result: T;
     try {
-      return work(solver);
-    } finally {
-      for (const raw of [...solver.#vectors, solver.#unturned, solver.#world]) raw.free();
+      result = work(solver);
+    } catch (error) {
+      try {
+        solver.#free();
+      } catch {
+        // After a panic, Rapier refuses to free what it was using. That one world is lost, and the first error says why.
+      }
+      throw error;
     }
+    solver.#free();
+    return result;
   }
 
   /** Gives the body's handle. */
@@ -156,6 +164,10 @@ export class Solver {
     };
   }
 
+  #free(): void {
+    for (const raw of [...this.#vectors, this.#unturned, this.#world]) raw.free();
+  }
+
   #vectorRead(): Vec3 {
     const read = this.#read;
     return { x: read[0], y: read[1], z: this.#engine.flat ? 0 : read[2] };
@@ -174,7 +186,7 @@ export class Solver {
     body: BodyValue | undefined,
     kind: BodyValue["kind"],
   ): number {
-    const { rapier, flat, rotation } = this.#engine;
+    const { rapier, flat } = this.#engine;
     const { Dynamic, Fixed, KinematicVelocityBased } = rapier.RigidBodyType;
     const type = kind === "dynamic" ? Dynamic : kind === "fixed" ? Fixed : KinematicVelocityBased;
     const {
@@ -188,15 +200,17 @@ export class Solver {
     const at = this.#lend(1, state.at);
     const velocity = kind === "fixed" ? zero : this.#lend(2, state.velocity);
     const spin = kind === "fixed" ? ZERO : state.spin;
-    const turn = rapier.RotationOps.intoRaw(rotation(state.turn));
     const raw = this.#world.bodies.raw as unknown as { createRigidBody(...values: unknown[]): number };
     // prettier-ignore
     const handle = flat
-      ? raw.createRigidBody(true, at, turn, gravityScale, 0, true, zero, velocity, spin.z, 0,
+      ? raw.createRigidBody(true, at, unturned, gravityScale, 0, true, zero, velocity, spin.z, 0,
           true, true, turns, damping, spinDamping, type, false, false, 0, ccd, 0, 0)
-      : raw.createRigidBody(true, at, turn, gravityScale, 0, true, zero, velocity, this.#lend(3, spin), zero, unturned,
+      : raw.createRigidBody(true, at, unturned, gravityScale, 0, true, zero, velocity, this.#lend(3, spin), zero, unturned,
           true, true, true, turns, turns, turns, damping, spinDamping, type, false, false, 0, ccd, 0, 0);
-    turn.free();
+    const { x, y, z, w, angle } = state.turn;
+    // The 2D build takes an angle, and then whether to wake the body.
+    if (w !== 1 || x !== 0 || y !== 0 || z !== 0)
+      this.#world.bodies.raw.rbSetRotation(handle, flat ? angle : x, flat ? 0 : y, z, w, false);
     return handle;
   }
 }

@@ -74,7 +74,7 @@ export interface PhysicsOptions<S extends Space = Space, Name extends string = n
   readonly shapes?: Readonly<Record<Name, ShapeData<S>>>;
   /** The solver's iterations in a tick, 8 by default. Taller stacks need more. */
   readonly iterations?: number;
-  /** Rounds positions to this step, such as 1 / 1024, and the rest of a body's state to match. That halves its bytes. */
+  /** Rounds positions to this step, such as 1 / 1024, and the rest of a body's state to match. That saves two thirds of its bytes. */
   readonly precision?: number;
   /** No coordinate may be further from 0. A body that goes further is an error. 10,000 by default. */
   readonly limit?: number;

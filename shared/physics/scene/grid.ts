@@ -59,9 +59,8 @@ export class Grid<T extends Gridded> {
     item.level = -1;
   }
 
-  /** The items that meet `bounds`. Their order depends on the grid's history, so no result may depend on it. */
-  near(bounds: Bounds): T[] {
-    const found: T[] = [];
+  /** Adds the items that meet `bounds` to `found`. Their order depends on the grid's history, so no result may depend on it. */
+  near(bounds: Bounds, found: T[]): T[] {
     const { center, half } = bounds;
     const [middle, reach] = [this.#across(center), this.#across(half)];
     for (const { width, squares } of this.#levels) {

@@ -4,7 +4,7 @@ import type { Solid } from "../engine/solids.ts";
 import type { Member } from "../engine/solver.ts";
 import type { BodyValue, ColliderValue } from "../model/components.ts";
 import { type Bounds, isZero, type Turn, UNTURNED, ZERO } from "../model/space.ts";
-import type { Gridded } from "./grid.ts";
+import type { Grid, Gridded } from "./grid.ts";
 
 /** Two solids this near are in contact. It is the distance at which Rapier starts to hold them apart. */
 export const CONTACT_GAP = 0.02;
@@ -39,6 +39,7 @@ export class Piece implements Member, Gridded {
   namedAt = -1;
   mark = 0;
   markedAt = -1;
+  grid: Grid<Piece> | undefined = undefined;
   level = -1;
   cell = 0;
 

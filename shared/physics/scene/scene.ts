@@ -46,7 +46,8 @@ export class Scene {
   /** Those with a `Body`, in slot order, which differs between a client and the server. */
   bodies: Piece[] = [];
   readonly faulty = new Set<Piece>();
-  readonly #grid: Grid<Piece>;
+  /** An awake body looks only for what is not awake, so the two are kept apart. */
+  readonly #grids: Record<"awake" | "others", Grid<Piece>>;
   readonly #bySlot: (Piece | undefined)[] = [];
   readonly #byEntity = new Map<Entity, Piece>();
   readonly #colliders: Query<{ at: OwnTypes["Position"]; turn: OwnTypes["Rotation"] }>;
@@ -57,7 +58,7 @@ export class Scene {
     const { Position, Rotation, Velocity, Spin, Collider, Body, Asleep } = setup.types;
     this.world = world;
     this.setup = setup;
-    this.#grid = new Grid(setup.flat);
+    this.#grids = { awake: new Grid(setup.flat), others: new Grid(setup.flat) };
     this.#colliders = world.select(query({ at: Position, turn: Rotation }, { with: [Collider] }));
     this.#movers = world.select(query({ velocity: Velocity, spin: Spin }, { with: [Body] }));
     const members = [Position, Rotation, Velocity, Spin].map((type): [StoredType, "members"] => [
@@ -131,7 +132,12 @@ export class Scene {
 
   /** In no fixed order. */
   near(bounds: Bounds): Piece[] {
-    return this.#grid.near(bounds);
+    return this.#grids.awake.near(bounds, this.nearResting(bounds));
+  }
+
+  /** Like `near`, but it may leave out awake bodies. */
+  nearResting(bounds: Bounds): Piece[] {
+    return this.#grids.others.near(bounds, []);
   }
 
   /** Sorts by cause. A predicted spawn has another id and slot than the server's, so only this order is the same on both sides. */
@@ -191,6 +197,7 @@ export class Scene {
     if (piece.collider) this.#noteChange(piece);
     Object.assign(piece, { collider, body, dynamic: body?.kind === "dynamic" });
     if (piece.isFixed) piece.velocity = piece.spin = ZERO;
+    if (!piece.dynamic) piece.asleep = undefined;
     return true;
   }
 
@@ -208,12 +215,18 @@ export class Scene {
     } catch (error) {
       piece.fault = error as Error;
       this.faulty.add(piece);
-      return this.#grid.remove(piece);
+      return piece.grid?.remove(piece);
     }
     if (piece.fault) this.faulty.delete(piece);
     piece.fault = undefined;
     piece.bounds = piece.solid.boundsAt(piece);
-    this.#grid.place(piece);
+    this.#file(piece);
+  }
+
+  #file(piece: Piece): void {
+    const grid = piece.isAwake ? this.#grids.awake : this.#grids.others;
+    if (piece.grid !== grid) piece.grid?.remove(piece);
+    (piece.grid = grid).place(piece);
   }
 
   #noteChange(piece: Piece): void {
@@ -234,15 +247,17 @@ export class Scene {
   #drop(piece: Piece): void {
     this.#noteChange(piece);
     this.restChangedAt = this.clock;
-    this.#grid.remove(piece);
+    piece.grid?.remove(piece);
     this.faulty.delete(piece);
     if (this.#byEntity.get(piece.entity) === piece) this.#byEntity.delete(piece.entity);
   }
 
   #readSleep(): void {
     const { Asleep } = this.setup.types;
-    for (const piece of this.bodies)
+    for (const piece of this.bodies) {
       piece.asleep = piece.dynamic ? this.world.get(piece.entity, Asleep) : undefined;
+      if (!piece.fault && piece.isAwake !== (piece.grid === this.#grids.awake)) this.#file(piece);
+    }
     this.restChangedAt = this.clock;
   }
 }

@@ -1,4 +1,4 @@
-import { length, scale } from "../../math/vec3.ts";
+import { length, lengthSquared, scale } from "../../math/vec3.ts";
 import { type Moved, Solver } from "../engine/solver.ts";
 import { FASTEST } from "../model/components.ts";
 import { isZero, lift, swept, ZERO } from "../model/space.ts";
@@ -41,7 +41,7 @@ function gather(scene: Scene, joints: Joints, sleep: Sleep): Cast {
     const motion = scale(piece.velocity, delta);
     const sweep = length(piece.spin) * delta * piece.solid.reach;
     const gap = CONTACT_GAP + length(motion) + sweep;
-    for (const other of scene.near(
+    for (const other of scene.nearResting(
       swept(piece.bounds, motion, WALL_MARGIN + Math.min(sweep, piece.solid.reach)),
     )) {
       if (other.isAwake || !piece.blocks(other)) continue;
@@ -60,7 +60,7 @@ function gather(scene: Scene, joints: Joints, sleep: Sleep): Cast {
 }
 
 function isSane({ velocity, spin }: Pick<Moved, "velocity" | "spin">): boolean {
-  return length(velocity) <= FASTEST && length(spin) <= FASTEST;
+  return lengthSquared(velocity) <= FASTEST * FASTEST && lengthSquared(spin) <= FASTEST * FASTEST;
 }
 
 function solve(scene: Scene, joints: Joints, movers: readonly Piece[], still: readonly Piece[]): Moved[] {

@@ -2,6 +2,8 @@ import RAPIER2 from "@dimforge/rapier2d-deterministic-compat";
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { component, defineGame, field } from "../../../shared/index.ts";
+import { startEngine } from "../../../shared/physics/engine/rapier.ts";
+import { Solver } from "../../../shared/physics/engine/solver.ts";
 import { physics3d } from "../../../shared/physics/index.ts";
 import { TestMatch } from "../../../loadtest/index.ts";
 import { DIMENSIONS, near, spaceOf } from "./spaces.ts";
@@ -124,4 +126,21 @@ for (const dimensions of DIMENSIONS) {
 
 it("physics3d says which Rapier it needs", async () => {
   await assert.rejects(physics3d(RAPIER2), /import RAPIER from "@dimforge\/rapier3d-deterministic-compat"/);
+});
+
+it("frees Rapier's world when a step throws, and passes the error on", async () => {
+  const engine = await startEngine(RAPIER2, true);
+  const made: { bodies: unknown }[] = [];
+  class World extends engine.rapier.World {
+    constructor(gravity) {
+      super(gravity);
+      made.push(this);
+    }
+  }
+  const watched = { ...engine, rapier: { ...engine.rapier, World } };
+  assert.throws(() => Solver.run(watched, { x: 0, y: 0, z: 0 }, () => assert.fail("halfway")), /halfway/);
+  assert.deepEqual(
+    made.map(({ bodies }) => bodies),
+    [undefined],
+  );
 });

@@ -14,7 +14,10 @@ describe("physics", function () {
 
   it(`gives the same checksums for ${TICKS} ticks in Node and in Chromium`, async () => {
     const { outputFiles } = await build({
-      stdin: { contents: 'import { play } from "./yard-match.ts"; window.play = play;', resolveDir: import.meta.dirname },
+      stdin: {
+        contents: 'import { play } from "./yard-match.ts"; window.play = play;',
+        resolveDir: import.meta.dirname,
+      },
       bundle: true,
       conditions: ["rollcast-source"],
       write: false,
@@ -30,7 +33,10 @@ describe("physics", function () {
   for (const dimensions of DIMENSIONS)
     it(`passes a longer sync test in ${dimensions}D`, async () => {
       const flat = dimensions === 2;
-      const { physics } = await spaceOf(dimensions, { shapes: yardShapes(flat), precision: flat ? undefined : 1 / 1024 });
+      const { physics } = await spaceOf(dimensions, {
+        shapes: yardShapes(flat),
+        precision: flat ? undefined : 1 / 1024,
+      });
       const { fault, commands } = synctest(yardGame(physics, flat).game, { ticks: 600, seed: 2, players: 2 });
       assert.equal(fault, undefined);
       assert.ok(commands > 3, `only ${commands} throws`);

@@ -18,7 +18,11 @@ export async function play(ticks: number) {
       const player = players[roll.int(0, 2)];
       const values = { x: roll.int(-1, 2), z: roll.int(-1, 2), jump: roll.float() < 0.3 };
       const toss = { player, id: tick, name: "toss", payload: { x: roll.int(-4, 5) / 4 }, due: 0 };
-      simulation.step({ ...nothing, inputs: tick % 20 ? [] : [{ player, values }], orders: tick % 130 ? [] : [toss] });
+      simulation.step({
+        ...nothing,
+        inputs: tick % 20 ? [] : [{ player, values }],
+        orders: tick % 130 ? [] : [toss],
+      });
       if (tick % 10 === 0) checksums.push(simulation.world.checksum());
     }
     results.push({ checksums, ...simulation.world.getResource(Tally)! });
