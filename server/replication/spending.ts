@@ -2,7 +2,7 @@ import type { FieldType } from "../../shared/ecs/fields/field.ts";
 import type { Replicator } from "./replicator.ts";
 
 /** A float gets a hint if it takes this share of the bytes, and this many bits for each value. */
-const HINT = { percent: 10, bits: 12 };
+const HINT = { percent: 10, bits: 6 };
 
 /** What one part of the SDK's patches has cost, for all clients together. */
 export interface Spent {
