@@ -12,6 +12,7 @@ const TURN_RATE = 5.5;
 /** The share of its sideways speed that a car loses in a tick. A lower one drifts more. */
 const GRIP = 0.16;
 const JUMP_SPEED = 11;
+const BALL_SPEED = 38;
 /** A boost burns 2 in a tick, and 1 comes back in each tick without the key. */
 export const FULL_TANK = 180;
 export const CAR = { length: 2.6, height: 0.9, width: 1.7 };
@@ -59,6 +60,15 @@ export const drive = system(
     }
   },
 );
+
+/** Two cars that pinch the ball would shoot it out faster than anyone can follow. */
+export const limitBall = system("limitBall", { world: World }, ({ world }) => {
+  for (const ball of world.query(Ball)) {
+    const velocity = world.get(ball, Velocity)!;
+    const speed = vec3.length(velocity);
+    if (speed > BALL_SPEED) world.set(ball, Velocity, vec3.scale(velocity, BALL_SPEED / speed));
+  }
+});
 
 /** A box alone would send the ball off flat, and at odd angles. This adds a push away from the car's middle, and up. */
 export const kick = observer("kick", physics.ContactBegan, ({ entity, data: { other, speed } }, world) => {

@@ -33,7 +33,7 @@ export function computerInput(world: World, me: Entity): ValueOf<typeof Input> {
     );
 
   let goal: Vec2;
-  if (mateIsNearer) goal = vec2.lerp({ x: -attack * HALF_LENGTH, y: 0 }, target, 0.35);
+  if (mateIsNearer) goal = vec2.lerp({ x: -attack * HALF_LENGTH, y: 0 }, target, 0.45);
   else if (lined > 0.2) goal = vec2.sub(target, vec2.scale(shot, Math.min(5, 0.4 + distance * (1 - lined))));
   else {
     // It goes round the ball, so as not to kick it at its own goal.

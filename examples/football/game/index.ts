@@ -1,5 +1,5 @@
 import { defineGame, onServer } from "rollcast";
-import { drive, kick } from "./cars.ts";
+import { drive, kick, limitBall } from "./cars.ts";
 import { Ball, Car, Goal, Input, Kicked, physics, Score, Scored } from "./components.ts";
 import { player } from "./computer.ts";
 import { buildPitch } from "./pitch.ts";
@@ -20,7 +20,7 @@ export default defineGame({
     world.addObservers(kick, giveGoal);
     world.addSystems("startup", buildPitch, { runIf: onServer });
     world.addSystems("preUpdate", fillTeams, { runIf: onServer });
-    world.addSystems("update", [keepTime, drive], { chain: true });
+    world.addSystems("update", [keepTime, drive, limitBall], { chain: true });
   },
 
   onJoin: (world, { entity }) => joinTeam(world, entity),

@@ -6,7 +6,7 @@ export const HALF_LENGTH = 26;
 export const HALF_WIDTH = 16;
 /** Each corner is cut off by this much, so the ball does not stick in it. */
 export const CORNER = 5;
-export const GOAL = { width: 11, height: 5, depth: 4.5 };
+export const GOAL = { width: 14, height: 5.5, depth: 4.5 };
 export const BALL_RADIUS = 1.1;
 const CEILING = 14;
 const THICK = 4;

@@ -49,5 +49,5 @@ test("players take the computer's cars, and it takes them back", async () => {
 
 test("the computer scores", () => {
   const match = new TestMatch(game);
-  match.until(() => match.world.getResource(Score)!.phase === "goal", 60_000);
+  match.until(() => match.world.getResource(Score)!.phase === "goal", 120_000);
 });

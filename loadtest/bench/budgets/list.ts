@@ -111,7 +111,8 @@ export const BUDGETS: Record<string, Budget> = {
     measure: (effort) => figuresOf("saves", "seek", effort),
   },
   physics3d: {
-    about: "a tick of 100 awake boxes, at most 4 times a bare Rapier step; with 900 asleep and a mesh, twice that",
+    about:
+      "a tick of 100 awake boxes, at most 4 times a bare Rapier step; with 900 asleep and a mesh, twice that",
     measure: (effort) => figuresOf("physics", "solid", effort),
   },
   physics2d: { about: "the same in 2D", measure: (effort) => figuresOf("physics", "flat", effort) },

@@ -20,7 +20,9 @@ type Game = Physics<Space3d, string>;
 /** Stacks of four boxes. They never sleep, and no more than a body's width is between two. */
 function placeOf(i: number, flat: boolean): Vec3 {
   const [stack, y] = [Math.floor(i / 4), 0.5 + (i % 4)];
-  return flat ? { x: stack * 1.5 - 170, y, z: 0 } : { x: (stack % 5) * 1.5, y, z: Math.floor(stack / 5) * 1.5 - 37 };
+  return flat
+    ? { x: stack * 1.5 - 170, y, z: 0 }
+    : { x: (stack % 5) * 1.5, y, z: Math.floor(stack / 5) * 1.5 - 37 };
 }
 
 function make(flat: boolean, precision?: number): Promise<Game> {
@@ -37,7 +39,9 @@ function boxAt({ Position, Body }: Game, { x, y, z }: Vec3, flat: boolean, canSl
 function ours(physics: Game, flat: boolean, crowded: boolean): () => void {
   const { Collider, Position, Asleep } = physics;
   const world = new World().addPlugins(physics);
-  world.spawn(crowded ? Collider({ shape: "level" }) : [Collider({ width: 500, depth: 500 }), Position({ y: -0.5 })]);
+  world.spawn(
+    crowded ? Collider({ shape: "level" }) : [Collider({ width: 500, depth: 500 }), Position({ y: -0.5 })],
+  );
   for (let i = 0; i < AWAKE + (crowded ? ASLEEP : 0); i++)
     world.spawn(boxAt(physics, placeOf(i, flat), flat, i >= AWAKE), i >= AWAKE ? Asleep : []);
   return () => world.runTick();
@@ -66,7 +70,11 @@ function bytesOf(physics: Game, flat: boolean, count: number, seconds: number): 
   for (let i = 0; i < count; i++) {
     const { x, z } = placeOf(4 * i, flat);
     const spin = Spin((flat ? { angle: (i % 5) - 2.5 } : { x: (i % 5) - 2.5, y: 1, z: i % 3 }) as Vec3);
-    match.world.spawn(boxAt(physics, { x: flat ? x : 2 * x, y: 4 + (i % 7), z: 2 * z }, flat, false), Velocity({ x: (i % 3) - 0.9 }), spin);
+    match.world.spawn(
+      boxAt(physics, { x: flat ? x : 2 * x, y: 4 + (i % 7), z: 2 * z }, flat, false),
+      Velocity({ x: (i % 3) - 0.9 }),
+      spin,
+    );
   }
   match.advance(500);
   const { bytesIn } = client.stats;
@@ -84,9 +92,12 @@ async function measure(flat: boolean, effort: number): Promise<Figures> {
       return (performance.now() - start) / TICKS;
     }),
   );
-  const [bareMs, awakeMs, crowdedMs] = ticks.map((_, i) => median(rounds.slice(rounds.length / 2).map((round) => round[i])));
+  const [bareMs, awakeMs, crowdedMs] = ticks.map((_, i) =>
+    median(rounds.slice(rounds.length / 2).map((round) => round[i])),
+  );
   const seconds = Math.max(0.5, 3 * effort);
-  const perBody = (each: Game): number => (bytesOf(each, flat, AWAKE, seconds) - bytesOf(each, flat, 0, seconds)) / AWAKE;
+  const perBody = (each: Game): number =>
+    (bytesOf(each, flat, AWAKE, seconds) - bytesOf(each, flat, 0, seconds)) / AWAKE;
   return {
     ...{ bareMs, awakeMs, crowdedMs, awakeOverBare: awakeMs / bareMs, crowdedOverAwake: crowdedMs / awakeMs },
     "bytesPerBodySecond.f32": perBody(physics),
