@@ -1,46 +1,23 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { promisify } from "node:util";
+import { FENCE, PAGES, ROOT, textOf } from "./pages.ts";
 
 // The `ts` blocks of a page are one module, which is compiled and run. A `ts no-run` block is a module of its
 // own, which is only compiled. A block with `file=` belongs to the tutorial, which its own test follows.
 
-const ROOT = join(import.meta.dirname, "../..");
 /** Inside the package, so that "rollcast" resolves to it. */
 const SCRATCH = join(ROOT, ".examples");
-const PAGES = [
-  "README.md",
-  "CONTRIBUTING.md",
-  ...readdirSync(join(ROOT, "docs"))
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`),
-];
-const FENCE = /^```(.*)\n([^]*?)^```$/gm;
 
-const textOf = (page: string) => readFileSync(join(ROOT, page), "utf8");
 const blocksOf = (page: string, kind: string) =>
   [...textOf(page).matchAll(FENCE)].filter(([, info]) => info === kind).map(([, , code]) => code);
-const moduleOf = (page: string, suffix = "") => join(SCRATCH, `${basename(page, ".md")}${suffix}.ts`);
+const moduleOf = (page: string, suffix = "") => join(SCRATCH, `${page.replace("/", "-")}${suffix}.ts`);
 
 async function node(...args: string[]) {
   await promisify(execFile)(process.execPath, args, { cwd: ROOT, timeout: 200_000 }).catch(
     ({ stdout, message }) => assert.fail(`${message}\n${stdout}`),
-  );
-}
-
-function anchorsOf(page: string) {
-  const headings =
-    textOf(page)
-      .replace(FENCE, "")
-      .match(/^#+ .*/gm) ?? [];
-  return headings.map((heading) =>
-    heading
-      .replace(/^#+ /, "")
-      .toLowerCase()
-      .replace(/[^\w -]/g, "")
-      .replaceAll(" ", "-"),
   );
 }
 
@@ -72,25 +49,4 @@ describe("the manual", function () {
     it(`has code in ${page} that runs`, () =>
       node("--import=tsx", "--conditions=rollcast-source", moduleOf(page)));
   }
-
-  it("has no link that leads nowhere", () => {
-    const broken = PAGES.flatMap((page) =>
-      [
-        ...textOf(page)
-          .replace(FENCE, "")
-          .matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g),
-      ].flatMap(([link, path, anchor]) => {
-        const target = path === "" ? page : join(dirname(page), path);
-        return existsSync(join(ROOT, target)) && (anchor === "" || anchorsOf(target).includes(anchor))
-          ? []
-          : [`${page}: ${link}`];
-      }),
-    );
-    assert.deepEqual(broken, []);
-  });
-
-  it("lists every page in the README", () => {
-    const unlisted = PAGES.slice(1).filter((page) => !textOf("README.md").includes(`](${page})`));
-    assert.deepEqual(unlisted, []);
-  });
 });
