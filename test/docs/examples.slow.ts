@@ -33,6 +33,8 @@ describe("the manual", function () {
         writeFileSync(moduleOf(page, `-${i + 1}`), `${code}export {};\n`),
       );
     }
+    // For an example that imports a file of the reader's own, such as a map.
+    writeFileSync(join(SCRATCH, "data.d.ts"), 'declare module "*.json";');
     const config = {
       extends: "../tsconfig.json",
       compilerOptions: { noEmit: true, rootDir: "..", declaration: false },
