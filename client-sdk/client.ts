@@ -45,7 +45,7 @@ export interface ClientEvents {
 /** One player's side of a match. It runs by itself until it leaves or the room closes. */
 export class Client<Input extends Fields = Fields> extends CommandSender<Input> {
   /** Simulated latency, jitter and loss. Change them at any time. */
-  readonly network: Required<NetworkConditions>;
+  readonly network: NetworkConditions;
   /** @internal */
   readonly engine: Engine;
   #view: View | undefined;

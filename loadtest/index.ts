@@ -1,5 +1,5 @@
 export { TestMatch } from "./harness/test-match.ts";
 export type { TestClient, TestJoinOptions, TestMatchOptions } from "./harness/test-match.ts";
 export { measureFeel } from "./feel/feel.ts";
-export type { EffectCounts, Feel, FeelOptions } from "./feel/feel.ts";
-export type { Jump } from "./feel/jumps.ts";
+export type { EffectCounts, FeelReport, FeelOptions } from "./feel/feel.ts";
+export type { DrawnJump } from "./feel/jumps.ts";

@@ -2,9 +2,9 @@
 // which one type is worked out from another, and a game has no need to write them.
 
 const NAMES = `
-  AnyOf Args ByName ColliderFields Columns CommandSender Computed Current DefaultedKeys EnchantmentValues
+  AllRuneOptions AnyOf Args ByName ColliderFields Columns CommandSender Computed Current DefaultedKeys EnchantmentValues
   Fetched Has Having JointFields JointValue Kind List Maker Many Mark Member Moment MomentOfAny Names
-  NumberArray NumberColumns NumberKind Numbers Optional ParamClass Placed Plain Positioned RecordType
+  NumberArray NumberColumns NumberKind Numbers Optional ParamClass Placed Plain Positioned Properties RecordType
   ResourceParam RuneBasics ShapeChoice Shown Space SpellValues Term Value Write Written
 `;
 

@@ -4,7 +4,7 @@
 const INDIRECT = "## Types that exports refer to";
 
 /** The compiler prints an inferred union of strings in the order in which it first met them, in any file. */
-function sortUnions(report) {
+export function sortUnions(report) {
   return report.replace(/"[^"\n]*"( \| "[^"\n]*")+/g, (union) => union.split(" | ").sort().join(" | "));
 }
 

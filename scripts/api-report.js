@@ -2,10 +2,10 @@
 // Either way, it fails if a line of a released surface is gone, or if a public signature names a type that is not exported.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join, relative } from "node:path";
+import { basename, join, relative } from "node:path";
 import ts from "typescript";
 import { HELPER_TYPES } from "./api-helpers.js";
-import { lostLines } from "./api-losses.js";
+import { lostLines, sortUnions } from "./api-losses.js";
 
 const root = join(import.meta.dirname, "..");
 const REPORT = join(root, "api-report.txt");
@@ -50,7 +50,8 @@ function describe(exported) {
   printed.add(symbol);
   if (symbol.declarations.every(ts.isSourceFile)) {
     const members = checker.getExportsOfModule(symbol).sort(byName).map(describe).join("\n");
-    return `namespace ${exported.name} {\n${members.replace(/^/gm, "    ")}\n}`;
+    // A module that is only reached has its path for a name.
+    return `namespace ${basename(exported.name.replaceAll('"', ""))} {\n${members.replace(/^/gm, "    ")}\n}`;
   }
   const texts = symbol.declarations.map(statementOf).map((node) => {
     reach(node);
@@ -70,7 +71,7 @@ const sections = entries.map(({ name, file }) => {
 // Describing a type can reach more of them, and a set's loop sees what is added to it.
 const indirect = [];
 for (const symbol of reached)
-  if (!printed.has(symbol)) indirect.push({ name: symbol.name, text: describe(symbol), symbol });
+  if (!printed.has(symbol)) indirect.push({ name: basename(symbol.name), text: describe(symbol), symbol });
 sections.push(["## Types that exports refer to", ...indirect.sort(byName).map(({ text }) => text)]);
 
 const help = (...args) =>
@@ -90,7 +91,7 @@ sections.push(["## The command line", ...commands.sort().map(usageOf)]);
 
 const ours = program.getSourceFiles().filter(isOurs);
 const faults = ours.flatMap((file) => program.getSemanticDiagnostics(file));
-const report = `${sections.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+const report = sortUnions(`${sections.map((lines) => lines.join("\n")).join("\n\n")}\n`);
 if (faults.length > 0) {
   const host = {
     getCurrentDirectory: () => root,

@@ -24,7 +24,7 @@ export interface Limits {
   /** After a stall, a room runs the ticks of at most this long, and skips the rest of the time. */
   readonly catchUpSeconds: number;
   /** How long hooks may go on once their match has ended. A shutdown waits this long, and logs the rest. */
-  readonly hookSeconds: number;
+  readonly hookSeconds?: number;
   /** Rooms in this process. One more is refused. */
   readonly rooms: number;
   /** Rooms in this process that nobody has entered yet. One more is refused. */
@@ -37,7 +37,7 @@ export interface Limits {
   readonly bodySeconds: number;
 }
 
-export const DEFAULT_LIMITS: Limits = {
+export const DEFAULT_LIMITS: Required<Limits> = {
   messageBytes: 4096,
   messageDepth: 16,
   messagesPerSecond: 500,
@@ -62,7 +62,7 @@ const MAX_SECONDS = 86_400;
 const MAX_COUNT = 100_000_000;
 
 /** The defaults, with those that are given in their place. Throws if one is unknown or out of range. */
-export function limitsOf(given: Partial<Limits> = {}): Limits {
+export function limitsOf(given: Partial<Limits> = {}): Required<Limits> {
   checkKeys("limit", given, Object.keys(DEFAULT_LIMITS));
   const entries = Object.entries(given).filter(([, value]) => value !== undefined);
   for (const [name, value] of entries) {

@@ -60,8 +60,8 @@ export function startNetworkPanel(client: ArenaClient): void {
   for (const key of ["latency", "jitter", "loss"] as const) {
     const slider = byId(key, HTMLInputElement);
     const text = (value: number): string => (key === "loss" ? `${Math.round(100 * value)}%` : `${value} ms`);
-    const show = (): void => setText(part(`${key}-value`), text(client.network[key]));
-    slider.valueAsNumber = client.network[key];
+    const show = (): void => setText(part(`${key}-value`), text(client.network[key] ?? 0));
+    slider.valueAsNumber = client.network[key] ?? 0;
     slider.addEventListener("input", () => {
       client.network[key] = slider.valueAsNumber;
       show();

@@ -3,7 +3,7 @@ import type { Fields } from "../../shared/ecs/fields/field.ts";
 import { isCausedBy } from "../../shared/game/cause.ts";
 import type { Game } from "../../shared/game/game.ts";
 import { type TestClient, TestMatch, type TestMatchOptions } from "../harness/test-match.ts";
-import { type Jump, JumpWatch } from "./jumps.ts";
+import { type DrawnJump, JumpWatch } from "./jumps.ts";
 
 const DEFAULT_LATENCIES = [0, 100, 200];
 const DEFAULT_PLAYERS = 4;
@@ -35,7 +35,7 @@ export interface EffectCounts {
 }
 
 /** How a game feels at one latency. */
-export interface Feel {
+export interface FeelReport {
   readonly latency: number;
   /** For each player and second: rollbacks, and those of them in which one of its own entities was wrong. */
   readonly rollbacks: number;
@@ -43,10 +43,10 @@ export interface Feel {
   /** By the name of the effect. */
   readonly effects: Readonly<Record<string, Readonly<EffectCounts>>>;
   /** For each interpolated component, at 60 frames a second. */
-  readonly jumps: readonly Jump[];
+  readonly jumps: readonly DrawnJump[];
 }
 
-function play(game: Game, latency: number, options: FeelOptions): Feel {
+function play(game: Game, latency: number, options: FeelOptions): FeelReport {
   const { players = Math.min(DEFAULT_PLAYERS, game.maxPlayers), seconds = DEFAULT_SECONDS } = options;
   const effects = new Map<string, EffectCounts>();
   const countsOf = ({ name }: { name: string }): EffectCounts => {
@@ -118,7 +118,10 @@ function play(game: Game, latency: number, options: FeelOptions): Feel {
 }
 
 /** Lets the game's bot play a `TestMatch` at each latency, and counts what a player would notice. */
-export function measureFeel<Input extends Fields>(game: Game<Input>, options: FeelOptions = {}): Feel[] {
+export function measureFeel<Input extends Fields>(
+  game: Game<Input>,
+  options: FeelOptions = {},
+): FeelReport[] {
   const { latencies = DEFAULT_LATENCIES, players = 1, seconds = 1 } = options;
   if (game.definition.bot === undefined)
     throw new Error(`${game.name} has no bot to play it; give defineGame a "bot"`);

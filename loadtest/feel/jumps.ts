@@ -8,7 +8,7 @@ import { isTeleport, type SyncRule } from "../../shared/game/sync.ts";
 type Value = Readonly<Record<string, unknown>>;
 
 /** The longest move of one component between two frames. */
-export interface Jump {
+export interface DrawnJump {
   readonly component: string;
   /** Whether it was one of the player's own entities. */
   readonly own: boolean;
@@ -28,9 +28,9 @@ export class JumpWatch {
   readonly #drawn = new WeakMap<ViewEntity, { value: Value; frame: number }>();
   readonly #teleports = new Map<Entity, number[]>();
   /** Of other entities, and of own ones. */
-  readonly #largest: (Jump | undefined)[] = [undefined, undefined];
+  readonly #largest: (DrawnJump | undefined)[] = [undefined, undefined];
   /** Oldest first. A teleport on the server may still excuse them. */
-  readonly #suspects: Jump[] = [];
+  readonly #suspects: DrawnJump[] = [];
   #served = new Map<Entity, Value>();
 
   constructor(rule: SyncRule, window: number) {
@@ -49,7 +49,8 @@ export class JumpWatch {
       if (from && isTeleport(this.#rule, from, to))
         this.#teleports.set(entity, [...(this.#teleports.get(entity) ?? []), world.tick]);
     }
-    while (this.#suspects[0]?.tick < world.tick - this.#window) this.#judge(this.#suspects.shift() as Jump);
+    while (this.#suspects[0]?.tick < world.tick - this.#window)
+      this.#judge(this.#suspects.shift() as DrawnJump);
   }
 
   watchScreen(view: View, frame: number, tick: number): void {
@@ -67,12 +68,12 @@ export class JumpWatch {
   }
 
   /** The player's own first. */
-  finish(): Jump[] {
+  finish(): DrawnJump[] {
     for (const jump of this.#suspects.splice(0)) this.#judge(jump);
     return this.#largest.filter((jump) => jump !== undefined).reverse();
   }
 
-  #judge(jump: Jump): void {
+  #judge(jump: DrawnJump): void {
     const excused = this.#teleports.get(jump.entity)?.some((at) => Math.abs(at - jump.tick) <= this.#window);
     if (!excused && jump.size > (this.#largest[Number(jump.own)]?.size ?? 0))
       this.#largest[Number(jump.own)] = jump;

@@ -1,12 +1,12 @@
-import type { EffectCounts, Feel } from "./feel.ts";
+import type { EffectCounts, FeelReport } from "./feel.ts";
 
 const share = (part: number, whole: number): string =>
   whole === 0 ? "-" : `${((100 * Math.min(part, whole)) / whole).toFixed(1)}% of ${whole}`;
 
 /** The report as text, with a column for each latency. */
-export function feelTable(feels: readonly Feel[]): string {
+export function feelTable(feels: readonly FeelReport[]): string {
   const rows: string[][] = [];
-  const add = (label: string, cell: (feel: Feel) => string): void => {
+  const add = (label: string, cell: (feel: FeelReport) => string): void => {
     const cells = feels.map(cell);
     if (cells.some((text) => text !== "-")) rows.push([label, ...cells]);
   };

@@ -73,7 +73,7 @@ export interface AuthorityEvents {
 export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   readonly game: Game;
   readonly roomId: string;
-  readonly limits: Limits;
+  readonly limits: Required<Limits>;
   readonly opening: MatchOpening;
   readonly lineage: Lineage;
   readonly gate = new Gate((error) => this.report(error));

@@ -6,7 +6,7 @@ import {
   type Frame,
   type FrameResult,
   type Order,
-  type Presence,
+  type SeatedPlayer,
 } from "../../shared/game/frame.ts";
 import type { Seat } from "./seat.ts";
 import type { Sender } from "./sender.ts";
@@ -26,7 +26,7 @@ const hasDue = ({ commands: { waiting } }: Sender, tick: number): boolean =>
   waiting.length > 0 && waiting[0].order.due <= tick;
 
 function takePresence(moved: readonly Seat[]): Pick<Frame, "drops" | "returns"> {
-  const presence: { drops?: Presence[]; returns?: Presence[] } = {};
+  const presence: { drops?: SeatedPlayer[]; returns?: SeatedPlayer[] } = {};
   for (const seat of moved) {
     seat.away = !seat.away;
     (presence[seat.away ? "drops" : "returns"] ??= []).push({

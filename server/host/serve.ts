@@ -24,7 +24,7 @@ import { openUdp } from "./udp.ts";
 export const DEFAULT_PORT = 2567;
 export const DEFAULT_HOST = "127.0.0.1";
 
-export interface ServeOptions extends Omit<RoomOptions, "drainSeconds" | "build"> {
+export interface ServeOptions extends Omit<RoomOptions, "drainSeconds"> {
   /** 0 takes a free one. */
   readonly port?: number;
   readonly host?: string;

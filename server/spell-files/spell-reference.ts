@@ -5,12 +5,12 @@ import {
   holdsFormula,
   holdsRunes,
   namesSpell,
-  RUNE_FIELDS,
+  ALL_RUNE_FIELDS,
   type RuneType,
   WHEN,
 } from "../../shared/magic/library/rune-type.ts";
 import type { Setup } from "../../shared/magic/library/setup.ts";
-import { SPELL_FIELDS, STAGE_FIELDS } from "../../shared/magic/library/spell-format.ts";
+import { ALL_SPELL_FIELDS, STAGE_FIELDS } from "../../shared/magic/library/spell-format.ts";
 
 const code = (text: string): string => `\`${text}\``;
 
@@ -25,7 +25,7 @@ function kindOf(declared: Field): string {
   if (holdsRunes(declared)) return "runes";
   if (holdsFormula(declared)) return "formula";
   if (namesSpell(declared)) return "a spell's id";
-  if (type === SPELL_FIELDS.stages.type) return "stages";
+  if (type === ALL_SPELL_FIELDS.stages.type) return "stages";
   if (type.kind === "optional") return kindOf(type.of);
   if (type.kind === "list") return `list of ${kindOf(type.of)}`;
   if (type.kind === "enum") return type.values.map(code).join(", ");
@@ -88,7 +88,7 @@ export function spellReference({ spellFields, runes, members }: Setup): string {
     `This game's resources and attributes are ${[...members].map(code).join(", ")}.`,
     table(["Question", "Meaning"], questions),
     ...["## States", table(["State", "Meaning"], meanings(STATES))],
-    ...["## Runes", "Every rune has these fields:", fieldTable({ ...RUNE_FIELDS, ...WHEN })],
+    ...["## Runes", "Every rune has these fields:", fieldTable({ ...ALL_RUNE_FIELDS, ...WHEN })],
     ...[...runes.values()].sort((a, b) => (a.type < b.type ? -1 : 1)).flatMap(runeSection),
   ];
   return `${parts.join("\n\n")}\n`;

@@ -2,7 +2,7 @@ import type { Field, Fields } from "../../shared/ecs/fields/field.ts";
 import { type JsonSchema, jsonSchemaOf, type ObjectSchema } from "../../shared/ecs/fields/json-schema.ts";
 import { fieldsOf, holdsRunes, type RuneType } from "../../shared/magic/library/rune-type.ts";
 import type { Setup } from "../../shared/magic/library/setup.ts";
-import { SPELL_FIELDS, stageFieldsOf } from "../../shared/magic/library/spell-format.ts";
+import { ALL_SPELL_FIELDS, stageFieldsOf } from "../../shared/magic/library/spell-format.ts";
 
 const listOf = (name: string): JsonSchema => ({ type: "array", items: { $ref: `#/definitions/${name}` } });
 /** A number in quotes is a slip, and no formula. */
@@ -20,7 +20,7 @@ function widen({ type }: Field, schema: JsonSchema): void {
   if (type.kind === "optional") widen(type.of, (schema.anyOf as JsonSchema[])[0]);
   if (type.kind === "list") widen(type.of, schema.items as JsonSchema);
   if (type.kind === "struct") widenAll(type.fields, schema as ObjectSchema);
-  if (type === SPELL_FIELDS.stages.type) Object.assign(schema, listOf("stage"));
+  if (type === ALL_SPELL_FIELDS.stages.type) Object.assign(schema, listOf("stage"));
   if (!("min" in type)) return;
   const { type: kind, minimum, maximum } = schema;
   for (const key of ["type", "minimum", "maximum"]) delete schema[key];

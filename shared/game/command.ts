@@ -66,6 +66,19 @@ export function command<F extends Fields>(
   name: string,
   fields: F,
   run: (context: CommandContext, payload: Readonly<Values<F>>) => Refusal | void,
+  options?: CommandOptions,
+): Command<F>;
+/** @hidden */
+export function command<F extends Fields>(
+  name: string,
+  fields: F,
+  run: (context: CommandContext, payload: Readonly<Values<F>>) => Refusal | void,
+  { from }?: { from?: "client" | "server" },
+): Command<F>;
+export function command<F extends Fields>(
+  name: string,
+  fields: F,
+  run: (context: CommandContext, payload: Readonly<Values<F>>) => Refusal | void,
   { from = "client", predict, expires }: CommandOptions = {},
 ): Command<F> {
   checkName("command", name);

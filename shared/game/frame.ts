@@ -31,7 +31,7 @@ export interface Join {
 }
 
 /** A player whose connection is lost, or is back. */
-export interface Presence {
+export interface SeatedPlayer {
   readonly entity: Entity;
   readonly sessionId: string;
 }
@@ -40,8 +40,8 @@ export interface Presence {
 export interface Frame {
   readonly leaves: readonly Entity[];
   readonly joins: readonly Join[];
-  readonly drops?: readonly Presence[];
-  readonly returns?: readonly Presence[];
+  readonly drops?: readonly SeatedPlayer[];
+  readonly returns?: readonly SeatedPlayer[];
   readonly inputs: readonly { readonly player: Entity; readonly values: Payload }[];
   /** By player, and each player's in the order sent. */
   readonly orders: readonly Order[];

@@ -7,7 +7,7 @@ import { DEFAULT_TICK_RATE } from "../ecs/world-options.ts";
 import type { Plugin, World } from "../ecs/world.ts";
 import { Cause } from "./cause.ts";
 import type { Command } from "./command.ts";
-import type { Presence } from "./frame.ts";
+import type { SeatedPlayer } from "./frame.ts";
 import type { EffectType, ServerEffect } from "./effect.ts";
 import { type Budget, checkBudget, withHiding } from "./interest.ts";
 import { Lag } from "./lag.ts";
@@ -88,9 +88,9 @@ export interface GameDefinition<Input extends Fields, Options extends Fields> ex
   /** Gives a joining player its components. It runs on the server only, inside a tick. */
   onJoin(world: World, player: Joining<Options>): void;
   /** A player's connection is lost, and its seat is kept. Like `onJoin`, it runs on the server, inside a tick. */
-  onDrop?(world: World, player: Presence): void;
+  onDrop?(world: World, player: SeatedPlayer): void;
   /** A player who had dropped is back. One who is not back in time gets `onLeave` instead. */
-  onReturn?(world: World, player: Presence): void;
+  onReturn?(world: World, player: SeatedPlayer): void;
   /** By default, the player's entity is despawned. */
   onLeave?(world: World, entity: Entity): void;
   readonly bot?: Bot<NoInfer<Input>>;

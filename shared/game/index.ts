@@ -15,7 +15,7 @@ export type {
   MatchPlayer,
   SettledCommand,
 } from "./match.ts";
-export { lagCompensated, seenBy, whenDrawn } from "./lag.ts";
+export { lagCompensated, seenTickOf, whenDrawn } from "./lag.ts";
 export { hadSince, rewind } from "./past.ts";
 export { seenNear } from "./past-places.ts";
 export * as pluginTools from "./plugin-tools.ts";
@@ -26,4 +26,4 @@ export { interest } from "./interest.ts";
 export type { Budget, RadiusOptions } from "./interest.ts";
 export { Owner, ownerOf } from "./visibility.ts";
 export type { Interest } from "./visibility.ts";
-export type { Presence } from "./frame.ts";
+export type { SeatedPlayer } from "./frame.ts";

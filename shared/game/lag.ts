@@ -12,14 +12,14 @@ export const Lag = component("Rollcast_Lag", { ticks: field.f32 });
 
 /**
  * For a projectile that a command spawns: keeps how far the command's `seen` is behind the present.
- * `seenBy` then gives the tick to judge it at, for as long as it flies.
+ * `seenTickOf` then gives the tick to judge it at, for as long as it flies.
  */
 export function lagCompensated(world: World, seen: number): Bundle {
   return seen < world.tick ? Lag({ ticks: world.tick - seen }) : [];
 }
 
 /** The tick at which the shooter of `entity` now sees others. Without `lagCompensated`, it is the present. */
-export function seenBy(world: World, entity: Entity): number {
+export function seenTickOf(world: World, entity: Entity): number {
   return world.tick - (world.get(entity, Lag)?.ticks ?? 0);
 }
 

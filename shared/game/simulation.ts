@@ -17,7 +17,7 @@ import {
   type Refusal,
   refuse,
 } from "./command.ts";
-import { BY_CAUSE, type Frame, type FrameResult, type Join, type Order, type Presence } from "./frame.ts";
+import { BY_CAUSE, type Frame, type FrameResult, type Join, type Order, type SeatedPlayer } from "./frame.ts";
 import type { Game } from "./game.ts";
 import { HeldInputs } from "./held-input.ts";
 import type { InputValues } from "./input.ts";
@@ -208,7 +208,7 @@ export class Simulation {
     return joined ? entity : 0;
   }
 
-  #tellPresence(name: "onDrop" | "onReturn", players: readonly Presence[]): void {
+  #tellPresence(name: "onDrop" | "onReturn", players: readonly SeatedPlayer[]): void {
     const { definition } = this.game;
     for (const player of players) {
       if (definition[name] && this.world.isAlive(player.entity))

@@ -7,7 +7,7 @@ import { trigger } from "./enchanting/triggers.ts";
 import { MAX_TARGETS } from "./library/limits.ts";
 import { loadSpells } from "./library/loaded-spells.ts";
 import { LARGEST } from "./library/rune-type.ts";
-import type { WrittenSpell } from "./library/spell-format.ts";
+import type { SpellData } from "./library/spell-format.ts";
 
 const name = field.string.maxLength(256);
 const targets = field.list(field.entity).maxLength(MAX_TARGETS).default([]);
@@ -61,7 +61,7 @@ export const spellCommands = {
   /** Replaces the spells of the last load. Only the server can issue it. */
   load: command(
     "loadSpells",
-    { spells: field.data<readonly WrittenSpell[]>([]) },
+    { spells: field.data<readonly SpellData[]>([]) },
     ({ world }, { spells }) => {
       if (!Array.isArray(spells)) return refuse("malformed", "loadSpells takes a list of spells.");
       try {

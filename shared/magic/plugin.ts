@@ -15,8 +15,8 @@ import { assertSpells } from "./library/check-spell.ts";
 import { dropUnused, loadSpells } from "./library/loaded-spells.ts";
 import { traitsOf } from "./library/rune-traits.ts";
 import type { RuneType } from "./library/rune-type.ts";
-import { attachSetup, type MagicOptions, type Setup } from "./library/setup.ts";
-import { LATER_FIELDS, SPELL_FIELDS, type SpellData } from "./library/spell-format.ts";
+import { attachSetup, type MagicDefinition, type MagicOptions, type Setup } from "./library/setup.ts";
+import { LATER_FIELDS, ALL_SPELL_FIELDS, type SpellData } from "./library/spell-format.ts";
 import { SpellLibrary } from "./library/versions.ts";
 
 const resetBudget = worldSystem("resetRuneBudget", (world) => (budgetOf(world).inTick = 0));
@@ -26,8 +26,8 @@ const dropOldSpells = worldSystem("dropOldSpells", (world) => {
   forgetDepartures(world);
 });
 
-function spellFieldsOf({ rules = [] }: MagicOptions): Fields {
-  const fields: Record<string, Fields[string]> = { ...SPELL_FIELDS };
+function spellFieldsOf({ rules = [] }: MagicDefinition): Fields {
+  const fields: Record<string, Fields[string]> = { ...ALL_SPELL_FIELDS };
   const taken = new Set<string>();
   for (const [key, added] of rules.flatMap((rule) => Object.entries(rule.fields))) {
     // A game may have had a field of this name before spells did. It keeps its own.
@@ -52,12 +52,12 @@ function runesOf(all: readonly RuneType[]): Map<string, RuneType> {
   return runes;
 }
 
-function statsOf({ stats }: MagicOptions): string[] {
+function statsOf({ stats }: MagicDefinition): string[] {
   const fields = Object.entries(stats?.fields ?? {});
   return fields.filter(([, { type }]) => "min" in type || type.kind === "bool").map(([key]) => key);
 }
 
-function setUp(options: MagicOptions): Setup {
+function setUp(options: MagicDefinition): Setup {
   const { plugins = [], spells = [], rules = [], mana, stealth = false } = options;
   const parts = [options, ...plugins];
   const attributes = [...parts.flatMap((part) => part.attributes ?? []), ...statsOf(options)];
@@ -105,7 +105,10 @@ function attach(world: World, setup: Setup): void {
 }
 
 /** The plugin that brings spells and enchantments to a game, or to a plain `World`. Throws if a spell is wrong. */
-export function magic(options: MagicOptions = {}): GamePlugin {
+export function magic(options?: MagicDefinition): GamePlugin;
+/** @hidden */
+export function magic(options?: MagicOptions): GamePlugin;
+export function magic(options: MagicDefinition = {}): GamePlugin {
   const setup = setUp(options);
   assertSpells(setup, setup.spells);
   const plugin: GamePlugin = {

@@ -1,4 +1,4 @@
-export type { SpaceOptions } from "./magic/space.ts";
+export type { MagicSpaceOptions } from "./magic/space.ts";
 export type {
   CompoundShape,
   HeightFieldShape,
@@ -13,7 +13,7 @@ export type {
 } from "./model/options.ts";
 export { physics2d, physics3d, PhysicsSystems } from "./plugin.ts";
 export type { Physics } from "./plugin.ts";
-export type { Hit, Probe, Search } from "./scene/queries.ts";
+export type { PhysicsHit, ProbeShape, SearchOptions } from "./scene/queries.ts";
 export type { JointOptions } from "./stepping/joints.ts";
 export type { PhysicsTypes } from "./model/components.ts";
 export type { Quaternion } from "./model/space.ts";

@@ -11,12 +11,19 @@ import { type GamePlugin, sync } from "../game/index.ts";
 import { hidesEntities } from "../game/plugin-tools.ts";
 import type { MagicSpace } from "../magic/index.ts";
 import { scale } from "../math/vec3.ts";
-import { magicSpace, type SpaceOptions } from "./magic/space.ts";
+import { magicSpace, type MagicSpaceOptions } from "./magic/space.ts";
 import { startEngine } from "./engine/rapier.ts";
 import type { PhysicsTypes } from "./model/components.ts";
 import type { PhysicsOptions, RapierModule, Space, Space2d, Space3d } from "./model/options.ts";
 import { lift, ZERO } from "./model/space.ts";
-import { castRay, castShape, type Hit, overlaps, type Probe, type Search } from "./scene/queries.ts";
+import {
+  castRay,
+  castShape,
+  type PhysicsHit,
+  overlaps,
+  type ProbeShape,
+  type SearchOptions,
+} from "./scene/queries.ts";
 import { Scene } from "./scene/scene.ts";
 import { Setup } from "./scene/setup.ts";
 import { STEP_NAME } from "./stepping/faults.ts";
@@ -41,19 +48,24 @@ export interface Physics<S extends Space = Space, Name extends string = never>
   /** The value of a `Joint` between two bodies as they stand now. Spawn it as an entity of its own. */
   joint(world: World, options: JointOptions<S>): ComponentValue;
   /** The first collider on the line from `from` to `from + motion`. */
-  castRay(world: World, from: S["vector"], motion: S["vector"], search?: Search): Hit<S> | undefined;
+  castRay(
+    world: World,
+    from: S["vector"],
+    motion: S["vector"],
+    search?: SearchOptions,
+  ): PhysicsHit<S> | undefined;
   /** The first collider that a shape meets as it moves from `from` by `motion`. */
   castShape(
     world: World,
-    shape: Probe<S, Name>,
+    shape: ProbeShape<S, Name>,
     from: S["vector"],
     motion: S["vector"],
-    search?: Search,
-  ): Hit<S> | undefined;
+    search?: SearchOptions,
+  ): PhysicsHit<S> | undefined;
   /** The colliders that a shape at `at` overlaps, in an order that is the same on both sides. */
-  overlaps(world: World, shape: Probe<S, Name>, at: S["vector"], search?: Search): Entity[];
+  overlaps(world: World, shape: ProbeShape<S, Name>, at: S["vector"], search?: SearchOptions): Entity[];
   /** For the `space` option of `magic`: fixed colliders are walls, bodies can be hit, and a push is an impulse. */
-  space(options?: SpaceOptions): MagicSpace;
+  space(options?: MagicSpaceOptions): MagicSpace;
 }
 
 /** Refuses a bad value as it is inserted, and ends a joint with either of its bodies. */
@@ -135,8 +147,8 @@ async function physics(
       strike(setup, world, entity, ZERO, undefined, scale(setup.liftSpin(torque), world.time.delta)),
     space: (given) => magicSpace(setup, sceneOf, given),
     joint: (world, given) => joint(setup, world, given),
-    castRay: (world, ...rest) => castRay(sceneOf(world), ...rest) as Hit<Space3d> | undefined,
-    castShape: (world, ...rest) => castShape(sceneOf(world), ...rest) as Hit<Space3d> | undefined,
+    castRay: (world, ...rest) => castRay(sceneOf(world), ...rest) as PhysicsHit<Space3d> | undefined,
+    castShape: (world, ...rest) => castShape(sceneOf(world), ...rest) as PhysicsHit<Space3d> | undefined,
     overlaps: (world, ...rest) => overlaps(sceneOf(world), ...rest),
   };
   return plugin;

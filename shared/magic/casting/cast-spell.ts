@@ -6,7 +6,7 @@ import {
   raise,
   type Refusal,
   refuse,
-  seenBy,
+  seenTickOf,
 } from "../../game/index.ts";
 import { isHiddenFrom, Lag, NOBODY } from "../../game/plugin-tools.ts";
 import { fireOnCast, passWards } from "../enchanting/triggers.ts";
@@ -151,7 +151,7 @@ function advanceCast(world: World, caster: Entity): void {
   const { spell, from } = cast;
   const moved = from.length > 0 && packPoint(positionOf(world, caster)).some((step, i) => step !== from[i]);
   if (moved || !isLiving(world, caster)) return void interrupt(world, caster);
-  const seen = seenBy(world, caster);
+  const seen = seenTickOf(world, caster);
   const targets = cast.targets.filter(
     (target) => !isHiddenFrom(world, caster, target) && !checkTarget(world, caster, target, spell, seen),
   );

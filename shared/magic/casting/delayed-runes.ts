@@ -1,5 +1,5 @@
 import type { Entity, World } from "../../ecs/index.ts";
-import { seenBy } from "../../game/index.ts";
+import { seenTickOf } from "../../game/index.ts";
 import { conceal, isConcealed, isHiddenFrom, NOBODY } from "../../game/plugin-tools.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { nextRun, type Timing } from "../library/timing.ts";
@@ -49,7 +49,7 @@ function advance(world: World, row: Running): void {
     conceal(world, row.entity);
   dropDead(world, row, (target) => world.isAlive(target) && !living(target));
   const anchor = origin && isConcealed(world, row.entity) ? NOBODY : undefined;
-  const seen = seenBy(world, row.entity);
+  const seen = seenTickOf(world, row.entity);
   const missed = origin !== undefined;
   const scope = {
     cause,

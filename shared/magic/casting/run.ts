@@ -69,7 +69,7 @@ export class Run implements RuneContext {
     return bodiesSeenBy(this.world, this.caster, this.node.compensated ? this.seen : undefined);
   }
 
-  /** For what this run spawns to go on with its work. `seenBy` reads it back. */
+  /** For what this run spawns to go on with its work. `seenTickOf` reads it back. */
   get lag(): Bundle {
     return lagOf(this.world, this.node, this.seen);
   }

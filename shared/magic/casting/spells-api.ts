@@ -6,7 +6,7 @@ import { clamp } from "../../math/math.ts";
 import { libraryOf, loadSpells } from "../library/loaded-spells.ts";
 import { describeSpell } from "../library/describe.ts";
 import { setupOf } from "../library/setup.ts";
-import type { Spell, WrittenSpell } from "../library/spell-format.ts";
+import type { Spell, SpellData, SpellDefinition } from "../library/spell-format.ts";
 import { runningOf } from "./activation.ts";
 import { checkCast } from "./cast-rules.ts";
 import { castSpell, releaseCharge } from "./cast-spell.ts";
@@ -41,6 +41,15 @@ export interface ActiveSpell {
 
 /** A spell that has not changed is listed as the same object, so a page can tell when to draw its bar anew. */
 const lastListed = new WeakMap<object, Spell>();
+
+interface Overloaded {
+  /** Replaces the spells of the last load, or throws all that is wrong. In a match, issue `spellCommands.load`. */
+  load(world: World, loaded: readonly SpellDefinition[]): void;
+  /** @hidden */
+  load(world: World, loaded: readonly SpellData[]): void;
+}
+
+const overloaded: Overloaded = { load: loadSpells };
 
 /** Casting from systems, and what a UI or a bot can ask. */
 export const spells = {
@@ -113,10 +122,7 @@ export const spells = {
     cancelWhere(world, caster, ({ spell }) => (id ?? spell.id) === spell.id);
   },
 
-  /** Replaces the spells of the last load, or throws all that is wrong. In a match, issue `spellCommands.load`. */
-  load(world: World, loaded: readonly WrittenSpell[]): void {
-    loadSpells(world, loaded);
-  },
+  ...overloaded,
 
   /** All spells, or those that `caster` knows, with its levels and modifiers. */
   list(world: World, caster: Entity = 0): Spell[] {

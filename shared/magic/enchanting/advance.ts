@@ -19,12 +19,12 @@ import {
 } from "./applied.ts";
 import { spreadAura } from "./auras.ts";
 import { drive, drives, holdLeash } from "./behaviours.ts";
-import type { EnchantmentValues } from "./definition.ts";
+import type { Definition } from "./definition.ts";
 import { endEnchantment, isMortal } from "./endings.ts";
 import { fire } from "./firing.ts";
 import { watchArea, watchMoves } from "./triggers.ts";
 
-function worksEachTick(definition: EnchantmentValues): boolean {
+function worksEachTick(definition: Definition): boolean {
   const { aura, until, leash, on_move } = definition;
   return aura.length > 0 || until !== null || leash !== null || on_move.length > 0 || drives(definition);
 }

@@ -9,7 +9,7 @@ import { MAX_ENCHANTMENTS } from "../library/limits.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { perWorld } from "../library/setup.ts";
 import { nextRun, runsBy, runsWithin, ticksToRun, type Timing } from "../library/timing.ts";
-import type { EnchantmentValues, RuneList } from "./definition.ts";
+import type { Definition, RuneList } from "./definition.ts";
 import { stacksOf } from "./states.ts";
 
 export type Applied = Row<typeof Enchantment.fields>;
@@ -26,14 +26,14 @@ export const notesOf = (world: World, { entity }: Applied): Numbers | undefined 
   world.get(entity, Memory)?.numbers;
 
 /** With the numbers that it was given as it began. */
-export function definitionOf(world: World, applied: Applied): EnchantmentValues {
-  return dataOf(world, nodeOf(world, applied), applied.entity) as EnchantmentValues;
+export function definitionOf(world: World, applied: Applied): Definition {
+  return dataOf(world, nodeOf(world, applied), applied.entity) as Definition;
 }
 
 /** The runes of its `trigger`, or of one of its other lists. */
 export function runesOf(world: World, applied: Applied, list?: RuneList): readonly RuneNode[] {
   const node = nodeOf(world, applied);
-  const data = node.data as EnchantmentValues;
+  const data = node.data as Definition;
   return libraryOf(world).held(node, list ? data[list] : (data.spell ?? data.runes));
 }
 
@@ -106,7 +106,7 @@ export function runTimed(world: World, applied: Applied): void {
 export function enchantmentsWhere(
   world: World,
   host: Entity,
-  test: (definition: EnchantmentValues) => boolean,
+  test: (definition: Definition) => boolean,
 ): Applied[] {
   return enchantmentsOf(world)
     .of(host)

@@ -26,7 +26,7 @@ import {
   runTimed,
 } from "./applied.ts";
 import { modified } from "./attributes.ts";
-import { type EnchantmentValues, type Reaction, REACTIONS } from "./definition.ts";
+import { type Definition, type Reaction, REACTIONS } from "./definition.ts";
 import { endEnchantment } from "./endings.ts";
 import { isHeard, react } from "./firing.ts";
 import { isImmune } from "./states.ts";
@@ -38,7 +38,7 @@ interface Placing {
   readonly held?: boolean;
 }
 
-const reacts = (definition: EnchantmentValues): boolean =>
+const reacts = (definition: Definition): boolean =>
   definition.trigger !== "timed" ||
   Object.keys(REACTIONS).some((list) => definition[list as Reaction].length > 0);
 
@@ -47,12 +47,12 @@ function isAlike(
   world: World,
   applied: Applied,
   node: RuneNode,
-  definition: EnchantmentValues,
+  definition: Definition,
   scope: Scope,
 ): boolean {
   const theirs = notesOf(world, applied);
   const own = definitionOf(world, applied);
-  const bare = (each: EnchantmentValues): object => ({ ...each, duration_secs: 0, description: "" });
+  const bare = (each: Definition): object => ({ ...each, duration_secs: 0, description: "" });
   if (own !== definition && !sameData(bare(own), bare(definition))) return false;
   const inner = [...node.lists.values()].flat();
   const read = [
@@ -76,12 +76,7 @@ function prolong(
   enchantmentsOf(world).set(applied.entity, { ...changes, ticks: longest });
 }
 
-function addToCount(
-  world: World,
-  applied: Applied,
-  { stacks, max_stacks }: EnchantmentValues,
-  ticks: number,
-): void {
+function addToCount(world: World, applied: Applied, { stacks, max_stacks }: Definition, ticks: number): void {
   const most = max_stacks ?? definitionOf(world, applied).max_stacks ?? LARGEST;
   const count = Math.min(most, (notesOf(world, applied)?.[COUNT] ?? 1) + stacks);
   if (count <= 0) return endEnchantment(world, applied, "removed");
@@ -106,7 +101,7 @@ function memoryFor(
   facts: WorldFacts,
   slots: Numbers | undefined,
 ): Bundle {
-  const { trigger, spell, runes, stacking, stacks, max_stacks } = dataWith(node, slots) as EnchantmentValues;
+  const { trigger, spell, runes, stacking, stacks, max_stacks } = dataWith(node, slots) as Definition;
   let own = slots;
   if (stacking === "count") own = { ...own, [COUNT]: Math.min(stacks, max_stacks ?? LARGEST) };
   for (const inner of trigger === "timed" ? libraryOf(world).held(node, spell ?? runes) : [])
@@ -119,7 +114,7 @@ function put(world: World, node: RuneNode, host: Entity, scope: Scope, placing: 
   const { caster: applier, cause, seed } = scope;
   const facts = new WorldFacts(world, scopeWith(scope, scope, { host }), subjectOf(node, scope, host));
   const slots = fixSlots(node, facts);
-  const definition = dataWith(node, slots) as EnchantmentValues;
+  const definition = dataWith(node, slots) as Definition;
   const { name, tags, stacking, max_stacks, duration_secs, silences, states, leash } = definition;
   const spellTags = node.owner.spell.tags;
   const hostile = spellTags.length > 0 && !areAllies(world, applier, host);
@@ -182,7 +177,7 @@ export function applyEnchantment(
 ): boolean {
   if (!put(world, node, host, scope, placing)) return false;
   if (placing.held || !isHeard(world, "on_enchanted")) return true;
-  const { name, tags } = node.data as EnchantmentValues;
+  const { name, tags } = node.data as Definition;
   const others = enchantmentsOf(world)
     .of(host)
     .filter(({ ref }) => ref !== node.ref);

@@ -6,9 +6,9 @@ import { type Library, libraryOf } from "../library/loaded-spells.ts";
 import { LARGEST } from "../library/rune-type.ts";
 import { perWorld, setupOf } from "../library/setup.ts";
 import { type Applied, definitionOf, enchantmentsOf, nodeOf, scopeOf } from "./applied.ts";
-import type { EnchantmentValues, State } from "./definition.ts";
+import type { Definition, State } from "./definition.ts";
 
-type Modifier = EnchantmentValues["modifiers"][number];
+type Modifier = Definition["modifiers"][number];
 
 /** A live modifier may read an attribute that has live modifiers. Past this depth those are left out. */
 const DEEPEST = 2;
@@ -33,7 +33,7 @@ export function modifiersOf(world: World, applied: Applied): readonly Modifier[]
   }
 }
 
-export const countsFor = ({ for_tags }: EnchantmentValues, tags: readonly string[] | undefined): boolean =>
+export const countsFor = ({ for_tags }: Definition, tags: readonly string[] | undefined): boolean =>
   for_tags.length === 0 || tags === undefined || for_tags.some((tag) => tags.includes(tag));
 
 export interface Change {
@@ -45,7 +45,7 @@ export interface Change {
 
 const strengthOf = ({ add, multiply }: Change): number => Math.abs(add) + Math.abs(multiply - 1);
 
-function changesAttribute({ modifiers }: EnchantmentValues, name: string): boolean {
+function changesAttribute({ modifiers }: Definition, name: string): boolean {
   for (let i = 0; i < modifiers.length; i++) if (modifiers[i].attribute === name) return true;
   return false;
 }
@@ -56,7 +56,7 @@ export function changesTo(world: World, host: Entity, name: string, tags?: reado
   const library = libraryOf(world);
   for (const applied of enchantmentsOf(world).of(host)) {
     const node = library.rune(applied.ref);
-    const definition = node.data as EnchantmentValues;
+    const definition = node.data as Definition;
     if (!changesAttribute(definition, name) || !countsFor(definition, tags)) continue;
     const isPlain = node.slots.length + node.liveSlots.length === 0;
     const change = {
@@ -107,7 +107,7 @@ const HOLDING: readonly State[] = ["rooted", "taunted", "feared"];
 /** Whether a state decides where it goes, so that its own walking has to stop. */
 function isHeld(library: Library, all: readonly Applied[]): boolean {
   for (const { ref } of all) {
-    for (const state of (library.rune(ref).data as EnchantmentValues).states)
+    for (const state of (library.rune(ref).data as Definition).states)
       if (HOLDING.includes(state)) return true;
   }
   return false;

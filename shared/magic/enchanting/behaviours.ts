@@ -12,15 +12,14 @@ import { isCarried, slideBy } from "../casting/moving.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { type Applied, definitionOf, enchantmentsWhere, notesOf } from "./applied.ts";
 import { baseOf, modified } from "./attributes.ts";
-import type { EnchantmentValues } from "./definition.ts";
+import type { Definition } from "./definition.ts";
 import { hasState, isMovableBy } from "./states.ts";
 
 const USUAL_SPEED = 4;
 const USUAL_REACH = 1.5;
 
-const compels = ({ states }: EnchantmentValues): boolean =>
-  states.includes("taunted") || states.includes("feared");
-export const drives = (definition: EnchantmentValues): boolean =>
+const compels = ({ states }: Definition): boolean => states.includes("taunted") || states.includes("feared");
+export const drives = (definition: Definition): boolean =>
   definition.behaviour !== null || compels(definition);
 
 /** One tick's walk towards `goal` that stops `short` of it. With a negative `short`, it walks away. */

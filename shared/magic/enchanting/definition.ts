@@ -62,7 +62,8 @@ export const BEHAVIOUR_FIELDS = {
     .describe("It casts the first of these spells that the rules allow."),
 };
 
-export const ENCHANTMENT_FIELDS = {
+/** The public types rest on these, so a field here keeps the type with which it was released. */
+const ENCHANTMENT_FIELDS = {
   name: field.string,
   description: field.string.default(""),
   trigger: field
@@ -72,10 +73,7 @@ export const ENCHANTMENT_FIELDS = {
   runes: runeField.runes,
   spell: runeField.spell.describe("A spell whose runes it fires, instead of runes of its own."),
   duration_secs: field.optional(quantity.describe("How long it stays.")),
-  stacking: field
-    .enum("stack", "refresh", "replace", "ignore", "count")
-    .default("stack")
-    .describe("What happens when the host has one of this name."),
+  stacking: field.enum("stack", "refresh", "replace", "ignore").default("stack"),
   max_stacks: field.optional(
     field.u8.range(1).describe("Past this, a new one replaces the oldest, or the count stops."),
   ),
@@ -121,7 +119,16 @@ export const ENCHANTMENT_FIELDS = {
   ...ENDINGS,
 };
 
+export const ALL_ENCHANTMENT_FIELDS = {
+  ...ENCHANTMENT_FIELDS,
+  stacking: field
+    .enum("stack", "refresh", "replace", "ignore", "count")
+    .default("stack")
+    .describe("What happens when the host has one of this name."),
+};
+
 export type EnchantmentValues = Readonly<Values<typeof ENCHANTMENT_FIELDS>>;
+export type Definition = Readonly<Values<typeof ALL_ENCHANTMENT_FIELDS>>;
 export type RuneList = Reaction | keyof typeof ENDINGS | "aura";
 
 /** The attributes through which an enchantment changes the host's spells, and how long the host's later enchantments last. */

@@ -7,8 +7,8 @@ import { type RuneTraits, withTraits } from "../library/rune-traits.ts";
 import { rune, type RuneType } from "../library/rune-type.ts";
 import { applyEnchantment } from "./apply.ts";
 import {
-  ENCHANTMENT_FIELDS,
-  type EnchantmentValues,
+  ALL_ENCHANTMENT_FIELDS,
+  type Definition,
   MODIFIER_FIELDS,
   type Reaction,
   REACTIONS,
@@ -23,7 +23,7 @@ const TRAITS: RuneTraits = {
   once: true,
   needsTargets: true,
   features(data) {
-    const definition = data as EnchantmentValues;
+    const definition = data as Definition;
     const { states, modifiers } = definition;
     return [
       ...states,
@@ -36,7 +36,7 @@ const TRAITS: RuneTraits = {
   // A behaviour casts at the level at which it was given.
   reads: ({ behaviour }) => (behaviour ? ["level"] : []),
   isLive({ path, formula }, data) {
-    const modifier = path[0] === "modifiers" && (data as EnchantmentValues).modifiers[path[1] as number];
+    const modifier = path[0] === "modifiers" && (data as Definition).modifiers[path[1] as number];
     if (!modifier) return false;
     // What a shield can take is spent, so only time may change it.
     const live = modifier.attribute === "shield" && path[2] === "add" ? ["age"] : LIVE;
@@ -51,10 +51,10 @@ export function enchantRune(attributes: readonly string[], stealth: boolean): Ru
   const modifiers = field
     .list(field.struct({ ...MODIFIER_FIELDS, attribute }))
     .default([])
-    .describe(ENCHANTMENT_FIELDS.modifiers.description);
+    .describe(ALL_ENCHANTMENT_FIELDS.modifiers.description);
   const enchant = rune("enchant", {
     description: "Puts an enchantment on each target.",
-    fields: { ...ENCHANTMENT_FIELDS, modifiers },
+    fields: { ...ALL_ENCHANTMENT_FIELDS, modifiers },
     defaults: { on: "either" },
     check({ spell, runes, trigger, radius, aura, states, stacks, stacking }) {
       if (spell !== null && runes.length > 0)

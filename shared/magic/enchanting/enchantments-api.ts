@@ -15,9 +15,13 @@ import { hasMark } from "./states.ts";
 import { trigger } from "./triggers.ts";
 
 /** An enchantment built in code. It has the fields of the `enchant` rune. */
-export interface EnchantmentData extends Partial<Omit<EnchantmentValues, "modifiers" | "behaviour">> {
+export interface EnchantmentData extends Partial<Omit<EnchantmentValues, "modifiers">> {
   readonly name: string;
   readonly modifiers?: readonly { attribute: string; add?: number; multiply?: number }[];
+}
+
+export interface EnchantmentDefinition extends Omit<EnchantmentData, "stacking" | "behaviour"> {
+  readonly stacking?: EnchantmentData["stacking"] | "count";
   readonly behaviour?: Written<Partial<NonNullable<EnchantmentValues["behaviour"]>>> | null;
 }
 
@@ -31,10 +35,19 @@ export interface ActiveEnchantment extends EnchantmentValues {
   readonly readyAt: number;
 }
 
-/** Enchantments, for systems and for a UI. Statuses and shields are enchantments too. */
-export const enchantments = {
+interface Overloaded {
   /** Tells whether the host took it: it must be `Enchantable`, and not immune. The applier may be 0, or gone. Throws if the data is wrong. */
-  apply(world: World, host: Entity, data: EnchantmentData, applier: Entity = host): boolean {
+  apply(world: World, host: Entity, data: EnchantmentDefinition, applier?: Entity): boolean;
+  /** @hidden */
+  apply(world: World, host: Entity, data: EnchantmentData, applier?: Entity): boolean;
+  /** An attribute with the host's modifiers: `base` plus every `add`, times every `multiply`. The base is by default that in `stats`, or 0. */
+  attribute(world: World, host: Entity, name: string, base?: number): number;
+  /** @hidden */
+  attribute(world: World, host: Entity, name: string, base: number): number;
+}
+
+const overloaded: Overloaded = {
+  apply(world: World, host: Entity, data: EnchantmentDefinition, applier: Entity = host): boolean {
     if (!world.isAlive(host)) return false;
     return activate(world, () => {
       const node = adopt(world, data.name, { ...data, type: "enchant" });
@@ -49,6 +62,13 @@ export const enchantments = {
     });
   },
 
+  attribute: (world, host, name, base) => attributeOf(world, host, name, base),
+};
+
+/** Enchantments, for systems and for a UI. Statuses and shields are enchantments too. */
+export const enchantments = {
+  ...overloaded,
+
   /** Fires the host's `on_demand` and `on_area` enchantments of this name. Gives the refusal, if any. */
   trigger(world: World, host: Entity, name: string, targets: readonly Entity[] = []): Refusal | undefined {
     return trigger(world, host, name, targets);
@@ -59,7 +79,7 @@ export const enchantments = {
     return enchantmentsOf(world)
       .of(host)
       .map((applied) => ({
-        ...definitionOf(world, applied),
+        ...(definitionOf(world, applied) as EnchantmentValues),
         modifiers: modifiersOf(world, applied),
         stacks: notesOf(world, applied)?.[COUNT] ?? 1,
         entity: applied.entity,
@@ -83,10 +103,5 @@ export const enchantments = {
   /** Removes all that have this tag, and gives their number. */
   dispel(world: World, host: Entity, tag: string): number {
     return removeWhere(world, host, ({ tags }) => tags.includes(tag));
-  },
-
-  /** An attribute with the host's modifiers: `base` plus every `add`, times every `multiply`. The base is by default that in `stats`, or 0. */
-  attribute(world: World, host: Entity, name: string, base?: number): number {
-    return attributeOf(world, host, name, base);
   },
 };

@@ -21,7 +21,7 @@ import {
   scopeOf,
 } from "./applied.ts";
 import { withdrawAura } from "./auras.ts";
-import type { EnchantmentValues } from "./definition.ts";
+import type { Definition } from "./definition.ts";
 import { apart } from "./firing.ts";
 import { shieldLeft } from "./shields.ts";
 
@@ -36,7 +36,7 @@ export function endEnchantment(world: World, applied: Applied, how: Ending): voi
   if (!world.isAlive(entity)) return;
   const despawn = (): void => enchantmentsOf(world).despawn(entity);
   if (!libraryOf(world).has(ref)) return despawn();
-  const { aura, on_end, on_expire, on_break } = nodeOf(world, applied).data as EnchantmentValues;
+  const { aura, on_end, on_expire, on_break } = nodeOf(world, applied).data as Definition;
   const fires =
     how !== "replaced" && how !== "gone" && on_end.length + on_expire.length + on_break.length > 0;
   const scope = fires ? scopeOf(world, applied) : undefined;
@@ -59,7 +59,7 @@ export function endEnchantment(world: World, applied: Applied, how: Ending): voi
 }
 
 function definesShield(applied: Applied, world: World): boolean {
-  return (nodeOf(world, applied).data as EnchantmentValues).modifiers.some(
+  return (nodeOf(world, applied).data as Definition).modifiers.some(
     ({ attribute }) => attribute === "shield",
   );
 }
@@ -68,7 +68,7 @@ function definesShield(applied: Applied, world: World): boolean {
 export function removeWhere(
   world: World,
   host: Entity,
-  test: (definition: EnchantmentValues) => boolean,
+  test: (definition: Definition) => boolean,
   most = Infinity,
 ): number {
   const found = enchantmentsWhere(world, host, test).filter((applied) => !nodeOf(world, applied).passive);

@@ -3,17 +3,16 @@ import { type Refusal, refuse } from "../../game/index.ts";
 import { areAllies } from "../casting/sides.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { type Applied, COUNT, enchantmentsOf, endOf, nodeOf, notesOf } from "./applied.ts";
-import type { EnchantmentValues, State } from "./definition.ts";
+import type { Definition, State } from "./definition.ts";
 
 /** For the fields that are not numbers, and so are the same in every enchantment of one rune. */
-const fixedOf = (world: World, applied: Applied): EnchantmentValues =>
-  nodeOf(world, applied).data as EnchantmentValues;
+const fixedOf = (world: World, applied: Applied): Definition => nodeOf(world, applied).data as Definition;
 
-function hasAny(world: World, host: Entity, test: (definition: EnchantmentValues) => boolean): boolean {
+function hasAny(world: World, host: Entity, test: (definition: Definition) => boolean): boolean {
   const all = enchantmentsOf(world).of(host);
   if (all.length === 0) return false;
   const library = libraryOf(world);
-  for (const { ref } of all) if (test(library.rune(ref).data as EnchantmentValues)) return true;
+  for (const { ref } of all) if (test(library.rune(ref).data as Definition)) return true;
   return false;
 }
 

@@ -1,5 +1,5 @@
 import type { Entity, World } from "../../ecs/index.ts";
-import { ownerOf, type Refusal, refuse, seenBy } from "../../game/index.ts";
+import { ownerOf, type Refusal, refuse, seenTickOf } from "../../game/index.ts";
 import { show } from "../../game/plugin-tools.ts";
 import { circle } from "../../math/geometry.ts";
 import { distance } from "../../math/vec2.ts";
@@ -108,7 +108,7 @@ export function watchArea(world: World, applied: Applied): void {
   const { radius, affects } = definitionOf(world, applied);
   const origin = positionOf(world, host);
   if (!origin) return;
-  const seen = seenBy(world, applied.entity);
+  const seen = seenTickOf(world, applied.entity);
   const bodies = bodiesSeenBy(world, applier, nodeOf(world, applied).compensated ? seen : undefined);
   const inside = bodies
     .near(origin, radius)

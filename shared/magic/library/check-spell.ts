@@ -7,7 +7,7 @@ import { MAX_DEPTH } from "./limits.ts";
 import { fieldsOf, holdsFormula, holdsRunes, namesResource, namesSpell, type RuneData } from "./rune-type.ts";
 import type { Setup } from "./setup.ts";
 import { runeFault, spellFault, timingFault } from "./mixed-fields.ts";
-import { FORMAT, SPELL_FIELDS, stageFieldsOf } from "./spell-format.ts";
+import { FORMAT, ALL_SPELL_FIELDS, stageFieldsOf } from "./spell-format.ts";
 
 export type { Path };
 
@@ -84,7 +84,7 @@ class Checker {
   #value(declared: Field, value: unknown, path: Path): void {
     const { type } = declared;
     if (holdsRunes(declared)) return this.#runes(value, path);
-    if (type === SPELL_FIELDS.stages.type) return this.#stages(value, path);
+    if (type === ALL_SPELL_FIELDS.stages.type) return this.#stages(value, path);
     if (holdsFormula(declared) && typeof value === "string") return void this.#formula(value, path);
     if ("min" in type && (Array.isArray(value) || (typeof value === "string" && !isQuotedNumber(value))))
       return this.#computed(declared, type, value, path);

@@ -8,14 +8,14 @@ import {
   holdsRunes,
   namesSpell,
   rune,
-  RUNE_FIELDS,
+  ALL_RUNE_FIELDS,
   type RuneData,
   runeField,
-  type RuneOptions,
+  type AllRuneOptions,
   type RuneType,
 } from "./rune-type.ts";
 import type { Setup } from "./setup.ts";
-import { INHERITED_BY_STAGES, type Spell, SPELL_FIELDS, STAGE_FIELDS } from "./spell-format.ts";
+import { INHERITED_BY_STAGES, type Spell, ALL_SPELL_FIELDS, STAGE_FIELDS } from "./spell-format.ts";
 import { type Timing, timingFrom } from "./timing.ts";
 import type { Version } from "./versions.ts";
 
@@ -27,7 +27,7 @@ export interface RuneNode extends Timing {
   readonly type: RuneType;
   readonly traits: RuneTraits;
   readonly data: Data;
-  readonly on: NonNullable<RuneOptions["on"]>;
+  readonly on: NonNullable<AllRuneOptions["on"]>;
   readonly when: Formula | undefined;
   readonly owner: CompiledSpell;
   /** Whether it is judged against where the caster saw others. */
@@ -41,7 +41,7 @@ export interface RuneNode extends Timing {
   readonly liveSlots: readonly Slot[];
   /** Set if its timing has a formula. */
   readonly timing:
-    | { readonly options: Required<RuneOptions>; readonly slots: readonly Slot[]; readonly lasts: number }
+    | { readonly options: Required<AllRuneOptions>; readonly slots: readonly Slot[]; readonly lasts: number }
     | undefined;
   /** Its fields of the type `formula`, by their text. */
   readonly formulas: ReadonlyMap<string, Formula>;
@@ -159,7 +159,7 @@ class Compiler {
     const [slots, windowSlots]: Slot[][] = [[], []];
     const values = fillIn(spellFields, source, slots);
     const window = later && fillIn(STAGE_FIELDS, later.stage, windowSlots);
-    const ours = Object.entries(SPELL_FIELDS).map(([key, { initial }]) => [
+    const ours = Object.entries(ALL_SPELL_FIELDS).map(([key, { initial }]) => [
       key,
       gamesFields.includes(key) ? initial : values[key],
     ]);
@@ -172,7 +172,7 @@ class Compiler {
       requires: spell.requires === null ? undefined : parseFormula(spell.requires),
     };
     const place = { owner, lasts: Infinity, compensated: spell.lag_compensated };
-    if (later) this.#node(STAGE, {}, [], fillIn(RUNE_FIELDS, {}), place);
+    if (later) this.#node(STAGE, {}, [], fillIn(ALL_RUNE_FIELDS, {}), place);
     const lasts = slots.some(({ path }) => path[0] === "channel") ? Infinity : spell.channel || Infinity;
     owner.runes = spell.runes.map((given) => this.#rune(given, { ...place, lasts }));
     owner.passives = spell.passive.map((given) => this.#rune(given, { ...place, passive: true }));
@@ -194,7 +194,11 @@ class Compiler {
     const written = typeOf(this.#setup, given);
     const stated = Object.entries(given).filter(([, value]) => value !== null);
     const timingSlots: Slot[] = [];
-    const options = fillIn(RUNE_FIELDS, { ...written.defaults, ...Object.fromEntries(stated) }, timingSlots);
+    const options = fillIn(
+      ALL_RUNE_FIELDS,
+      { ...written.defaults, ...Object.fromEntries(stated) },
+      timingSlots,
+    );
     const { type, data, slots } = expanded(this.#setup, given);
     const node = this.#node(type, data, slots, options, place);
     if (typeof given.when === "string" && !("when" in written.fields)) node.when = parseFormula(given.when);
@@ -233,7 +237,7 @@ class Compiler {
     type: RuneType,
     data: Data,
     all: Slot[],
-    options: Required<RuneOptions>,
+    options: Required<AllRuneOptions>,
     place: Place,
   ): Draft<RuneNode> {
     const traits = traitsOf(type);

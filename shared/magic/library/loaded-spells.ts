@@ -4,7 +4,7 @@ import { assertSpells } from "./check-spell.ts";
 import { compile, type CompiledSpell, type RuneNode } from "./compile.ts";
 import type { RuneData } from "./rune-type.ts";
 import { heldBy, perWorld, type Setup, setupOf } from "./setup.ts";
-import type { SpellData, WrittenSpell } from "./spell-format.ts";
+import type { SpellData, SpellDefinition } from "./spell-format.ts";
 import { type LibraryData, SpellLibrary, type Version } from "./versions.ts";
 
 /** Starts the id of an entry that only holds an enchantment from code. No file's name can. */
@@ -124,9 +124,9 @@ function publish(world: World, spells: readonly SpellData[]): void {
 }
 
 /** Replaces the spells of the last load. One that has the id of a spell from code stands in for it. */
-export function loadSpells(world: World, loaded: readonly WrittenSpell[]): void {
+export function loadSpells(world: World, loaded: readonly SpellDefinition[]): void {
   const setup = setupOf(world);
-  const byId = new Map<string, WrittenSpell>();
+  const byId = new Map<string, SpellDefinition>();
   for (const spell of [...setup.spells, ...loaded]) byId.set(spell?.id, spell);
   assertSpells(setup, loaded, new Set(byId.keys()));
   const enchantments = libraryOf(world).data.current.filter(({ spell }) => spell.id.startsWith(UNCASTABLE));

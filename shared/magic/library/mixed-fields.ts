@@ -4,14 +4,14 @@ import { messageOf } from "../../game/plugin-tools.ts";
 import { expanded, fillIn } from "./compile.ts";
 import type { Path, Slot } from "./formula/slots.ts";
 import { traitsOf } from "./rune-traits.ts";
-import type { RuneData, RuneOptions, RuneType } from "./rune-type.ts";
+import type { RuneData, AllRuneOptions, RuneType } from "./rune-type.ts";
 import type { Setup } from "./setup.ts";
-import { SPELL_FIELDS } from "./spell-format.ts";
+import { ALL_SPELL_FIELDS } from "./spell-format.ts";
 import { SHORTEST_INTERVAL } from "./timing.ts";
 
 type Fault = readonly [field: string, problem: string] | undefined;
 
-export function timingFault(type: RuneType, given: RuneOptions): Fault {
+export function timingFault(type: RuneType, given: AllRuneOptions): Fault {
   const interval = given.interval ?? type.defaults?.interval ?? 0;
   if (typeof interval !== "number" || interval >= SHORTEST_INTERVAL) return undefined;
   if (interval > 0) return ["interval", `expected 0, or at least ${SHORTEST_INTERVAL} seconds`];
@@ -57,7 +57,7 @@ export function runeFault(
 }
 
 export function spellFault(given: Record<string, unknown>, isStage: boolean): Fault {
-  const { min_targets, max_targets, costs, toggle, stages, cooldown_after } = fillIn(SPELL_FIELDS, given);
+  const { min_targets, max_targets, costs, toggle, stages, cooldown_after } = fillIn(ALL_SPELL_FIELDS, given);
   const has = (key: string): boolean => !!given[key];
   if (typeof given.max_targets === "number" && (min_targets ?? 0) > (max_targets ?? Infinity))
     return ["min_targets", "it is above max_targets; swap them"];

@@ -37,12 +37,18 @@ export const affects = field
   .describe("Whom it can reach. The caster is its own ally.");
 export type Affects = typeof affects.initial;
 
-/** What any rune may say beside its own data. */
-export const RUNE_FIELDS = {
+/** As the first release had them. */
+const RUNE_FIELDS = {
   delay: quantity.default(0).describe("Seconds before the first run."),
   interval: quantity.default(0).describe("Seconds between runs. 0 runs once."),
   count: field.optional(field.u32.range(1).describe("The most runs.")),
   duration: field.optional(quantity.describe("Seconds from the first run until the repeats stop.")),
+  on: field.enum("targets", "caster", "either").default("targets"),
+};
+
+/** What any rune may say beside its own data. */
+export const ALL_RUNE_FIELDS = {
+  ...RUNE_FIELDS,
   on: field
     .enum("targets", "caster", "either", "host", "owner")
     .default("targets")
@@ -57,11 +63,12 @@ export const WHEN = { when: formula.describe("It acts only on the targets for wh
 /** All that may be written in a rune of this type. */
 export const fieldsOf = ({ fields }: RuneType): Fields => ({
   ...fields,
-  ...RUNE_FIELDS,
+  ...ALL_RUNE_FIELDS,
   when: fields.when ?? WHEN.when,
 });
 
 export type RuneOptions = Partial<Values<typeof RUNE_FIELDS>>;
+export type AllRuneOptions = Partial<Values<typeof ALL_RUNE_FIELDS>>;
 
 /** A rune as a spell holds it. */
 export interface RuneData {
@@ -162,7 +169,7 @@ export type Written<T> = { readonly [K in keyof T]: number extends T[K] ? T[K] |
 
 export interface Rune<F extends Fields = Fields> extends RuneDefinition<F> {
   (data: Given<F> & RuneOptions): RuneData;
-  (data: Written<Given<F> & RuneOptions> & Omit<{ readonly when?: string }, keyof F>): RuneData;
+  (data: Written<Given<F> & AllRuneOptions> & Omit<{ readonly when?: string }, keyof F>): RuneData;
   readonly type: string;
 }
 
@@ -170,7 +177,7 @@ export interface Rune<F extends Fields = Fields> extends RuneDefinition<F> {
 export function rune<F extends Fields>(type: string, definition: RuneDefinition<F>): Rune<F> {
   checkName("rune", type);
   checkFields(type, definition.fields);
-  const taken = Object.keys(definition.fields).find((key) => key === "type" || key in RUNE_FIELDS);
+  const taken = Object.keys(definition.fields).find((key) => key === "type" || key in ALL_RUNE_FIELDS);
   if (taken) throw new Error(`the rune ${type} cannot have a field "${taken}", which every rune has`);
   if (!definition.run === !definition.expand) throw new Error(`the rune ${type} needs either run or expand`);
   return Object.assign((data: object) => ({ type, ...data }), definition, { type });

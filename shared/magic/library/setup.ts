@@ -12,7 +12,7 @@ import type { Shape, Vec2 } from "../../math/index.ts";
 import type { CompiledSpell } from "./compile.ts";
 import type { Library } from "./loaded-spells.ts";
 import type { RuneType } from "./rune-type.ts";
-import type { CastRule, SpellData, WrittenSpell } from "./spell-format.ts";
+import type { CastRule, SpellData, SpellDefinition } from "./spell-format.ts";
 import type { LibraryData, Version } from "./versions.ts";
 
 /** One of the game's components, which has at least these number fields. */
@@ -46,10 +46,11 @@ export interface MagicSpace {
   push(world: World, entity: Entity, motion: Vec2): boolean;
 }
 
-export interface MagicOptions extends Pick<RunePlugin, "runes" | "attributes" | "resources" | "isDead"> {
+export interface MagicOptions extends Pick<RunePlugin, "runes" | "attributes" | "isDead"> {
+  readonly resources?: RunePlugin["resources"];
   readonly plugins?: readonly RunePlugin[];
   /** Spells built in code. A file with the same id replaces one. */
-  readonly spells?: readonly WrittenSpell[];
+  readonly spells?: readonly SpellData[];
   readonly rules?: readonly CastRule[];
   /** What pays a spell's cost. Without it, spells are free. */
   readonly mana?: Having<"current">;
@@ -70,6 +71,10 @@ export interface MagicOptions extends Pick<RunePlugin, "runes" | "attributes" | 
   team?(world: World, player: Entity): number | string | undefined;
   /** Which way a spell goes that has no aim and no target. By default, along +y. */
   facing?(world: World, entity: Entity): Vec2;
+}
+
+export interface MagicDefinition extends Omit<MagicOptions, "spells"> {
+  readonly spells?: readonly SpellDefinition[];
 }
 
 /** What one call of `magic` was told, and what it has compiled. Many worlds can share it. */

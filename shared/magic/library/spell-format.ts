@@ -17,7 +17,8 @@ import {
 export const FORMAT = 1;
 const targetCount = field.u8.range(0, MAX_TARGETS);
 
-const FIRST_FIELDS = {
+/** The fields of the first release. A game of that time may use any other name for a rule of its own. */
+const SPELL_FIELDS = {
   version: field.u8.range(FORMAT, FORMAT).default(FORMAT).describe("The format of the file."),
   name: field.string.describe("The name that players see."),
   description: field.string.default("").describe("`spells.describe` fills in numbers such as {cost}."),
@@ -70,7 +71,7 @@ export const LATER_FIELDS = {
   passive: runeField.runes.describe("Enchantments that an entity has while the spell is in its `Spellbook`."),
 };
 
-export const SPELL_FIELDS = { ...FIRST_FIELDS, ...LATER_FIELDS };
+export const ALL_SPELL_FIELDS = { ...SPELL_FIELDS, ...LATER_FIELDS };
 
 /** What a stage has beside the fields of a spell. */
 export const STAGE_FIELDS = {
@@ -83,7 +84,11 @@ const NOT_IN_STAGES = "version cooldown charges cooldown_group cooldown_after to
 
 /** What may be written in a stage. The fields of the game's rules are always the spell's. */
 export function stageFieldsOf(gamesFields: readonly string[]): Fields {
-  const all = Object.entries({ ...STAGE_FIELDS, ...SPELL_FIELDS, name: field.optional(SPELL_FIELDS.name) });
+  const all = Object.entries({
+    ...STAGE_FIELDS,
+    ...ALL_SPELL_FIELDS,
+    name: field.optional(ALL_SPELL_FIELDS.name),
+  });
   return Object.fromEntries(
     all.filter(([key]) => key in STAGE_FIELDS || ![...NOT_IN_STAGES, ...gamesFields].includes(key)),
   );
@@ -98,7 +103,7 @@ export const INHERITED_BY_STAGES = [
 export type SpellValues = Readonly<Values<typeof SPELL_FIELDS>>;
 
 /** A spell as a file gives it, with its id. It may hold the fields of a game's own rules too. */
-export interface SpellData extends Readonly<Partial<Values<typeof FIRST_FIELDS>>> {
+export interface SpellData extends Partial<SpellValues> {
   readonly id: string;
   readonly name: string;
   readonly runes: readonly RuneData[];
@@ -106,7 +111,7 @@ export interface SpellData extends Readonly<Partial<Values<typeof FIRST_FIELDS>>
 }
 
 /** A spell that is built in code. A formula or a list by level may stand for a number, and a passive needs no runes. */
-export interface WrittenSpell extends Written<Partial<Values<typeof FIRST_FIELDS>>> {
+export interface SpellDefinition extends Written<Partial<SpellValues>> {
   readonly id: string;
   readonly name: string;
   readonly [rule: string]: unknown;
@@ -117,6 +122,9 @@ export interface Spell extends SpellValues {
   readonly id: string;
   /** What effects call it. A reload does not change it. */
   readonly number: number;
+}
+export interface Spell extends Readonly<Values<typeof LATER_FIELDS>> {
+  readonly id: string;
 }
 
 /** A cast that has passed the built-in rules. */

@@ -1,7 +1,7 @@
 // A projectile's state, and where that puts it. It flies in straight legs, and a plain one has a single leg.
 
 import { component, type Entity, field, type Values, type World } from "../../ecs/index.ts";
-import { raise, seenBy } from "../../game/index.ts";
+import { raise, seenTickOf } from "../../game/index.ts";
 import { isConcealed, NOBODY, secretOf } from "../../game/plugin-tools.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { clamp } from "../../math/math.ts";
@@ -105,7 +105,7 @@ export function flown(world: World, row: Flying, speed: number, reach: number, t
 
 /** The tick at which its caster sees others. */
 export const seenFrom = (world: World, node: RuneNode, { entity }: Flying): number =>
-  node.keepsLag ? seenBy(world, entity) : world.tick;
+  node.keepsLag ? seenTickOf(world, entity) : world.tick;
 
 /** Whether it can hit `body` at all. */
 export function reaches(

@@ -1,7 +1,7 @@
 // Movement over time. The four runes differ in where they send a body, and share the rest.
 
 import { type Entity, field, type Values, type World } from "../../ecs/index.ts";
-import { seenBy } from "../../game/index.ts";
+import { seenTickOf } from "../../game/index.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { add, clampLength, distance, length, scale, sub } from "../../math/vec2.ts";
 import { activateOrEnd, startRunes } from "../casting/activation.ts";
@@ -193,7 +193,7 @@ function advance(world: World, row: Moving): void {
   const atWall = !leaps && distance(stop, add(here, step)) > 0;
   step = sub(stop, here);
 
-  const seen = node.keepsLag ? seenBy(world, entity) : world.tick;
+  const seen = node.keepsLag ? seenTickOf(world, entity) : world.tick;
   const { numbers, host } = recall(world, entity);
   const reach = data.radius ?? radiusOf(world, body);
   const isNew = (other: Entity): boolean =>

@@ -1,6 +1,6 @@
 import { field } from "../../ecs/index.ts";
 import { enchantmentsOf, enchantmentsWhere } from "../enchanting/applied.ts";
-import type { EnchantmentValues } from "../enchanting/definition.ts";
+import type { Definition } from "../enchanting/definition.ts";
 import { removeWhere } from "../enchanting/endings.ts";
 import { type Computed, sourceOf } from "../library/formula/slots.ts";
 import { withTraits } from "../library/rune-traits.ts";
@@ -92,7 +92,7 @@ export const shield = withTraits(
   }),
 );
 
-const isChosen = (found: EnchantmentValues, tags: readonly string[]): boolean =>
+const isChosen = (found: Definition, tags: readonly string[]): boolean =>
   found.tags.some((tag) => tags.includes(tag));
 
 export const dispel = withTraits(

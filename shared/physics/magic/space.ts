@@ -10,7 +10,7 @@ import type { Setup } from "../scene/setup.ts";
 import { strike } from "../stepping/forces.ts";
 import { sectionOf } from "./sections.ts";
 
-export interface SpaceOptions {
+export interface MagicSpaceOptions {
   /** In 3D, the height at which spells fly, 1 by default. A fixed collider is a wall where it crosses that height. */
   readonly height?: number;
   /** Only colliders on one of these layers are walls. By default, all. */
@@ -22,7 +22,7 @@ export interface SpaceOptions {
 export function magicSpace(
   setup: Setup,
   sceneOf: (world: World) => Scene,
-  options: SpaceOptions = {},
+  options: MagicSpaceOptions = {},
 ): MagicSpace {
   const { flat } = setup;
   const { Position, Body, Collider } = setup.types;

@@ -20,7 +20,7 @@ import type { Piece } from "./piece.ts";
 import type { Scene } from "./scene.ts";
 
 /** Which colliders a cast or an overlap finds. */
-export interface Search {
+export interface SearchOptions {
   /** Only colliders on one of these layers. By default, all. */
   readonly mask?: number;
   /** Whether it finds sensors too. */
@@ -31,7 +31,7 @@ export interface Search {
   readonly seen?: number;
 }
 
-export interface Hit<S extends Space = Space> {
+export interface PhysicsHit<S extends Space = Space> {
   readonly entity: Entity;
   /** The share of the motion that is done at the hit, from 0 to 1. It is 0 for a cast that starts inside. */
   readonly fraction: number;
@@ -41,7 +41,7 @@ export interface Hit<S extends Space = Space> {
 }
 
 /** A shape to cast or to overlap, with the fields of a `Collider`. */
-export interface Probe<S extends Space = Space, Name extends string = string> extends ShapeChoice {
+export interface ProbeShape<S extends Space = Space, Name extends string = string> extends ShapeChoice {
   readonly shape: "ball" | "box" | "capsule" | "cylinder" | Name;
   readonly rotation?: S["rotation"];
 }
@@ -62,7 +62,7 @@ function passes(mover: Bounds, motion: Vec3, { center, half }: Bounds): boolean 
 }
 
 /** The colliders that `start` may meet along `motion`, in the order of their causes, each where the search sees it. */
-function candidates(scene: Scene, start: Bounds, motion: Vec3, search: Search): [Entity, Placed][] {
+function candidates(scene: Scene, start: Bounds, motion: Vec3, search: SearchOptions): [Entity, Placed][] {
   const { world, setup } = scene.look();
   const { Position, Rotation } = setup.types;
   const { mask = ALL_LAYERS, sensors = false, ignore, seen = world.tick } = search;
@@ -99,7 +99,7 @@ function firstHit(
   scene: Scene,
   among: readonly [Entity, Placed][],
   test: (target: Placed) => Strike | undefined,
-): Hit | undefined {
+): PhysicsHit | undefined {
   let first: (Strike & { entity: Entity }) | undefined;
   for (const [entity, target] of among) {
     const strike = test(target);
@@ -115,7 +115,7 @@ function vectorOf({ setup }: Scene, what: string, vector: AnyVector): Vec3 {
   return lift(setup.vector(lift(vector)));
 }
 
-function place(scene: Scene, probe: Probe, at: AnyVector): Placed {
+function place(scene: Scene, probe: ProbeShape, at: AnyVector): Placed {
   let solid: Solid;
   try {
     solid = scene.setup.solids.of(probe);
@@ -131,8 +131,8 @@ export function castRay(
   scene: Scene,
   from: AnyVector,
   along: AnyVector,
-  search: Search = {},
-): Hit | undefined {
+  search: SearchOptions = {},
+): PhysicsHit | undefined {
   const [center, motion] = [vectorOf(scene, "a ray's start", from), vectorOf(scene, "a ray's motion", along)];
   if (isZero(motion)) return undefined;
   const among = candidates(scene, { center, half: ZERO }, motion, search);
@@ -141,11 +141,11 @@ export function castRay(
 
 export function castShape(
   scene: Scene,
-  probe: Probe,
+  probe: ProbeShape,
   from: AnyVector,
   along: AnyVector,
-  search: Search = {},
-): Hit | undefined {
+  search: SearchOptions = {},
+): PhysicsHit | undefined {
   const { solids } = scene.setup;
   const [mover, motion] = [place(scene, probe, from), vectorOf(scene, "a cast's motion", along)];
   return firstHit(scene, candidates(scene, mover.solid.boundsAt(mover), motion, search), (target) => {
@@ -156,7 +156,12 @@ export function castShape(
   });
 }
 
-export function overlaps(scene: Scene, probe: Probe, at: AnyVector, search: Search = {}): Entity[] {
+export function overlaps(
+  scene: Scene,
+  probe: ProbeShape,
+  at: AnyVector,
+  search: SearchOptions = {},
+): Entity[] {
   const placed = place(scene, probe, at);
   return candidates(scene, placed.solid.boundsAt(placed), ZERO, search)
     .filter(([, target]) => scene.setup.solids.touch(placed, target, 0))

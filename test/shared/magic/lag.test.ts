@@ -10,7 +10,7 @@ import {
   rewind,
   rune,
   runeField,
-  seenBy,
+  seenTickOf,
   spellCommands,
   spellEffects,
   standardRunes,
@@ -149,8 +149,8 @@ describe("lag compensation in spells", () => {
     const lags: number[] = [];
     const probe = command("probe", {}, ({ world, seen, spawn, player }) => {
       const bullet = spawn(lagCompensated(world, seen));
-      if (world === scene.world) lags.push(world.tick - seenBy(world, bullet));
-      assert.ok(rewind(world, seenBy(world, bullet), player, Position), "it has a past");
+      if (world === scene.world) lags.push(world.tick - seenTickOf(world, bullet));
+      assert.ok(rewind(world, seenTickOf(world, bullet), player, Position), "it has a past");
     });
     const scene = range(
       { runes: [] },
