@@ -255,7 +255,7 @@ export class TestMatch<Input extends Fields = Fields> {
     let next = Math.min(
       limit,
       this.#now + STEP_MS,
-      authority.ended ? Infinity : authority.clock.dueAt(authority.nextTick),
+      authority.ended || authority.gate.stopsTicks ? Infinity : authority.clock.dueAt(authority.nextTick),
     );
     for (const { client } of this.#clients)
       next = Math.min(

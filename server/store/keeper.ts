@@ -156,12 +156,31 @@ export class Keeper extends EventEmitter<{ wrote: [ms: number] }> {
     if (this.#writing) return;
     this.#asked = false;
     this.#waitedMs = 0;
+    const start = performance.now();
     this.#writing = this.#write()
-      .catch((error: unknown) => this.#fail(messageOf(error)))
+      .catch((error: unknown) => {
+        const wasFrozen = performance.now() - start - this.#waitedMs > LEASE_MS;
+        if (wasFrozen && !this.failing) this.#writeAnew();
+        else this.#fail(messageOf(error));
+      })
       .then(() => {
         this.#writing = undefined;
         if (this.#asked) this.#startWrite();
       });
+  }
+
+  /**
+   * A write times out when this process was frozen, though the store is well. Its matches may have moved meanwhile, so
+   * nothing is let go until the store has been asked again.
+   */
+  #writeAnew(): void {
+    for (const kept of this.#kept.values()) {
+      const { match, journal } = kept;
+      kept.released = undefined;
+      if (match.world.schedules.midTick) journal.restart();
+      else if (!match.ended) kept.ready = journal.checkpoint("replace");
+      this.#want(kept);
+    }
   }
 
   #changeOf(kept: Kept): Change | undefined {

@@ -109,6 +109,7 @@ export class RedisBackend implements Backend {
   readonly #prefix: string;
   readonly #self: Holder;
   readonly #keptSeconds: number;
+  #failedWrites = 0;
 
   /** `connection` is this store's own, so that no write waits behind a long list of rooms. */
   constructor(connection: RedisConnection, game: string, self: Holder, keptSeconds: number) {
@@ -130,10 +131,12 @@ export class RedisBackend implements Backend {
     try {
       const given = [this.#prefix, this.#self.id, about, LEASE_MS, this.#keptSeconds, packChanges(changes)];
       const [moved, missing] = await this.#redis.rollcastWrite(...given);
+      this.#failedWrites = 0;
       return { moved, missing };
     } catch (error) {
       // A silent socket may never close, and after a failover the name may lead to another Redis.
-      if (/timed out|READONLY/.test(String(error))) this.#redis.stream.destroy();
+      // A single timeout may only mean that this process was frozen.
+      if (++this.#failedWrites > 1 && /timed out|READONLY/.test(String(error))) this.#redis.stream.destroy();
       throw error;
     }
   }
