@@ -58,7 +58,7 @@ function projectFiles(
     .replace(/[^a-z0-9]+/g, "-")
     .replace(/^-|-$/g, "");
   return {
-    ".gitignore": "node_modules/\ndist/\n",
+    ".gitignore": ["node_modules/", "dist/", ...template.ignore, ""].join("\n"),
     "package.json": json({
       name: name === "" || name === "rollcast" ? "my-game" : name,
       private: true,

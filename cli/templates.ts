@@ -18,6 +18,8 @@ export interface Template {
   /** Names only. The versions are those of Rollcast's own `package.json`, which CI tests. */
   readonly dependencies: readonly string[];
   readonly devDependencies: readonly string[];
+  /** Folders that the game makes as it runs, each with a final `/`. They go in `.gitignore`, and are not copied. */
+  readonly ignore: readonly string[];
   /** The texts of the buttons that a player clicks, in order, before the game starts. */
   readonly start: readonly string[];
 }
@@ -28,7 +30,10 @@ export function templates(): Template[] {
     .map((name) => {
       const folder = join(EXAMPLES, name);
       const given = JSON.parse(readFileSync(join(folder, DESCRIPTION), "utf8")) as Template;
-      return Object.assign({ name, folder, dependencies: [], devDependencies: [], start: [] }, given);
+      return Object.assign(
+        { name, folder, dependencies: [], devDependencies: [], ignore: [], start: [] },
+        given,
+      );
     });
 }
 
@@ -40,8 +45,11 @@ export function templateNamed(name: string): Template {
 }
 
 /** The files that a new game gets, as paths from the template's folder. */
-export function filesOf({ folder }: Template): string[] {
+export function filesOf({ folder, ignore }: Template): string[] {
+  const made = ["dist/", "node_modules/", ...ignore];
+  const isMade = (path: string): boolean =>
+    made.some((start) => path.replaceAll("\\", "/").startsWith(start));
   return readdirSync(folder, { recursive: true, encoding: "utf8" }).filter(
-    (path) => path !== DESCRIPTION && !/^dist[/\\]/.test(path) && statSync(join(folder, path)).isFile(),
+    (path) => path !== DESCRIPTION && !isMade(path) && statSync(join(folder, path)).isFile(),
   );
 }

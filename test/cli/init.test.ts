@@ -17,6 +17,15 @@ describe("rollcast init", () => {
     assert.equal(readFileSync(join(game, "notes.txt"), "utf8"), "mine");
   });
 
+  it("gives a template its own packages, and keeps what it saves out of Git", () => {
+    const game = join(folder, "horde");
+    scaffold(game, "horde");
+    const { dependencies } = JSON.parse(readFileSync(join(game, "package.json"), "utf8"));
+    assert.match(dependencies["pixi.js"], /^\^8/);
+    assert.equal(readFileSync(join(game, ".gitignore"), "utf8"), "node_modules/\ndist/\nsaves/\n");
+    assert.throws(() => scaffold(game, "hoard"), /there is no "hoard"; choose .*horde/);
+  });
+
   it("writes nothing if a file, or a link, is in the way", () => {
     const game = join(folder, "taken");
     put(game, { "game/index.ts": "mine", spells: "a file" });
