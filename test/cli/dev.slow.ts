@@ -82,6 +82,10 @@ describe("rollcast dev", function () {
     }
   });
 
+  it("gives its page script the channel on which it hears of changes", async () => {
+    assert.match(await (await get("/@rollcast/dev.js")).text(), /import\.meta\.hot = .*createHotContext/);
+  });
+
   it("changes a rule under an SDK client and a stock client, which keeps its socket and its objects", async () => {
     assert.deepEqual(await direction(), [1, 1]);
     const [entry, before, me] = [stockPlace(), stockPlace().toJSON(), sdk.me];

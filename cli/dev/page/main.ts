@@ -9,7 +9,9 @@ import { warnOfWrites } from "./writes.ts";
 const SEATS = "rollcast:dev-seats";
 const NO_SEAT = 4003;
 
-const { hot } = import.meta as unknown as { hot: { on(event: string, hear: (news: News) => void): void } };
+type Hot = { on(event: string, hear: (news: News) => void): void };
+// Vite provides this only to a script in which it finds the words `import.meta.hot`, so it cannot be destructured.
+const hot = (import.meta as unknown as { hot: Hot }).hot;
 const version = Number(document.querySelector<HTMLMetaElement>(`meta[name="${VERSION_META}"]`)?.content);
 const clients: Client[] = [];
 const left = new WeakSet<Client>();
