@@ -119,8 +119,9 @@ async function run(
   const { rationed } = await import("../server/room/rationed-log.ts");
   const log = createLog({ format: flags.logFormat, level: flags.logLevel });
   const start = await load(log);
+  const { port, host, transport, spells, watch, record, redis, publicAddress, store, build } = flags;
   const starting = start({
-    ...flags,
+    ...{ port, host, transport, spells, watch, record, redis, publicAddress, store, build },
     log,
     limits: limit,
     scene: scene === undefined ? undefined : sceneIn(scene),

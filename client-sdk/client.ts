@@ -17,6 +17,7 @@ import { Engine, type PredictionOptions, type Status } from "./engine.ts";
 import type { Rollback } from "./prediction/reconciler.ts";
 import type { ClientStats } from "./stats.ts";
 import { View } from "./view/view.ts";
+import { warnOfUnknown } from "../shared/text/warnings.ts";
 
 /** How long `leave` waits for the outcomes of commands that are under way. */
 const SETTLE_MS = 2000;
@@ -116,6 +117,10 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
 
   /** Gives a function that removes the listener. */
   on<E extends keyof ClientEvents>(event: E, listener: (...args: ClientEvents[E]) => void): () => void {
+    // prettier-ignore
+    warnOfUnknown("event of a client", { [event]: listener } as Partial<Record<keyof ClientEvents, unknown>>, {
+      tick: 1, patch: 1, progress: 1, rollback: 1, status: 1, resumed: 1, outdated: 1, desync: 1, error: 1,
+    });
     return this.engine.listeners.add(event, listener as () => void);
   }
 
@@ -163,6 +168,7 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
     const refuse = (reason: string, message: string): Promise<Outcome> =>
       Promise.resolve({ id, ok: false, reason, message });
     const type = engine.game.commands.find((each) => each.name === name && each.from === "client");
+    if (name === undefined) return refuse("malformed", "send takes what command() gave, and not its name");
     if (type === undefined)
       return refuse("malformed", `${engine.game.name} has no command ${show(name)} for clients`);
     let payload: Record<string, unknown>;

@@ -9,6 +9,7 @@ import { offerState } from "./connection/local-state.ts";
 import type { Remembered } from "./replication/inbox.ts";
 import type { PredictionOptions } from "./engine.ts";
 import { type Joined, joinRoom } from "./join-room.ts";
+import { warnOfUnknown } from "../shared/text/warnings.ts";
 
 const DEFAULT_TIMEOUT_MS = 15_000;
 
@@ -90,6 +91,12 @@ function join<Input extends Fields>(
   const { timeout = DEFAULT_TIMEOUT_MS } = options;
   return new Promise((resolve, reject) => {
     if (game?.kind !== "game") throw new Error("connect takes an endpoint, and then what defineGame gave");
+    // prettier-ignore
+    warnOfUnknown("option of connect", options, {
+      token: 1, joinOptions: 1, roomId: 1, seat: 1, create: 1, private: 1, reservation: 1, roomName: 1, spectator: 1,
+      latency: 1, jitter: 1, loss: 1, timeout: 1, onProgress: 1, predict: 1, inputDelay: 1, history: 1, verify: 1,
+      remembered: 1,
+    });
     const network = networkOf(options);
     let abandon: (() => void) | undefined;
     let failed = false;

@@ -86,9 +86,11 @@ async function takeSeat(colyseus: Applicant, game: Game, seat: string, roomId?: 
 }
 
 function request(colyseus: Applicant, game: Game, options: ConnectOptions): Promise<Room> {
+  // Null is what `URLSearchParams` gives for a link with no room.
+  const roomId = options.roomId ?? undefined;
   if (options.seat !== undefined && options.seat !== null)
-    return takeSeat(colyseus, game, options.seat, options.roomId);
-  const { roomId, reservation, roomName = game.name, spectator, create = options.private } = options;
+    return takeSeat(colyseus, game, options.seat, roomId);
+  const { reservation, roomName = game.name, spectator, create = options.private } = options;
   if (options.private && !create)
     throw new Error("only a new room can be made private, so create cannot be false");
   if (create && (roomId !== undefined || reservation))

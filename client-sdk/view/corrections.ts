@@ -152,7 +152,7 @@ export class Corrections {
     for (const state of path) {
       const value = state.get(idIn(state, entity), rule.type);
       if (value === undefined) continue;
-      const patches = Math.max(1, (state.tick - (last?.tick ?? 0)) / this.#game.patchTicks);
+      const patches = Math.max(1, Math.abs(state.tick - (last?.tick ?? 0)) / this.#game.patchTicks);
       if (last && isTeleport({ ...rule, teleport: rule.teleport * patches }, last.value, value)) return true;
       last = { tick: state.tick, value };
     }

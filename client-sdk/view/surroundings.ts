@@ -14,7 +14,7 @@ const keyOf = (column: number, row: number): number => ((column & 0x7fff) << 15)
 /** Radii such that whatever passes the rule is within one of them. Undefined if there are none. */
 function boundsOf(game: Game, rule: Interest): Radius[] | undefined {
   const shape = shapeOf(rule);
-  if (shape === undefined || shape.kind === "team") return undefined;
+  if (shape === undefined || shape.kind === "team" || shape.kind === "spectators") return undefined;
   if (shape.kind === "radius")
     return shape.radius > 0 && indicesOf(game.synced).has(shape.position) ? [shape] : undefined;
   return shape.kind === "any"

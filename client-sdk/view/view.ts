@@ -21,6 +21,8 @@ import type { ViewEntity } from "./view-entity.ts";
 import type { ViewSource } from "./view-source.ts";
 
 const DEFAULT_HALF_LIFE_MS = 60;
+/** The predicted time has jumped if it gains more than this on the clock in one frame. */
+const JUMP_TICKS = 1.5;
 
 type Shown<F extends Fields> = Readonly<Values<F>>;
 
@@ -175,6 +177,7 @@ export class View {
     const elapsed = engine.now() - this.updatedAt;
     this.updatedAt = engine.now();
     const next = this.#momentNow();
+    this.#smoothJumpInTime(next, elapsed / engine.clock.tickMs);
     this.tick = next.pastTick;
     this.predictedTick = next.presentTick;
 
@@ -189,6 +192,14 @@ export class View {
     this.#changes.tell();
     this.#listeners.emit("update");
     this.#effects.tell();
+  }
+
+  /** The predicted time jumps at a pause, after it, and after a long stall. That is smoothed as a correction is. */
+  #smoothJumpInTime({ present, presentTick }: Moment, ticks: number): void {
+    const last = this.#sampler.moment.present?.to;
+    const step = presentTick - this.predictedTick;
+    if (last && present && (step < -1 || step > ticks + JUMP_TICKS))
+      this.#corrections.afterRollback(this.#crossings.early, last, [last, present.to]);
   }
 
   #having(types: readonly ComponentType[]): ViewEntity[] {

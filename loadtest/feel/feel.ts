@@ -48,12 +48,13 @@ export interface FeelReport {
 
 function play(game: Game, latency: number, options: FeelOptions): FeelReport {
   const { players = Math.min(DEFAULT_PLAYERS, game.maxPlayers), seconds = DEFAULT_SECONDS } = options;
+  const { seed, spells, scene, jitter = 0 } = options;
   const effects = new Map<string, EffectCounts>();
   const countsOf = ({ name }: { name: string }): EffectCounts => {
     const none = { predicted: 0, cancelled: 0, ownPredicted: 0, ownCancelled: 0, ownRaised: 0 };
     return effects.get(name) ?? (effects.set(name, none), none);
   };
-  const window = Math.ceil((0.25 + (latency + (options.jitter ?? 0)) / 1000) * game.tickRate);
+  const window = Math.ceil((0.25 + (latency + jitter) / 1000) * game.tickRate);
   const watches = game.synced
     .filter(({ type, interpolate }) => type.kind === "component" && interpolate.length > 0)
     .map((rule) => new JumpWatch(rule, window));
@@ -62,7 +63,10 @@ function play(game: Game, latency: number, options: FeelOptions): FeelReport {
   const counts = (tick: number): boolean => tick >= firstTick && tick <= lastTick;
 
   const match = new TestMatch(game, {
-    ...options,
+    seed,
+    spells,
+    scene,
+    jitter,
     latency,
     hooks: {
       afterTick({ world }, results) {

@@ -17,6 +17,8 @@ import type { Match, MatchHooks } from "../../shared/game/match.ts";
 import { FINGERPRINT_OPTION } from "../../shared/protocol/packets.ts";
 import { MemoryLink } from "./memory-link.ts";
 import { MemoryRoads } from "./memory-roads.ts";
+import { checkHooks } from "../../shared/game/check-options.ts";
+import { warnOfUnknown } from "../../shared/text/warnings.ts";
 
 /** The clock moves in steps of at most this many milliseconds. */
 const STEP_MS = 4;
@@ -83,6 +85,11 @@ export class TestMatch<Input extends Fields = Fields> {
 
   constructor(game: Game<Input>, options: TestMatchOptions = {}) {
     const { seed = 0, spells = [], scene, limits, hooks, tick } = options;
+    // prettier-ignore
+    warnOfUnknown("option of TestMatch", options, {
+      seed: 1, spells: 1, scene: 1, limits: 1, hooks: 1, udp: 1, tick: 1, onError: 1, latency: 1, jitter: 1, loss: 1,
+    }, { onAuth: "a TestMatch has no authentication, so give join an auth" });
+    checkHooks(hooks);
     const load = readSpells(game, spells);
     this.#game = game;
     this.#options = options;
@@ -119,6 +126,11 @@ export class TestMatch<Input extends Fields = Fields> {
 
   /** Adds a client, and runs the match until it has joined. It verifies checksums unless told not to. */
   join(options: TestJoinOptions<Input> = {}): TestClient<Input> {
+    // prettier-ignore
+    warnOfUnknown("option of join", options, {
+      joinOptions: 1, spectator: 1, seat: 1, auth: 1, bot: 1, game: 1, latency: 1, jitter: 1, loss: 1, predict: 1,
+      inputDelay: 1, history: 1, verify: 1, remembered: 1,
+    });
     const { seed = 0 } = this.#options;
     const {
       game = this.#game,

@@ -116,6 +116,14 @@ export function summaryOf(report: Report): Row[] {
     ],
     ["Generator lag", times(generator.lagMs)],
     ...(generator.limited ? [["Warning", `${warning} ${advice}`] as const] : []),
+    ...((report.server?.latePercent ?? 0) > 1
+      ? [
+          [
+            "Warning",
+            "The server fell behind. To fail such a run, add --threshold 'server.latePercent<1'.",
+          ] as const,
+        ]
+      : []),
     ...capacityRows(report),
     ["Result", `${report.ok ? "passed" : "failed"}${report.interrupted ? ", and was interrupted" : ""}`],
   ];

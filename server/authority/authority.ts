@@ -26,6 +26,7 @@ import type { Seat } from "./seat.ts";
 import { Seating } from "./seating.ts";
 import type { Session } from "./session.ts";
 import { TickClock } from "./tick-clock.ts";
+import { show } from "../../shared/text/suggest.ts";
 
 /** While catching up, sockets get a turn after this many ticks, or their commands would all come late. */
 const TICKS_PER_UPDATE = 4;
@@ -176,6 +177,11 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   }
 
   kick(sessionId: string, reason = "removed from the match"): void {
+    if (typeof sessionId !== "string")
+      this.log.warn(
+        { room: this.roomId },
+        `nobody was kicked: kick takes a player's sessionId, got ${show(sessionId)}`,
+      );
     this.seating.roster.seats.find((seat) => seat.sessionId === sessionId)?.close(CLOSE.kicked, reason);
   }
 

@@ -20,6 +20,7 @@ import type { Guest } from "./listener.ts";
 import { Matches } from "./matches.ts";
 import { chooseTransport, type TransportChoice } from "./transport.ts";
 import { openUdp } from "./udp.ts";
+import { warnOfUnknown } from "../../shared/text/warnings.ts";
 
 export const DEFAULT_PORT = 2567;
 export const DEFAULT_HOST = "127.0.0.1";
@@ -257,6 +258,12 @@ async function start(
  */
 export async function serve(game: Game, options: ServeOptions = {}): Promise<RunningServer> {
   checkGame(game);
+  // prettier-ignore
+  warnOfUnknown("option of serve", options, {
+    port: 1, host: 1, transport: 1, watch: 1, admin: 1, record: 1, redis: 1, publicAddress: 1, store: 1, build: 1,
+    module: 1, serverOnly: 1, page: 1, guest: 1, spells: 1, scene: 1, seed: 1, limits: 1, hooks: 1, onAuth: 1, udp: 1,
+    log: 1, currentSpells: 1, currentRules: 1, onMatch: 1,
+  });
   if (current?.closing) await current.closing;
   if (current) throw new Error("a server is running in this process already; close it first");
   const self: { closing?: Promise<void> } = (current = {});

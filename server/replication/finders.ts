@@ -117,8 +117,9 @@ function byTeam(world: World, shape: Team, rule: Interest): Finder {
       }
     },
     find({ viewer }, into) {
-      for (const team of [undefined, shape.ofViewer(world, viewer)])
-        teams.get(team)?.forEach((slot) => into.add(slot));
+      const own = shape.ofViewer(world, viewer);
+      if (shape.neutrals) teams.get(undefined)?.forEach((slot) => into.add(slot));
+      if (own !== undefined) teams.get(own)?.forEach((slot) => into.add(slot));
     },
     passes: ({ viewer }, slot) => rule(world, viewer, entities.ids[slot]),
   };
@@ -138,6 +139,18 @@ function byAsking(world: World, rule: Interest | undefined): Finder {
         if (!into.has(all.slots[i]) && passes(search, all.slots[i])) into.add(all.slots[i]);
     },
     passes,
+  };
+}
+
+function forSpectators(): Finder {
+  let all = new SlotSet();
+  return {
+    rank: 2,
+    prepare: (tops) => void (all = tops),
+    find({ viewer }, into) {
+      for (let i = 0; viewer === 0 && i < all.count; i++) into.add(all.slots[i]);
+    },
+    passes: ({ viewer }) => viewer === 0,
   };
 }
 
@@ -175,6 +188,7 @@ export function finderOf(world: World, rule: Interest | undefined): Finder {
   if (rule === undefined || shape === undefined) return byAsking(world, rule);
   if (shape.kind === "radius") return byRadius(world, shape);
   if (shape.kind === "team") return byTeam(world, shape, rule);
+  if (shape.kind === "spectators") return forSpectators();
   const parts = shape.rules.map((each) => finderOf(world, each));
   return shape.kind === "any" ? byAny(parts) : byAll(world, parts);
 }

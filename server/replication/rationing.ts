@@ -48,7 +48,7 @@ export class Rationing {
     return result;
   }
 
-  /** Of equal scores, those that the client holds stay, and then the lowest slots, which no hidden entity can sway. */
+  /** Of equal scores, those that the client holds stay, and then the lowest slots. */
   #best(search: Search, { slots, count }: SlotSet, most: number, into: SlotSet): void {
     if (count <= most) {
       for (let i = 0; i < count; i++) into.add(slots[i]);

@@ -19,6 +19,7 @@ import { hookWaits } from "./hook-waits.ts";
 import { rationed } from "./rationed-log.ts";
 import { arrivalOf } from "./resume-room.ts";
 import { ticker } from "./ticker.ts";
+import { checkHooks } from "../../shared/game/check-options.ts";
 
 export interface RoomOptions {
   /** Folders of spell files, added to the game's. */
@@ -126,6 +127,7 @@ export function roomFor(game: Game, options: RoomOptions = {}): new () => GameRo
   checkGame(game);
   // On Node 20, Colyseus's reconnect reads a global that is not there.
   globalThis.WebSocket ??= WebSocket as unknown as typeof globalThis.WebSocket;
+  checkHooks(options.hooks);
   const setup = setupOf(game, options);
   guardStaticAuth(GameRoom);
   class RollcastRoom extends GameRoom {

@@ -33,6 +33,7 @@ import type { Terms } from "./query/terms.ts";
 import { Time } from "./schedule/time.ts";
 import { DEFAULT_TICK_RATE, type WorldOptions } from "./world-options.ts";
 import { show } from "../text/suggest.ts";
+import { warn } from "../text/warnings.ts";
 
 /** A reusable part of a game. A world builds each name once. */
 export interface Plugin {
@@ -64,9 +65,7 @@ export class World {
     throw error;
   };
   /** Hears of likely mistakes that stop nothing, such as systems that can never run. By default it logs them. */
-  onWarning: (message: string) => void = (message) =>
-    // eslint-disable-next-line no-restricted-globals -- Output only, and a bare JavaScript shell may have no console.
-    (globalThis as { console?: { warn?(text: string): void } }).console?.warn?.(message);
+  onWarning: (message: string) => void = warn;
   readonly #matchers: MatcherCache;
   readonly #holders: MatcherCache;
   readonly #plugins = new Set<string>();

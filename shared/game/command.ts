@@ -6,6 +6,7 @@ import { checkFields, type Fields, type Values } from "../ecs/fields/field.ts";
 import { checkName } from "../ecs/fields/layout.ts";
 import type { World } from "../ecs/world.ts";
 import { show } from "../text/suggest.ts";
+import { warnOfUnknown } from "../text/warnings.ts";
 
 /** What became of a command. Each has exactly one. */
 export type Outcome =
@@ -79,8 +80,10 @@ export function command<F extends Fields>(
   name: string,
   fields: F,
   run: (context: CommandContext, payload: Readonly<Values<F>>) => Refusal | void,
-  { from = "client", predict, expires }: CommandOptions = {},
+  given: CommandOptions = {},
 ): Command<F> {
+  const { from = "client", predict, expires } = given;
+  warnOfUnknown("option of command", given, { from: 1, predict: 1, expires: 1 });
   checkName("command", name);
   checkFields(name, fields);
   if (TAKEN_NAMES.includes(name)) throw new Error(`a command cannot be named "${name}"`);

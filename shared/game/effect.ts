@@ -4,7 +4,7 @@ import type { Param } from "../ecs/query/binding.ts";
 import { defineRecord, type Maker, type RecordType, type RecordValue } from "../ecs/storage/record-type.ts";
 import type { World } from "../ecs/world.ts";
 import { causes } from "./cause.ts";
-import type { Audience } from "./sync.ts";
+import { type Audience, checkAudience } from "./sync.ts";
 
 export interface EffectType<F extends Fields = Fields> extends RecordType<"effect", F> {
   readonly to: Audience;
@@ -17,6 +17,7 @@ export function effect<F extends Fields = Record<never, never>>(
   fields: F = {} as F,
   { to = "visible" }: { to?: Audience } = {},
 ): Effect<F> {
+  checkAudience(name, to);
   return defineRecord("effect", name, fields, { to });
 }
 

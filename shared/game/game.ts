@@ -14,6 +14,7 @@ import { Lag } from "./lag.ts";
 import type { Bot, MatchHooks } from "./match.ts";
 import { sync, type SyncRule } from "./sync.ts";
 import { type Interest, Owner } from "./visibility.ts";
+import { checkGameKeys } from "./check-options.ts";
 
 const DEFAULT_PATCH_RATE = 20;
 const DEFAULT_MAX_PLAYERS = 16;
@@ -150,7 +151,7 @@ function byName<T>(role: string, items: readonly T[], typeOf: (item: T) => { nam
 
 function syncRules(plugins: GamePlugin[], input: StoredType, predict: "own" | "all"): SyncRule[] {
   const listed = [Seed, Cause, Owner, input, ...plugins.flatMap((plugin) => plugin.sync ?? [])];
-  if (listed.some((item) => "rewind" in item && item.rewind === true)) listed.unshift(Lag);
+  if (listed.some((item) => (item as SyncRule | undefined)?.rewind === true)) listed.unshift(Lag);
   const given = listed.map((item) => (typeof item === "object" && "interpolate" in item ? item : sync(item)));
   // Each side of a link implies the other.
   for (const relation of new Set(given.map(({ type }) => type.relation))) {
@@ -187,10 +188,12 @@ export function defineGame<
       throw new Error(`${key} must be a whole number above 0, got ${value}`);
   }
   checkSeating(definition);
+  checkGameKeys(definition as unknown as Game["definition"]);
   if (typeof definition.onJoin !== "function")
     throw new Error(`${name} needs onJoin, to give each player its components`);
   if (definition.budget !== undefined) checkBudget(definition.budget, definition.visible);
-  if (definition.predicted !== undefined && typeof definition.predicted !== "function")
+  const { predicted } = definition;
+  if (predicted !== undefined && (typeof predicted !== "function" || "layout" in predicted))
     throw new Error(`"predicted" of ${name} must be a function, such as interest.radius(Position, 5)`);
   const plugins = flatten(definition);
   const synced = syncRules(plugins, input, definition.predict ?? "own");

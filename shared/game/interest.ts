@@ -33,13 +33,19 @@ export interface Radius extends Required<RadiusOptions> {
 
 export interface Team {
   readonly kind: "team";
+  /** Whether an entity of no team passes. */
+  readonly neutrals: boolean;
   /** Undefined for an entity of no team. */
   of(world: World, entity: Entity): unknown;
   ofViewer(world: World, viewer: Entity): unknown;
 }
 
 /** What a rule of ours is made of. A server finds what passes it without asking it about each entity. */
-export type Shape = Radius | Team | { readonly kind: "all" | "any"; readonly rules: readonly Interest[] };
+export type Shape =
+  | Radius
+  | Team
+  | { readonly kind: "spectators" }
+  | { readonly kind: "all" | "any"; readonly rules: readonly Interest[] };
 
 const shapes = new WeakMap<Interest, Shape>();
 
@@ -55,14 +61,14 @@ export function shapeOf(rule: Interest | undefined): Shape | undefined {
 /** The first radius in a rule. */
 export function radiusIn(rule: Interest | undefined): Radius | undefined {
   const shape = shapeOf(rule);
-  if (shape === undefined || shape.kind === "team") return undefined;
-  return shape.kind === "radius" ? shape : shape.rules.map(radiusIn).find((each) => each !== undefined);
+  if (shape?.kind === "radius") return shape;
+  return shape && "rules" in shape ? shape.rules.map(radiusIn).find((each) => each !== undefined) : undefined;
 }
 
 export function hasMargin(rule: Interest | undefined): boolean {
   const shape = shapeOf(rule);
-  if (shape === undefined || shape.kind === "team") return false;
-  return shape.kind === "radius" ? shape.margin > 0 : shape.rules.some(hasMargin);
+  if (shape?.kind === "radius") return shape.margin > 0;
+  return shape !== undefined && "rules" in shape && shape.rules.some(hasMargin);
 }
 
 export function checkBudget(budget: Budget, visible: Interest | undefined): void {
@@ -103,15 +109,22 @@ function radius(position: ComponentType, radius: number, options: RadiusOptions 
   );
 }
 
-function team<F extends Fields>(type: ComponentType<F>, key: keyof F): Interest {
+function team<F extends Fields>(
+  type: ComponentType<F>,
+  key: keyof F,
+  options: { readonly neutrals?: boolean } = {},
+): Interest {
+  checkKeys("option of interest.team", options, ["neutrals"]);
+  const { neutrals = true } = options;
   const shape: Team = {
     kind: "team",
+    neutrals,
     of: (world, entity) => (world.get(entity, type) ?? world.get(ownerOf(world, entity), type))?.[key],
     ofViewer: (world, viewer) => world.get(viewer, type)?.[key],
   };
   return shaped(shape, (world, viewer, entity) => {
     const theirs = shape.of(world, entity);
-    return theirs === undefined || theirs === shape.ofViewer(world, viewer);
+    return theirs === undefined ? neutrals : theirs === shape.ofViewer(world, viewer);
   });
 }
 
@@ -130,11 +143,25 @@ export const interest: {
   radius(position: ComponentType, radius: number, options: RadiusOptions): Interest;
   /** Entities whose `key` is the viewer's. One with no team has its owner's, or else everyone sees it. */
   team<F extends Fields>(team: ComponentType<F>, key: keyof F): Interest;
+  /** With `neutrals: false`, an entity of no team does not pass. Use that in `interest.any` to see teammates at any distance. */
+  team<F extends Fields>(
+    team: ComponentType<F>,
+    key: keyof F,
+    options: { readonly neutrals?: boolean },
+  ): Interest;
+  /** Every entity, if the viewer is a spectator. A spectator has no position, so a radius alone shows it nothing. */
+  spectators(): Interest;
   /** Entities that pass every rule. Your own rules are asked only about what passes a radius or a team. */
   all(...rules: Interest[]): Interest;
   /** Entities that pass at least one rule. */
   any(...rules: Interest[]): Interest;
-} = { radius, team, all: (...rules) => combined("all", rules), any: (...rules) => combined("any", rules) };
+} = {
+  radius,
+  team,
+  spectators: () => shaped({ kind: "spectators" }, (_, viewer) => viewer === 0),
+  all: (...rules) => combined("all", rules),
+  any: (...rules) => combined("any", rules),
+};
 
 /** A game's definition, with a `visible` that also leaves out what its plugins hide. */
 export function withHiding<D extends { readonly visible?: Interest }>(

@@ -1,6 +1,8 @@
 import type { ComponentType, StoredType } from "../ecs/storage/component.ts";
 import type { Fields } from "../ecs/fields/field.ts";
 import { normalized, type Quaternion, slerp } from "./quaternion.ts";
+import { show, suggest } from "../text/suggest.ts";
+import { warnOfUnknown } from "../text/warnings.ts";
 
 /** Who gets it: clients that see the entity, only the one that owns it, or all whatever they see. */
 export type Audience = "visible" | "owner" | "everyone";
@@ -48,6 +50,12 @@ export interface SyncRule {
   readonly outlives?: boolean;
 }
 
+/** A misspelt audience must not send a secret to everyone. */
+export function checkAudience(name: string, to: Audience): void {
+  const known = ["visible", "owner", "everyone"];
+  if (!known.includes(to)) throw new Error(`${name} cannot go to ${show(to)}${suggest(String(to), known)}`);
+}
+
 const FRACTIONAL = ["f32", "f64", "fixed"];
 
 /** Says how a component or a resource is synced. One that is listed bare takes the defaults. */
@@ -55,6 +63,11 @@ export function sync<F extends Fields>(type: StoredType<F>, options: NoInfer<Syn
   if (type?.layout === undefined) throw new Error("only a component, a resource or a state can be synced");
   const { to = "visible", predict, angles = [], teleport = Infinity, rewind = false, follows } = options;
   const { quaternion, carriedBy } = options;
+  checkAudience(type.name, to);
+  // prettier-ignore
+  warnOfUnknown("option of sync", options, {
+    to: 1, predict: 1, interpolate: 1, angles: 1, quaternion: 1, carriedBy: 1, teleport: 1, rewind: 1, follows: 1,
+  });
   const turning: readonly string[] = [...angles, ...(quaternion ?? [])];
   const keys = Object.keys(type.fields);
   const asked =

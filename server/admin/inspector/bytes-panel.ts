@@ -7,7 +7,7 @@ export function bytesPanel(context: Context): Panel {
   const shares = table<Share>(
     [
       textColumn("Sent to the SDK", ({ name }) => name),
-      textColumn("Bytes", ({ bytes }) => count(Math.round(bytes)), "number"),
+      textColumn("Bytes so far", ({ bytes }) => count(Math.round(bytes)), "number"),
       textColumn("Share", ({ percent }) => `${percent.toFixed(1)}%`, "number"),
     ],
     ({ name }) => name,
@@ -16,7 +16,7 @@ export function bytesPanel(context: Context): Panel {
   );
   return {
     title: "Bytes",
-    element: el("div", "scroll", shares.element),
+    element: el("div", "scroll bytes", shares.element),
     questions: () => [{ method: "room.bytes", show: shares.update }],
   };
 }

@@ -42,6 +42,8 @@ export class RunawayError extends SystemError {}
 
 /** A misspelt option would otherwise be ignored in silence. */
 export function checkKeys(role: string, options: object, known: readonly string[]): void {
+  if (typeof options !== "object")
+    throw new Error(`expected an object with each ${role}, got ${show(options)}`);
   for (const key of Object.keys(options))
     if (!known.includes(key)) throw new Error(`unknown ${role} ${show(key)}${suggest(key, known)}`);
 }

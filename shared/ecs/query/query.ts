@@ -21,6 +21,8 @@ export interface QueryType<T extends Terms = Terms> extends Param<Query<T>> {
 
 /** Defines a query, for a system's parameters or for `world.select`. Each term becomes a key of its rows. */
 export function query<T extends Terms>(terms: T, filter: Filter = {}): QueryType<T> {
+  if ("layout" in terms && typeof terms === "function")
+    throw new Error("query takes named terms, as in query({ at: Position })");
   if ("entity" in terms) throw new Error('every row has "entity" already; give the term another name');
   return {
     terms,
@@ -174,6 +176,11 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
 
   #clauseOf(filter: Filter): Clause {
     checkKeys("filter", filter, FILTER_KEYS);
+    for (const [key, list] of Object.entries(filter))
+      if (typeof list === "function")
+        throw new Error(
+          `the filter "${key}" takes a list, as in { ${key}: [${(list as ComponentType).name}] }`,
+        );
     const stores = (types: readonly ComponentType[] = []): Store[] => types.map((type) => this.#store(type));
     const clause: Clause = { all: stores(filter.with), none: stores(filter.without), some: [] };
     for (const news of ["added", "changed"] as const) {

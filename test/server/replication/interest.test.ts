@@ -55,6 +55,11 @@ const RULES = {
   "an endless radius": interest.radius(Position, Infinity),
   "a team": team,
   "a team or a radius": interest.any(team, near),
+  "teammates, a radius, and all for a spectator": interest.any(
+    near,
+    interest.team(Team, "side", { neutrals: false }),
+    interest.spectators(),
+  ),
   "a radius and a game's rule": interest.all(uncloaked, near),
   "rules within rules": interest.any(
     interest.all(near, uncloaked),
@@ -63,6 +68,16 @@ const RULES = {
 };
 
 describe("a rule of interest", () => {
+  it("can show far teammates without far neutrals, and everything to a spectator", () => {
+    const { match, world, client, at, held } = start({
+      visible: RULES["teammates, a radius, and all for a spectator"],
+    });
+    const { side } = world.get(client.me, Team)!;
+    const things = [at(5), at(50, Team({ side })), at(50), at(50, Team({ side: 2 }))];
+    assert.deepEqual(held(), things.slice(0, 2));
+    assert.deepEqual(match.join({ spectator: true }).confirmed.query(Thing), things);
+  });
+
   for (const [what, visible] of Object.entries(RULES)) {
     it(`sends exactly what passes it: ${what}`, () => {
       const match = new TestMatch(gameOf({ visible }));
