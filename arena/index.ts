@@ -20,6 +20,7 @@ function freeSeat(world: World): number {
   return seat;
 }
 
+/** The bundled game: mages who fight in an arena. Pass it to `serve`, `connect` or `TestMatch`. */
 export default defineGame({
   name: "arena",
   tickRate: 60,

@@ -1,9 +1,13 @@
 import { field, type GamePlugin, query, resource, state, system, Time, World, write } from "rollcast";
 import { Score } from "./components.ts";
 
-/** Kills count towards a round. In the results between two, the fight goes on. */
+/**
+ * Whether a round is being played, or its results are shown. Kills count towards a round. Players can keep
+ * fighting during the results.
+ */
 export const Phase = state("Phase", ["round", "results"]);
 
+/** The round's number, the tick at which the current phase ends, and the winner. */
 export const Round = resource("Round", {
   number: field.int,
   /** The tick at which the present phase ends. */

@@ -3,9 +3,10 @@ import { command, field, type GamePlugin, type Match, resource } from "rollcast"
 export const MAX_BOTS = 15;
 const TICKS_PER_CHANGE = 6;
 
-/** The number of bots that a player last asked for. A room in which nobody has asked lacks it. */
+/** The number of bots that a player last asked for. The resource is absent until someone asks. */
 export const BotsWanted = resource("BotsWanted", { count: field.u8 });
 
+/** Asks for this many bots in the room. */
 export const setBots = command("setBots", { count: field.u8.range(0, MAX_BOTS) }, ({ world }, { count }) => {
   world.insertResource(BotsWanted({ count }));
 });

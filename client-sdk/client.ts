@@ -24,28 +24,48 @@ const SETTLE_MS = 2000;
 /** A view that has not been updated for this long is not what the player is looking at. */
 const FRESH_VIEW_MS = 250;
 
+/** The events of `client.on`, with the arguments of each. */
 export interface ClientEvents {
-  /** `world` has moved on to this tick. A client that predicts tells of each one, even after a slow frame. */
+  /**
+   * `client.world` has advanced to this tick. A predicting client emits it for every tick, even after a slow
+   * frame.
+   */
   tick: [tick: number];
-  /** `confirmed` has taken in a patch. */
+  /** A patch from the server has been applied to `client.confirmed`. */
   patch: [];
-  /** A piece of a large packet, such as the first state after a reconnect, has arrived. Both are in bytes. */
+  /**
+   * Part of a large packet has arrived, such as the first state after a reconnect. Both numbers are in bytes.
+   */
   progress: [received: number, total: number];
+  /** The prediction was wrong, so the client rolled back and simulated again. */
   rollback: [rollback: Rollback];
+  /** `client.status` has changed. */
   status: [status: Status];
-  /** The match has outlived its server, and goes on. If `rewound`, it is at an older state than this client had seen. */
+  /**
+   * The match has resumed after its server stopped. If `rewound` is true, its state is older than what this
+   * client last saw.
+   */
   resumed: [how: { readonly rewound: boolean }];
-  /** The server runs another build now. Reload the page: its seat waits. */
+  /** The server now runs a different build of the game. Reload the page. The player's seat is kept. */
   outdated: [];
-  /** A packet was damaged, or with `verify` the confirmed world differed from the server's. The client mends it. */
+  /**
+   * A packet was damaged, or `verify` found that the confirmed world differs from the server's. The client
+   * repairs it.
+   */
   desync: [tick: number];
-  /** A predicted system or one of the game's callbacks threw. With no listener, it goes to the console. */
+  /**
+   * A predicted system or one of your callbacks threw. If there is no listener, the error goes to the
+   * console.
+   */
   error: [error: unknown];
 }
 
-/** One player's side of a match. It runs by itself until it leaves or the room closes. */
+/**
+ * One player's connection to a match. Get one from `connect`. It predicts and reconciles by itself, until it
+ * leaves or the room closes. Send input and commands through it, and draw its `view`.
+ */
 export class Client<Input extends Fields = Fields> extends CommandSender<Input> {
-  /** Simulated latency, jitter and loss. Change them at any time. */
+  /** Simulated latency, jitter and packet loss. You can change them at any time. */
   readonly network: NetworkConditions;
   /** @internal */
   readonly engine: Engine;
@@ -65,21 +85,22 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
     this.engine = new Engine(game, link, now, options);
   }
 
+  /** The player's entity, or 0 for a spectator. */
   get me(): Entity {
     return this.engine.me;
   }
 
-  /** The predicted world. */
+  /** The predicted world. Read it, but do not change it. */
   get world(): World {
     return this.engine.reconciler?.predictor.world ?? this.confirmed;
   }
 
-  /** The server's last word: only what is synced to this client. */
+  /** The latest state from the server. It has only what is synced to this client. */
   get confirmed(): World {
     return this.engine.confirmed.world;
   }
 
-  /** What a renderer draws. It costs nothing until it is first used. */
+  /** The state to draw. It costs nothing until you first use it. */
   get view(): View {
     return (this.#view ??= new View(this.engine));
   }
@@ -92,12 +113,15 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
     return this.engine.link.sessionId;
   }
 
-  /** A secret. Store it, and `connect(url, game, { seat })` takes this seat back, as after a reload. */
+  /**
+   * A secret string that identifies this seat. Store it, and pass it to `connect(url, game, { seat })` to
+   * take the seat back after a reload.
+   */
   get seat(): string {
     return this.engine.seat.text;
   }
 
-  /** The predicted tick: about where the server will be when a command sent now arrives. */
+  /** The predicted tick: roughly the tick that the server will be at when a command sent now arrives. */
   get tick(): number {
     return this.engine.tick;
   }
@@ -106,7 +130,7 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
     return this.engine.status;
   }
 
-  /** Why the status is `closed`. */
+  /** Why the connection closed. Undefined until `status` is "closed". */
   get closed(): { readonly code: number; readonly reason: string } | undefined {
     return this.engine.closed;
   }
@@ -115,7 +139,7 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
     return this.engine.stats;
   }
 
-  /** Gives a function that removes the listener. */
+  /** Listens for an event. Returns a function that removes the listener. */
   on<E extends keyof ClientEvents>(event: E, listener: (...args: ClientEvents[E]) => void): () => void {
     // prettier-ignore
     warnOfUnknown("event of a client", { [event]: listener } as Partial<Record<keyof ClientEvents, unknown>>, {
@@ -124,6 +148,10 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
     return this.engine.listeners.add(event, listener as () => void);
   }
 
+  /**
+   * Listens for an effect, as soon as the client predicts it or receives it. Returns a function that removes
+   * the listener. To play an effect when its entity is drawn, use `view.onEffect`.
+   */
   onEffect<F extends Fields>(type: EffectType<F>, listener: (event: EffectEvent<F>) => void): () => void {
     if (!this.engine.game.effects.includes(type))
       throw new Error(`the effect ${type?.name} is not in the game's "effects"`);
@@ -136,17 +164,20 @@ export class Client<Input extends Fields = Fields> extends CommandSender<Input> 
     });
   }
 
-  /** Whether a command of this type has been sent, and has no outcome yet. */
+  /** Whether a command of this type has been sent and has no outcome yet. */
   isPending(type: Pick<Command, "name">): boolean {
     return this.engine.unsettled.commands.some(({ order }) => order.name === type.name);
   }
 
-  /** Throws if a field is unknown or of the wrong type, or the input is too large to send. Numbers are clamped. */
+  /**
+   * Changes some fields of the input. They keep their values until you change them again. Numbers are clamped
+   * to their range. Throws if a field is unknown or has the wrong type, or if the input is too large to send.
+   */
   setInput(values: Partial<Values<Input>>): void {
     this.engine.sendInput(this.engine.uplink.changeInput(values));
   }
 
-  /** Leaves the room, once the commands under way have their outcomes or two seconds have passed. */
+  /** Leaves the room. It first waits up to two seconds for the outcomes of pending commands. */
   leave(): Promise<void> {
     const { engine } = this;
     const deadline = engine.now() + SETTLE_MS;

@@ -16,40 +16,46 @@ const DEFAULT_TIMEOUT_MS = 15_000;
 /** So that a page which joins one match after another is sent the spells once. */
 const memories = new WeakMap<Game, Remembered>();
 
+/** Options for `connect`. */
 export interface ConnectOptions extends PredictionOptions {
-  /** For the room's `onAuth`. */
+  /** A login token, which the room's `onAuth` gets. */
   readonly token?: string;
-  /** For the game's `joinOptions`, the room's `onAuth` and the matchmaker's filters. */
+  /** Values for the game's `joinOptions`, the room's `onAuth` and the matchmaker's filters. */
   readonly joinOptions?: Readonly<Record<string, unknown>>;
-  /** Joins this room, and not any that has a seat. */
+  /** Join this room, instead of any room with a free seat. */
   readonly roomId?: string;
   /**
-   * Takes back the seat that an earlier `client.seat` named. Of the options that choose a room, only `roomId` is then read.
-   * If the seat is gone, `connect` rejects with the code 4003. Null is no seat, as `sessionStorage` gives it.
+   * Take back a seat, given an earlier `client.seat`. Other options that choose a room are then ignored,
+   * except `roomId`. If the seat is gone, `connect` rejects with the code 4003. Null means no seat, so you
+   * can pass the result of `sessionStorage.getItem`.
    */
   readonly seat?: string | null;
-  /** Makes a new room, even if another has a seat. */
+  /** Create a new room, even if another has a free seat. */
   readonly create?: boolean;
-  /** Makes a new room that others can join only by its `roomId`. */
+  /** Create a new room that others can join only by its `roomId`. */
   readonly private?: boolean;
-  /** A seat that other server code has reserved. Its join options were given there. */
+  /** A seat that your own server code has reserved. The join options come from the reservation. */
   readonly reservation?: SeatReservation;
-  /** The name that the room was defined under, if that is not the game's. */
+  /** The name under which the server defined the room, if it differs from the game's name. */
   readonly roomName?: string;
-  /** Joins with no entity, if the game takes spectators. */
+  /** Join without an entity. The game must allow spectators. */
   readonly spectator?: boolean;
-  /** Simulated, in milliseconds of round trip. */
+  /** Simulated round-trip time, in milliseconds. */
   readonly latency?: number;
+  /** Simulated variation of the round-trip time, in milliseconds. */
   readonly jitter?: number;
-  /** Simulated: the share of packets that are lost each way, from 0 to 1. */
+  /** Simulated packet loss in each direction, from 0 to 1. */
   readonly loss?: number;
-  /** Milliseconds without an answer before `connect` gives up. Each piece of a large first state is one. */
+  /**
+   * How many milliseconds `connect` waits for an answer. The default is 15,000. Each piece of a large first
+   * state restarts the wait.
+   */
   readonly timeout?: number;
-  /** Hears how many bytes of a large first state have arrived, for a loading bar. */
+  /** Called as a large first state arrives, with sizes in bytes. Use it for a loading bar. */
   readonly onProgress?: (received: number, total: number) => void;
 }
 
-/** A client over a socket. */
+/** What `connect` resolves with: a `Client` that also has its Colyseus `room`. */
 export type ConnectedClient<Input extends Fields = Fields> = Client<Input> & {
   /** The Colyseus room, for an application's own messages. */
   readonly room: Room;
@@ -72,7 +78,23 @@ function run({ engine }: Client): void {
   wake();
 }
 
-/** Joins a room of `game`. It resolves once `me` exists, and rejects with the cause if it cannot. */
+/**
+ * Joins a room of `game` on a server. It resolves once the player's entity, `client.me`, exists. If the join
+ * fails, it rejects with the cause.
+ *
+ * @example
+ * ```ts
+ * import arena, { Position } from "rollcast/arena";
+ * import { connect } from "rollcast/client";
+ *
+ * const client = await connect("ws://localhost:2567", arena, { joinOptions: { name: "Ada" } });
+ * client.setInput({ x: 1 });
+ * client.on("tick", () => console.log(client.world.get(client.me, Position)));
+ *
+ * const outcome = await client.cast("fireball", { aim: { x: 5, y: 0 } });
+ * if (!outcome.ok) console.log(outcome.message);
+ * ```
+ */
 export function connect<Input extends Fields>(
   endpoint: string,
   game: Game<Input>,

@@ -37,19 +37,27 @@ const BUSY_BEAT_MS = 2000;
 /** A room sends something several times a second, so this much silence is a dead connection. */
 const SILENCE_MS = 5000;
 
+/** Options that control a client's prediction. */
 export interface PredictionOptions {
-  /** False makes a light client, whose `world` is the confirmed one. That is the default for a spectator. */
+  /**
+   * With false, the client does not predict, and its `world` is the confirmed world. That uses less CPU. The
+   * default is true for a player and false for a spectator.
+   */
   readonly predict?: boolean;
-  /** Ticks by which the player's own actions are put off, for fewer and shallower rollbacks. */
+  /**
+   * Delays the player's own actions by this many ticks, which makes rollbacks fewer and shorter. The default
+   * is 0.
+   */
   readonly inputDelay?: number;
-  /** The prediction stops this many seconds past the last patch. */
+  /** The prediction stops when it is this many seconds ahead of the last patch. The default is 1. */
   readonly history?: number;
-  /** Ask for a checksum about once a second, to find desyncs. */
+  /** Ask the server for a checksum about once a second, to detect desyncs. */
   readonly verify?: boolean;
   /** @internal What earlier clients of the game were sent. */
   readonly remembered?: Remembered;
 }
 
+/** The state of a client's connection. */
 export type Status = "connecting" | "connected" | "paused" | "reconnecting" | "closed";
 
 /** What a client does by itself: it hears the server, keeps time, predicts, and tells the game. */

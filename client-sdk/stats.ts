@@ -1,29 +1,36 @@
-/** How the connection and the prediction are doing. Counts are since `connect`, and times in milliseconds. */
+/** Statistics of the connection and the prediction. Counts start at `connect`. Times are in milliseconds. */
 export interface ClientStats {
-  /** What carries the packets now. It is `"datagram"` only if the server has a UDP port, and that can be reached. */
+  /**
+   * The channel that carries packets now. It is `"datagram"` only if the server has a UDP port that the
+   * client can reach.
+   */
   channel: "datagram" | "websocket";
   roundTrip: number;
   /** How much later than usual a slow packet reaches the server. */
   jitter: number;
-  /** Ticks by which the predicted world is ahead of the confirmed one. */
+  /** How many ticks the predicted world is ahead of the confirmed world. */
   lead: number;
-  /** How far the view of other entities is behind the confirmed world. */
+  /** How far behind the confirmed world other entities are drawn. */
   interpolationDelay: number;
   patches: number;
-  /** Patches that differed from the prediction in anything, such as another player's new input. */
+  /** Patches that differed from the prediction in any way, such as by another player's new input. */
   rollbacks: number;
-  /** Rollbacks in which one of this player's own entities differed. */
+  /** Rollbacks in which one of this player's own entities was mispredicted. */
   corrections: number;
   resimulatedTicks: number;
-  /** Times that the prediction started afresh, as after a stall longer than the history. */
+  /** How often the prediction had to start again, such as after a stall longer than `history`. */
   resyncs: number;
   reconnects: number;
   bytesIn: number;
   bytesOut: number;
-  /** With `verify`: checksums compared, and how many of them differed. */
+  /** How many checksums were compared. It needs the option `verify`. */
   checks: number;
+  /** How many desyncs were found. */
   desyncs: number;
-  /** `lost` ones got no outcome from the server. `duplicated` counts outcomes that came a second time. */
+  /**
+   * Counts of commands. `lost` counts those that got no outcome from the server, and `duplicated` counts
+   * outcomes that arrived twice.
+   */
   commands: { sent: number; applied: number; rejected: number; lost: number; duplicated: number };
 }
 

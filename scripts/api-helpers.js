@@ -5,7 +5,7 @@ const NAMES = `
   AllRuneOptions AnyOf Args ByName ColliderFields Columns CommandSender Computed Current DefaultedKeys EnchantmentValues
   Fetched Has Having JointFields JointValue Kind List Maker Many Mark Member Moment MomentOfAny Names
   NumberArray NumberColumns NumberKind Numbers Optional ParamClass Placed Plain Positioned Properties RecordType
-  ResourceParam RuneBasics ShapeChoice Shown Space SpellValues Term Value Write Written
+  ResourceParam RuneBasics ShapeChoice Shown Space SpellValues Term Value Widened Write Written
 `;
 
 export const HELPER_TYPES = new Set(NAMES.trim().split(/\s+/));

@@ -1,37 +1,48 @@
 import { checkKeys } from "../shared/ecs/fields/errors.ts";
 import { show } from "../shared/text/suggest.ts";
 
-/** What one client, room or process may use. Each default is well above honest play. */
+/** Limits on what one client, room or process may use. Each default is well above what honest play needs. */
 export interface Limits {
-  /** A larger message closes the connection. */
+  /** The largest message from a client. A larger one closes the connection. */
   readonly messageBytes: number;
-  /** How deep lists and objects nest in a message or in join options. Deeper closes the connection. */
+  /**
+   * How deeply lists and objects may nest in a message or in join options. Deeper nesting closes the
+   * connection.
+   */
   readonly messageDepth: number;
-  /** Messages of any kind. Four seconds' worth may come at once, and more closes the connection. */
+  /**
+   * Messages of any kind from one client. A burst of four seconds' worth is allowed. More closes the
+   * connection.
+   */
   readonly messagesPerSecond: number;
-  /** Two seconds' worth may come at once. More are refused with `rate_limited`. */
+  /**
+   * Commands from one client. A burst of two seconds' worth is allowed. More are refused with `rate_limited`.
+   */
   readonly commandsPerSecond: number;
-  /** Commands that wait for their tick, for each client. More are refused with `rate_limited`. */
+  /** Commands from one client that are waiting for their tick. More are refused with `rate_limited`. */
   readonly queuedCommands: number;
-  /** Bytes that wait for a client which does not read them. More closes the connection. */
+  /** Bytes that are waiting to be sent to a client that is not reading them. More closes the connection. */
   readonly queuedBytes: number;
-  /** A spawn past this throws, so the command that made it is refused. */
+  /** Entities in one world. A spawn beyond this throws, so the command that made it is refused. */
   readonly entities: number;
   /** How long a dropped client's seat and entity are kept. */
   readonly reconnectSeconds: number;
   /** How far back a client may claim to have aimed. 0 turns lag compensation off. */
   readonly rewindSeconds: number;
-  /** After a stall, a room runs the ticks of at most this long, and skips the rest of the time. */
+  /** After a stall, a room catches up on at most this many seconds of ticks, and skips the rest. */
   readonly catchUpSeconds: number;
-  /** How long hooks may go on once their match has ended. A shutdown waits this long, and logs the rest. */
+  /**
+   * How long hooks may keep running after their match has ended. A shutdown waits this long, and then logs
+   * the unfinished hooks.
+   */
   readonly hookSeconds?: number;
-  /** Rooms in this process. One more is refused. */
+  /** Rooms in this process. Creating more is refused. */
   readonly rooms: number;
-  /** Rooms in this process that nobody has entered yet. One more is refused. */
+  /** Rooms in this process that nobody has entered yet. Creating more is refused. */
   readonly unenteredRooms: number;
-  /** How long a reserved seat waits for its client, and a connection for the end of its handshake. */
+  /** How long a reserved seat waits for its client, and how long a connection's handshake may take. */
   readonly joinSeconds: number;
-  /** The body of an HTTP request, which holds the join options. A larger one gets status 413. */
+  /** The largest body of an HTTP request, which holds the join options. A larger one gets status 413. */
   readonly bodyBytes: number;
   /** How long that body may take to arrive. A slower one gets status 408. */
   readonly bodySeconds: number;

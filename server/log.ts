@@ -2,7 +2,7 @@ import { pino } from "pino";
 
 type Write = (fields: Record<string, unknown>, message: string) => void;
 
-/** Where a server says what happens. A pino logger fits. */
+/** The logger that a server writes to. You can pass a pino logger. */
 export interface Log {
   readonly info: Write;
   readonly warn: Write;

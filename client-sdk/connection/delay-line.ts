@@ -2,13 +2,16 @@
 const NOTICE_MS = 50;
 const MAX_RESENDS = 4;
 
-/** A simulated network. It may be changed while it runs. */
+/** Simulated network conditions. You can change them while the client runs. */
 export interface NetworkConditions {
-  /** In milliseconds of round trip. */
+  /** The round-trip time, in milliseconds. */
   latency: number;
-  /** The round trip varies evenly by up to this much either way. */
+  /** The round-trip time varies evenly by up to this many milliseconds either way. */
   jitter: number;
-  /** The share of packets that are lost each way, from 0 to 1. On a WebSocket, each loss is a stall. */
+  /**
+   * The share of packets that are lost in each direction, from 0 to 1. On a WebSocket, each loss causes a
+   * stall.
+   */
   loss?: number;
 }
 

@@ -8,12 +8,15 @@ import type { SyncRule } from "../../shared/game/sync.ts";
 import { SyncedState } from "../replication/synced-state.ts";
 import { skipsRollback } from "./overlay.ts";
 
-/** One way in which a prediction was wrong. */
+/** One value that the client predicted wrongly. */
 export interface Difference {
-  /** The server's id if it has the entity, and 0 for a resource. */
+  /** The entity, by the server's id if the server has it. It is 0 for a resource. */
   readonly entity: Entity;
   readonly component: string;
-  /** Undefined if only one side has the component. Then the values are whole, and the other is undefined. */
+  /**
+   * Undefined if only one side has the component. That side's value is then the whole component, and the
+   * other's is undefined.
+   */
   readonly field: string | undefined;
   readonly predicted: unknown;
   readonly confirmed: unknown;

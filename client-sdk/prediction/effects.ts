@@ -8,20 +8,23 @@ import { AMOUNT, compareData, NEAR, OTHER, SAME } from "./effect-data.ts";
 /** How long after its predicted tick an effect may still be confirmed, since its command may have come late. */
 const GRACE_SECONDS = 0.2;
 
-/** An effect comes once as `predicted` and then once as `confirmed` or `cancelled`, or else once as `confirmed`. */
+/**
+ * What an effect listener gets. A predicted effect arrives twice: as `predicted`, and later as `confirmed` or
+ * `cancelled`. Any other effect arrives once, as `confirmed`.
+ */
 export interface EffectEvent<F extends Fields = Fields> {
-  /** The same in both events of one effect. */
+  /** Identifies the effect. It is the same in both of its events. */
   readonly id: number;
   readonly type: EffectType<F>;
   readonly status: "predicted" | "confirmed" | "cancelled";
   /**
-   * Whether this is the first that the game hears of it, and so the moment to play it. It is true again if an
-   * amount turns out different: show that in place of what was shown under the same `id`.
+   * True the first time that you get this effect, which is when to play it. It is true again if the server's
+   * amount differs from the prediction. Then replace what you showed for the same `id`.
    */
   readonly first: boolean;
-  /** When confirmed, the server's values. */
+  /** The effect's values. Once it is confirmed, they are the server's. */
   readonly data: Readonly<Values<F>>;
-  /** Set when confirmed, if the server's values differ from those predicted. */
+  /** Set on a confirmed effect if the server's values differ from the predicted ones. */
   readonly changed?: true;
   readonly entity: Entity;
   readonly tick: number;

@@ -9,15 +9,18 @@ import { Predictor } from "./predictor.ts";
 import type { Unsettled } from "../connection/unsettled.ts";
 import type { ClientStats } from "../stats.ts";
 
-/** Why the client rolled back. */
+/** Describes one rollback, and why it happened. */
 export interface Rollback {
-  /** The confirmed tick that it went back to. */
+  /** The confirmed tick that the client went back to. */
   readonly tick: number;
-  /** How many ticks it simulated again. */
+  /** How many ticks the client simulated again. */
   readonly depth: number;
-  /** Whether one of the player's own entities differed. */
+  /** Whether one of the player's own entities was mispredicted. */
   readonly own: boolean;
-  /** Empty if the cause was a command that the server settled earlier than predicted. */
+  /**
+   * The values that were wrong. It is empty if the cause was a command that the server ran earlier than
+   * predicted.
+   */
   readonly differences: readonly Difference[];
 }
 

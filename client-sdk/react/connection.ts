@@ -6,18 +6,36 @@ import { connect, type ConnectedClient, type ConnectOptions } from "../connect.t
 import type { Status } from "../engine.ts";
 import { useStatusOf } from "./provider.ts";
 
+/** What `useConnection` returns. */
 export interface Connection<Input extends Fields = Fields> {
   /** Undefined until the join has succeeded. */
   readonly client: ConnectedClient<Input> | undefined;
-  /** `closed` also if the join has failed. */
+  /** The client's status. It is also "closed" if the join failed. */
   readonly status: Status;
-  /** Why the join has failed. */
+  /** Why the join failed. */
   readonly error: (Error & { readonly code?: unknown }) | undefined;
 }
 
 /**
- * Joins a room while the component is mounted, and leaves it afterwards. A change of `endpoint`, `game` or
- * `options.roomId` joins anew. The other options are read when a join starts.
+ * Joins a room when the component mounts, and leaves it when the component unmounts. It joins again if
+ * `endpoint`, `game` or `options.roomId` changes. The other options are read when a join starts.
+ *
+ * @example
+ * ```ts
+ * import { createElement } from "react";
+ * import arena, { Health } from "rollcast/arena";
+ * import { ClientProvider, useClient, useComponent, useConnection } from "rollcast/react";
+ *
+ * function HealthBar() {
+ *   const health = useComponent(useClient().me, Health);
+ *   return createElement("progress", { value: health?.current, max: health?.max });
+ * }
+ *
+ * function App() {
+ *   const { client, status } = useConnection("ws://localhost:2567", arena);
+ *   return client ? createElement(ClientProvider, { client }, createElement(HealthBar)) : status;
+ * }
+ * ```
  */
 export function useConnection<Input extends Fields>(
   endpoint: string,

@@ -25,7 +25,9 @@ function keepUpdated({ view }: Client): (() => void) | undefined {
   return () => cancelAnimationFrame(request);
 }
 
-/** Gives the hooks below it their client. If nothing else calls `view.update` in a frame, it does. */
+/**
+ * Provides the client to the hooks inside it. It calls `view.update` in each frame in which nothing else has.
+ */
 export function ClientProvider<Input extends Fields>(props: {
   readonly client: Client<Input>;
   readonly children?: ReactNode;
@@ -35,7 +37,7 @@ export function ClientProvider<Input extends Fields>(props: {
   return createElement(ClientContext.Provider, { value: client }, props.children);
 }
 
-/** The client of the nearest `ClientProvider`. Throws if there is none. */
+/** Returns the client of the nearest `ClientProvider`. Throws if there is none. */
 export function useClient<Input extends Fields = Fields>(): Client<Input> {
   const client = useContext(ClientContext);
   if (client === undefined) throw new Error("this hook needs a <ClientProvider client={...}> above it");
@@ -51,7 +53,7 @@ export function useStatusOf(client: Client | undefined): Status | undefined {
   return useSyncExternalStore(subscribe, read, read);
 }
 
-/** `client.status`. */
+/** Returns `client.status`, and renders again when it changes. */
 export function useStatus(): Status {
   return useStatusOf(useClient()) as Status;
 }

@@ -25,8 +25,8 @@ function same(a: unknown, b: unknown): boolean {
 }
 
 /**
- * What `read` gives. It is called after each `view.update`, and the component renders again only if the result differs.
- * Lists and plain objects are compared by what they hold.
+ * Returns the result of `read`, which is called after each `view.update`. The component renders again only if
+ * the result changes. Lists and plain objects are compared by their contents.
  */
 export function useView<Result>(read: (view: View) => Result): Result {
   const { view } = useClient();
@@ -39,7 +39,10 @@ export function useView<Result>(read: (view: View) => Result): Result {
   return useSyncExternalStore(subscribe, snapshot, snapshot);
 }
 
-/** An entity's component as it is drawn. Undefined if the entity is not in the view, or lacks it. */
+/**
+ * Returns an entity's component as it is drawn. It is undefined if the entity is not in the view, or does not
+ * have the component.
+ */
 export function useComponent<F extends Fields>(
   entity: Entity | ViewEntity | undefined,
   type: ComponentType<F>,
@@ -47,16 +50,20 @@ export function useComponent<F extends Fields>(
   return useView((view) => (typeof entity === "number" ? view.get(entity) : entity)?.get(type));
 }
 
-/** The entities that have all these components. It renders again when one comes or goes, and not when a value changes. */
+/**
+ * Returns the entities that have all these components. It renders again when the list changes, but not when a
+ * value does.
+ */
 export function useQuery(...types: ComponentType[]): readonly ViewEntity[] {
   return useView((view) => view.query(...types));
 }
 
+/** Returns a resource as it is drawn, and renders again when it changes. */
 export function useResource<F extends Fields>(type: ResourceType<F>): Readonly<Values<F>> | undefined {
   return useView((view) => view.getResource(type));
 }
 
-/** `view.onEffect`, while the component is mounted. The listener may be a new function in each render. */
+/** Listens with `view.onEffect` while the component is mounted. You may pass a new listener in each render. */
 export function useGameEffect<F extends Fields>(
   type: EffectType<F>,
   listener: (event: EffectEvent<F>) => void,

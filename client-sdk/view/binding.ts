@@ -7,21 +7,21 @@ export type BoundValues<Types extends readonly ComponentType[]> = {
   [I in keyof Types]: Readonly<Values<Types[I]["fields"]>>;
 };
 
-/** How a renderer keeps one object, such as a sprite or a mesh, for each entity. */
+/** The callbacks for `view.bind`. They keep one object, such as a sprite or a mesh, for each entity. */
 export interface Binder<Types extends readonly ComponentType[], Drawn> {
-  /** The entity has all the components now. `update` follows at once. */
+  /** Makes the object when an entity has all the components. `update` runs straight afterwards. */
   create(entity: ViewEntity, ...values: BoundValues<Types>): Drawn;
   /** Runs in every `view.update`. */
   update?(object: Drawn, entity: ViewEntity, ...values: BoundValues<Types>): void;
-  /** The entity has gone or lost a component, or the binding has stopped. */
+  /** Runs when the entity leaves the view or loses one of the components, or when the binding stops. */
   destroy?(object: Drawn, entity: ViewEntity): void;
 }
 
-/** The objects that `view.bind` keeps. */
+/** What `view.bind` returns. */
 export interface Binding<Drawn> {
-  /** An entity whose `create` threw has none. */
+  /** The object of each entity. An entity whose `create` threw has no object. */
   readonly objects: ReadonlyMap<ViewEntity, Drawn>;
-  /** Destroys every object, and makes no more. */
+  /** Destroys every object, and stops making new ones. */
   stop(): void;
 }
 

@@ -5,15 +5,21 @@ import type { Value } from "../replication/synced-state.ts";
 import type { Sampler } from "./sampler.ts";
 import type { Offset } from "./smoothing.ts";
 
-/** An entity as it is drawn. The object stays the same for as long as the entity is in the view. */
+/** An entity as it is drawn. It is the same object for as long as the entity is in the view. */
 export class ViewEntity {
-  /** The same through rollbacks, and when a predicted spawn becomes the server's. */
+  /**
+   * A stable key for the entity. It does not change in a rollback, or when the server confirms a predicted
+   * spawn.
+   */
   readonly key: string;
-  /** An id to use in commands. It changes when a predicted spawn becomes the server's. */
+  /** The id to use in commands. It changes when the server confirms a predicted spawn. */
   id: Entity = 0;
-  /** Whether the player owns it or caused it. */
+  /** Whether the player owns this entity or caused it. */
   own = false;
-  /** The fractional tick that it is shown at, for what is computed from ticks, such as a projectile's place. */
+  /**
+   * The fractional tick at which this entity is drawn. Use it for values that are computed from ticks, such
+   * as a projectile's position.
+   */
   declare tick: number;
   /** @internal Its id in the predicted present, or 0 if it is not there. */
   presentId: Entity = 0;
@@ -39,7 +45,10 @@ export class ViewEntity {
     this.#sampler = sampler;
   }
 
-  /** The value as of the last `view.update`. It is the same object for as long as the value stays the same. */
+  /**
+   * Returns a component's value as of the last `view.update`. It returns the same object until the value
+   * changes.
+   */
   get<F extends Fields>(type: ComponentType<F>): Readonly<Values<F>> | undefined {
     const i = this.#sampler.indexOf(type);
     return i < 0 ? undefined : (this.#sampler.read(this, i) as Values<F> | undefined);

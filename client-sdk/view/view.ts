@@ -27,17 +27,36 @@ const JUMP_TICKS = 1.5;
 type Shown<F extends Fields> = Readonly<Values<F>>;
 
 /**
- * What a renderer reads each frame. Predicted entities come from the predicted world, blended between its last
- * two ticks. The others are a little in the past, blended between two patches.
+ * The state to draw, as `client.view`. Call `update` once a frame, and then read it.
+ *
+ * Predicted entities come from the predicted world, interpolated between its last two ticks. Other entities
+ * are drawn slightly in the past, interpolated between two patches.
+ *
+ * @example
+ * ```ts
+ * import arena, { Position } from "rollcast/arena";
+ * import { connect } from "rollcast/client";
+ *
+ * const { view } = await connect("ws://localhost:2567", arena);
+ *
+ * requestAnimationFrame(function draw() {
+ *   view.update();
+ *   for (const entity of view.query(Position)) console.log(entity.key, entity.get(Position));
+ *   requestAnimationFrame(draw);
+ * });
+ * ```
  */
 export class View {
-  /** False shows everything as the patches have it, which is how a game without prediction feels. */
+  /**
+   * With false, everything is drawn from the server's patches. That shows how the game feels without
+   * prediction.
+   */
   predict = true;
-  /** The time in which half of a correction fades, in milliseconds. 0 shows corrections at once. */
+  /** The half-life of a correction, in milliseconds. The default is 60. With 0, corrections show at once. */
   smoothing = DEFAULT_HALF_LIFE_MS;
-  /** The fractional tick at which other entities are shown. */
+  /** The fractional tick at which interpolated entities are drawn. */
   tick = 0;
-  /** The fractional tick at which predicted entities are shown. */
+  /** The fractional tick at which predicted entities are drawn. */
   predictedTick = 0;
   /** @internal */
   updatedAt = -Infinity;
@@ -79,7 +98,10 @@ export class View {
     return this.get(this.#engine.me);
   }
 
-  /** Takes an id from either world, from a component or from an effect. */
+  /**
+   * Finds an entity in the view. The id may come from the predicted or the confirmed world, a component or an
+   * effect.
+   */
   get(entity: Entity): ViewEntity | undefined {
     let found = this.#sampler.byId.get(entity);
     if (found === undefined) {
@@ -105,8 +127,8 @@ export class View {
   }
 
   /**
-   * The entities that have all these components, in the order in which they appeared.
-   * Disabled ones are left out, unless `Disabled` is among the components.
+   * Returns the entities that have all these components, in the order in which they appeared. Disabled
+   * entities are left out, unless you ask for `Disabled`.
    */
   query(...types: ComponentType[]): ViewEntity[] {
     const found = this.#having(types);
@@ -114,7 +136,7 @@ export class View {
     return skips ? found.filter((entity) => !entity.has(Disabled)) : found;
   }
 
-  /** A resource is predicted, unless it is synced with `predict: "none"`. */
+  /** Returns a resource's predicted value, or its confirmed value if it is synced with `predict: "none"`. */
   getResource<F extends Fields>(type: ResourceType<F>): Shown<F> | undefined {
     const rule = this.#engine.game.synced.find((each) => each.type === type);
     const world =
@@ -122,7 +144,10 @@ export class View {
     return world ? world.getResource(type) : this.#sampler.moment.past.shown.get(0, type);
   }
 
-  /** Called at once for the entities that are in the view already. Gives a function that removes it. */
+  /**
+   * Calls back when an entity in the view gets the component, and at once for those that already have it.
+   * Returns a function that removes the callback.
+   */
   onAdd<F extends Fields>(
     type: ComponentType<F>,
     callback: (entity: ViewEntity, value: Shown<F>) => void,
@@ -131,6 +156,7 @@ export class View {
     return this.#listen("add", type, callback);
   }
 
+  /** Calls back when the drawn value of the component changes. Returns a function that removes the callback. */
   onChange<F extends Fields>(
     type: ComponentType<F>,
     callback: (entity: ViewEntity, value: Shown<F>, previous: Shown<F>) => void,
@@ -138,6 +164,10 @@ export class View {
     return this.#listen("change", type, callback);
   }
 
+  /**
+   * Calls back when an entity loses the component or leaves the view. Returns a function that removes the
+   * callback.
+   */
   onRemove<F extends Fields>(
     type: ComponentType<F>,
     callback: (entity: ViewEntity, last: Shown<F>) => void,
@@ -146,16 +176,17 @@ export class View {
   }
 
   /**
-   * Like `client.onEffect`, but an effect comes inside `update`, when its entity is drawn at the effect's tick.
-   * One that the player caused comes as soon as it is predicted. Gives a function that removes the listener.
+   * Listens for an effect, timed to match what is drawn. The listener runs inside `update`, when the effect's
+   * entity is drawn at the effect's tick. An effect that the player caused arrives as soon as it is
+   * predicted. Returns a function that removes the listener.
    */
   onEffect<F extends Fields>(type: EffectType<F>, listener: (event: EffectEvent<F>) => void): () => void {
     return this.#effects.listen(type, listener as (event: EffectEvent) => void);
   }
 
   /**
-   * Keeps one object of a renderer for each entity that has all these components. The callbacks run at once, and then
-   * inside each `update`, before the effects of that frame.
+   * Keeps one renderer object, such as a sprite, for each entity that has all these components. The callbacks
+   * run at once, and then inside each `update`, before that frame's effects.
    */
   bind<const Types extends readonly ComponentType[], Drawn>(
     types: Types,
@@ -165,12 +196,15 @@ export class View {
     return bind(types, binder as Binder<never, Drawn>, this, (error) => this.#engine.fail(error));
   }
 
-  /** Called inside each `update`, once the entities have their values. Gives a function that removes it. */
+  /**
+   * Calls back inside each `update`, after the entities have their new values. Returns a function that
+   * removes the callback.
+   */
   onUpdate(callback: () => void): () => void {
     return this.#listeners.add("update", callback);
   }
 
-  /** Brings the view to the present, and runs its callbacks. Call it once a frame, before drawing. */
+  /** Updates the view to the current time, and runs its callbacks. Call it once a frame, before you draw. */
   update(): void {
     const engine = this.#engine;
     engine.update();

@@ -12,37 +12,43 @@ const FRAMES_PER_SECOND = 60;
 /** The clocks settle for this long before anything counts, and the last effects for as long after. */
 const SETTLE_MS = 2000;
 
+/** Options for `measureFeel`. */
 export interface FeelOptions extends Pick<TestMatchOptions, "seed" | "spells" | "scene" | "jitter"> {
-  /** Round trips in milliseconds. One match is played at each. */
+  /**
+   * The round-trip times to test, in milliseconds. One match is played at each. The default is 0, 100 and
+   * 200.
+   */
   readonly latencies?: readonly number[];
-  /** How many clients the game's bot plays. By default 4, or all that fit. */
+  /** How many clients play, each run by the game's bot. The default is 4, or `maxPlayers` if that is lower. */
   readonly players?: number;
-  /** Of each match. */
+  /** The length of each match. The default is 30. */
   readonly seconds?: number;
 }
 
-/** What became of one type of effect, summed over all players. */
+/** Counts for one type of effect, summed over all players. */
 export interface EffectCounts {
-  /** Shown before the server had spoken. */
+  /** Effects that were shown before the server confirmed them. */
   predicted: number;
-  /** Of those, the ones that were taken back. */
+  /** Predicted effects that were later cancelled. */
   cancelled: number;
-  /** The same two, for the effects that the player caused. */
+  /** Like `predicted`, for the effects that the player caused. */
   ownPredicted: number;
+  /** Like `cancelled`, for the effects that the player caused. */
   ownCancelled: number;
-  /** How many the players really caused, as the server has it. */
+  /** How many effects the players really caused, according to the server. */
   ownRaised: number;
 }
 
-/** How a game feels at one latency. */
+/** What `measureFeel` found at one latency. */
 export interface FeelReport {
   readonly latency: number;
-  /** For each player and second: rollbacks, and those of them in which one of its own entities was wrong. */
+  /** Rollbacks per player per second. */
   readonly rollbacks: number;
+  /** Rollbacks per player per second in which one of the player's own entities was mispredicted. */
   readonly corrections: number;
-  /** By the name of the effect. */
+  /** The counts for each effect, by its name. */
   readonly effects: Readonly<Record<string, Readonly<EffectCounts>>>;
-  /** For each interpolated component, at 60 frames a second. */
+  /** The longest drawn move of each interpolated component, at 60 frames a second. */
   readonly jumps: readonly DrawnJump[];
 }
 
@@ -121,7 +127,10 @@ function play(game: Game, latency: number, options: FeelOptions): FeelReport {
   };
 }
 
-/** Lets the game's bot play a `TestMatch` at each latency, and counts what a player would notice. */
+/**
+ * Has the game's bot play a `TestMatch` at each latency, and counts what a player would notice: rollbacks,
+ * cancelled effects and jumps.
+ */
 export function measureFeel<Input extends Fields>(
   game: Game<Input>,
   options: FeelOptions = {},

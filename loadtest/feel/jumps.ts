@@ -7,12 +7,12 @@ import { isTeleport, type SyncRule } from "../../shared/game/sync.ts";
 
 type Value = Readonly<Record<string, unknown>>;
 
-/** The longest move of one component between two frames. */
+/** The longest move of one component between two drawn frames. */
 export interface DrawnJump {
   readonly component: string;
   /** Whether it was one of the player's own entities. */
   readonly own: boolean;
-  /** In the component's units, over its interpolated fields. */
+  /** The distance over the component's interpolated fields, in the component's units. */
   readonly size: number;
   readonly entity: Entity;
   /** The server's tick when it was drawn. */

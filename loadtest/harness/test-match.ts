@@ -24,37 +24,39 @@ import { warnOfUnknown } from "../../shared/text/warnings.ts";
 const STEP_MS = 4;
 const DEFAULT_PATIENCE_MS = 10_000;
 
+/** Options for `new TestMatch`. */
 export interface TestMatchOptions extends Partial<NetworkConditions> {
-  /** Decides the game's rolls, the bots, the jitter and the losses. One seed gives one match. */
+  /** The seed of the game's rolls, the bots, the jitter and the losses. The same seed gives the same match. */
   readonly seed?: number;
-  /** Folders of spell files, added to the game's. */
+  /** Folders of spell files to load, in addition to the game's. */
   readonly spells?: readonly string[];
   readonly scene?: Scene;
   readonly limits?: Partial<Limits>;
   readonly hooks?: MatchHooks;
-  /** Offers clients datagrams, as `serve --udp` does. They are simulated, so no library is needed. */
+  /** Offer datagrams to clients, as `serve --udp` does. They are simulated, so you need no library. */
   readonly udp?: boolean;
   /** The tick to start counting from. */
   readonly tick?: number;
-  /** Hears of faults that a real server or client would log. By default they are thrown from `advance`. */
+  /** Called for errors that a real server or client would log. By default, `advance` throws them. */
   readonly onError?: (error: unknown) => void;
 }
 
+/** Options for `TestMatch.join`. */
 export interface TestJoinOptions<Input extends Fields = Fields>
   extends PredictionOptions, Partial<NetworkConditions> {
   readonly joinOptions?: Readonly<Record<string, unknown>>;
   readonly spectator?: boolean;
-  /** Takes back the seat that an earlier `client.seat` named. */
+  /** Take back a seat, given an earlier `client.seat`. */
   readonly seat?: string;
-  /** The player's `auth` in hooks, in place of what an `onAuth` would give. */
+  /** The player's `auth` in hooks. It stands in for the result of `onAuth`. */
   readonly auth?: unknown;
-  /** Lets the game's bot play this client. */
+  /** Let the game's bot play this client. */
   readonly bot?: boolean;
-  /** The client's build of the game, if it is to differ from the server's. */
+  /** A different build of the game for this client. By default it uses the server's. */
   readonly game?: Game<Input>;
 }
 
-/** A real client, and the faults that can befall its connection. */
+/** What `TestMatch.join` returns: a real `Client`, with methods that simulate connection problems. */
 export type TestClient<Input extends Fields = Fields> = Client<Input> & {
   /** Holds up all traffic for `ms`, as a lost packet does on TCP. */
   stall(ms: number): void;
@@ -72,7 +74,23 @@ export type TestClient<Input extends Fields = Fields> = Client<Input> & {
   readonly link: MemoryLink;
 };
 
-/** A server and its clients in memory, on a clock that the test moves. Frames pass the real encoder. */
+/**
+ * Runs a server and its clients in memory, for tests. Time passes only when the test advances it. Packets go
+ * through the real encoder.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import arena from "rollcast/arena";
+ * import { TestMatch } from "rollcast/testing";
+ *
+ * const match = new TestMatch(arena, { latency: 100 });
+ * const client = match.join();
+ * client.setInput({ x: 1 });
+ * match.advance(1000);
+ * assert.equal(client.stats.desyncs, 0);
+ * ```
+ */
 export class TestMatch<Input extends Fields = Fields> {
   /** @internal */
   readonly authority: Authority;
@@ -109,12 +127,12 @@ export class TestMatch<Input extends Fields = Fields> {
     });
   }
 
-  /** The match, as server code has it. */
+  /** The match, as server code sees it. */
   get server(): Match {
     return this.authority;
   }
 
-  /** The server's world. A test may change it between ticks, to set a scene. */
+  /** The server's world. A test may change it between ticks, to set up a situation. */
   get world(): World {
     return this.authority.world;
   }
@@ -124,7 +142,10 @@ export class TestMatch<Input extends Fields = Fields> {
     return this.#now;
   }
 
-  /** Adds a client, and runs the match until it has joined. It verifies checksums unless told not to. */
+  /**
+   * Adds a client, and runs the match until it has joined. The client verifies checksums unless you set
+   * `verify: false`.
+   */
   join(options: TestJoinOptions<Input> = {}): TestClient<Input> {
     // prettier-ignore
     warnOfUnknown("option of join", options, {
@@ -198,19 +219,22 @@ export class TestMatch<Input extends Fields = Fields> {
     return client;
   }
 
-  /** Lets `ms` pass for the server, the network and every client. */
+  /** Advances the server, the network and every client by `ms` milliseconds. */
   advance(ms: number): void {
     for (const end = this.#now + ms; this.#now < end;) this.#step(end);
   }
 
-  /** Runs until `condition` holds, and throws if it does not within `ms`. */
+  /**
+   * Runs the match until `condition` is true. Throws if that takes longer than `ms`, which is 10,000 by
+   * default.
+   */
   until(condition: () => unknown, ms = DEFAULT_PATIENCE_MS): void {
     for (const end = this.#now + ms; !condition(); this.#step(end)) {
       if (this.#now >= end) throw new Error(`still false after ${ms} ms of the match: ${String(condition)}`);
     }
   }
 
-  /** Runs until a promise such as a command's has settled, and gives its result. */
+  /** Runs the match until a promise settles, such as a command's, and returns its result. */
   async settle<T>(promise: Promise<T>, ms = DEFAULT_PATIENCE_MS): Promise<T> {
     let settled = false;
     const done = (): boolean => (settled = true);

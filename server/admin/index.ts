@@ -15,12 +15,13 @@ import { handle, type Metrics } from "./routes.ts";
 
 export type { RemoteMethod };
 
+/** Options for the admin port, which serves the inspector, the remote protocol and metrics. */
 export interface AdminOptions {
-  /** 0 takes a free one. */
+  /** The port to listen on. 0 picks a free port. */
   readonly port: number;
-  /** 127.0.0.1 by default. Any address but loopback needs a `token`. */
+  /** The address to listen on. The default is 127.0.0.1. Any address other than loopback needs a `token`. */
   readonly host?: string;
-  /** What requests must carry, as `Authorization: Bearer TOKEN`. */
+  /** A secret that requests must send, as `Authorization: Bearer TOKEN`. */
   readonly token?: string;
   /** The game's own JSON-RPC methods, by name. */
   readonly methods?: Readonly<Record<string, RemoteMethod>>;

@@ -8,12 +8,15 @@ import { show } from "../../shared/text/suggest.ts";
 /** A client tries each address that it is given, so a machine with many gives only its first. */
 const MAX_ADDRESSES = 8;
 
-/** The datagram channel's port, which all the rooms of a process share. */
+/** Options for the datagram channel. All the rooms of a process share its one UDP port. */
 export interface UdpOptions {
   readonly port: number;
-  /** The IP address to listen on. By default it is `serve`'s host, and for `roomFor` every address. */
+  /** The IP address to listen on. The default is the `host` of `serve`, or every address for `roomFor`. */
   readonly host?: string;
-  /** Where clients send their datagrams, as `IP` or `IP:PORT`, if a NAT or a proxy hides that. */
+  /**
+   * The address that clients send datagrams to, as `IP` or `IP:PORT`. Set it if the server is behind a NAT or
+   * a proxy.
+   */
   readonly publicAddress?: string;
 }
 

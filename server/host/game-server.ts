@@ -3,7 +3,10 @@ import { show } from "../../shared/text/suggest.ts";
 import type { Log } from "../log.ts";
 import type { RoomOptions } from "../room/room-for.ts";
 
-/** The default export of `game/server.ts`: the code that only the server runs. It also fits `serve` and `roomFor`. */
+/**
+ * The type of the default export of `game/server.ts`: code that only the server runs. You can also pass it as
+ * options to `serve` and `roomFor`.
+ */
 export type GameServer = Pick<RoomOptions, "hooks" | "onAuth">;
 
 /** @internal A game may have a file of that name for another purpose, so what is not ours is only warned of. */

@@ -25,24 +25,31 @@ import { warnOfUnknown } from "../../shared/text/warnings.ts";
 export const DEFAULT_PORT = 2567;
 export const DEFAULT_HOST = "127.0.0.1";
 
+/** Options for `serve`. */
 export interface ServeOptions extends Omit<RoomOptions, "drainSeconds"> {
-  /** 0 takes a free one. */
+  /** The port to listen on. The default is 2567, and 0 picks a free port. */
   readonly port?: number;
+  /** The address to listen on. The default is 127.0.0.1. */
   readonly host?: string;
   readonly transport?: TransportChoice;
   /** Reload spell files when they are saved. */
   readonly watch?: boolean;
   /** Serve the inspector, the remote protocol and metrics. */
   readonly admin?: AdminOptions;
-  /** A folder for one recording of each room. */
+  /** Record each room to a file in this folder. */
   readonly record?: string;
-  /** The URL of a Redis, through which processes share their rooms. */
+  /** The URL of a Redis server, through which several processes share their rooms. */
   readonly redis?: string;
-  /** Where clients reach this very process. With Redis, it defaults to the host and port. */
+  /**
+   * The address at which clients reach this particular process. With Redis, the default is the host and port.
+   */
   readonly publicAddress?: string;
-  /** Keeps matches so that they outlive the process: in this folder, or with "redis" in the Redis of `redis`. */
+  /**
+   * Keep matches through a restart or a crash. Give a folder, or "redis" to use the server in the `redis`
+   * option.
+   */
   readonly store?: string;
-  /** With a store, names this version of the game's code. By default it is a hash of that code. */
+  /** An id for this version of the game's code, used with `store`. The default is a hash of the code. */
   readonly build?: string;
   /** @internal The file that the game was loaded from. */
   readonly module?: string;
@@ -54,20 +61,24 @@ export interface ServeOptions extends Omit<RoomOptions, "drainSeconds"> {
   readonly guest?: Guest;
 }
 
+/** What `serve` resolves with. */
 export interface RunningServer {
   readonly port: number;
-  /** For `connect`. */
+  /** The URL to pass to `connect`. */
   readonly endpoint: string;
   readonly transport: "uws" | "ws";
   readonly adminPort: number | undefined;
   readonly udpPort: number | undefined;
   /** @internal */
   readonly matches: Matches;
-  /** Takes no new rooms or joins, lets matches go on for up to this long, and then closes. A store takes them at once. */
+  /**
+   * Shuts down gracefully. It refuses new rooms and joins, lets matches continue for up to `seconds`, and
+   * then closes. With a store, matches are handed over to it at once.
+   */
   drain(seconds: number): Promise<void>;
   /**
-   * Ends every match, tells its clients why, waits for its hooks, and closes all that the server opened.
-   * With a store, matches are handed over instead.
+   * Shuts down now. It ends every match, tells the clients why, waits for the hooks, and closes everything
+   * that the server opened. With a store, matches are handed over instead of ended.
    */
   close(): Promise<void>;
 }
@@ -253,8 +264,18 @@ async function start(
 }
 
 /**
- * Serves a game's rooms and its page. If it cannot, it rejects with the cause and leaves nothing open.
- * Colyseus allows one server at a time in a process.
+ * Starts a server for a game's rooms and its page. If it cannot start, it rejects with the cause and leaves
+ * nothing open. Colyseus allows only one server at a time in a process.
+ *
+ * @example
+ * ```ts
+ * import arena from "rollcast/arena";
+ * import { serve } from "rollcast/server";
+ *
+ * const server = await serve(arena, { port: 2567 });
+ * console.log(`Listening on ${server.endpoint}`);
+ * process.once("SIGTERM", () => server.drain(30));
+ * ```
  */
 export async function serve(game: Game, options: ServeOptions = {}): Promise<RunningServer> {
   checkGame(game);

@@ -3,6 +3,7 @@ import { show } from "../../shared/text/suggest.ts";
 import type { Listener, ListenOptions } from "./listener.ts";
 import { loadUws } from "./uws-listener.ts";
 
+/** The WebSocket library to use. "auto" picks uWebSockets.js if its native addon loads, and otherwise `ws`. */
 export type TransportChoice = "auto" | "uws" | "ws";
 
 export interface ChosenTransport {

@@ -63,7 +63,10 @@ interface Internals {
   _reservedSeatTimeouts: Record<string, NodeJS.Timeout>;
 }
 
-/** A Colyseus room around one match. A subclass that overrides one of its methods must call `super`. */
+/**
+ * The Colyseus room that runs one match. Get the class from `roomFor`. If a subclass overrides a method, it
+ * must call `super`.
+ */
 export abstract class GameRoom extends Room {
   override patchRate: number | null = NEVER_MS;
   readonly #setup: RoomSetup;
@@ -108,12 +111,12 @@ export abstract class GameRoom extends Room {
     };
   }
 
-  /** The match, from `onCreate` on. */
+  /** The room's match. It is available from `onCreate` on. */
   get match(): Match {
     return this.#authority;
   }
 
-  /** The options are the first client's, so nothing here reads them. */
+  /** Creates the match. It ignores `options`, because they come from the first client. */
   override onCreate(options?: unknown): void | Promise<void>;
   override onCreate(): void {
     const { limits, log, answer } = this.#setup;
@@ -201,7 +204,7 @@ export abstract class GameRoom extends Room {
     else this.#drain = setTimeout(close, Math.min(drainSeconds * 1000, NEVER_MS));
   }
 
-  /** Its promise waits for the match's hooks, and Colyseus's shutdown waits for that. */
+  /** Resolves when the match's hooks have finished. Colyseus's shutdown waits for it. */
   override onDispose(): void | Promise<void>;
   override async onDispose(): Promise<void> {
     clearTimeout(this.#drain);

@@ -21,20 +21,30 @@ import { arrivalOf } from "./resume-room.ts";
 import { ticker } from "./ticker.ts";
 import { checkHooks } from "../../shared/game/check-options.ts";
 
+/** Options for `roomFor`. */
 export interface RoomOptions {
-  /** Folders of spell files, added to the game's. */
+  /** Folders of spell files to load, in addition to the game's. */
   readonly spells?: readonly string[];
-  /** Loaded into each room before `startup`. */
+  /** A scene to load into each room, before `startup`. */
   readonly scene?: Scene;
-  /** Every room's seed. By default each has a random one. The seed of secret rolls is always random. */
+  /**
+   * The seed for every room. By default each room gets a random seed. The seed of secret rolls is always
+   * random.
+   */
   readonly seed?: number;
   readonly limits?: Partial<Limits>;
   readonly hooks?: MatchHooks;
-  /** Runs at matchmaking. To refuse, throw or give any falsy value. An object becomes the player's `auth`. */
+  /**
+   * Authenticates a client during matchmaking. To refuse it, throw or return any falsy value. If you return
+   * an object, it becomes the player's `auth`.
+   */
   readonly onAuth?: (token: string | undefined, joinOptions: unknown, context: AuthContext) => unknown;
-  /** How long a match may go on once Colyseus starts to shut down. By default it ends at once. */
+  /** How long a match may continue after Colyseus starts to shut down. By default it ends at once. */
   readonly drainSeconds?: number;
-  /** A UDP port, on which the SDK is offered datagrams beside its WebSocket. It needs `node-datachannel`. */
+  /**
+   * A UDP port on which SDK clients can use datagrams, in addition to the WebSocket. It needs the package
+   * `node-datachannel`.
+   */
   readonly udp?: number | UdpOptions;
   readonly log?: Log;
   /** @internal The command that loads the spells as they are now. */
@@ -120,8 +130,18 @@ function setupOf(game: Game, options: RoomOptions): RoomSetup {
 }
 
 /**
- * The class of a game's rooms, for `server.define(game.name, roomFor(game))`. It reads the spell files now, and
- * throws if they, the scene or a limit are wrong, or if it cannot open the UDP port.
+ * Returns a Colyseus room class for a game, to use in your own Colyseus server. It reads the spell files
+ * immediately. Throws if a spell file, the scene or a limit is not valid, or if it cannot open the UDP port.
+ *
+ * @example
+ * ```ts
+ * import { defineRoom, defineServer } from "colyseus";
+ * import arena from "rollcast/arena";
+ * import { roomFor } from "rollcast/server";
+ *
+ * const server = defineServer({ rooms: { arena: defineRoom(roomFor(arena)) } });
+ * await server.listen(2567);
+ * ```
  */
 export function roomFor(game: Game, options: RoomOptions = {}): new () => GameRoom {
   checkGame(game);

@@ -35,18 +35,36 @@ import { DEFAULT_TICK_RATE, type WorldOptions } from "./world-options.ts";
 import { show } from "../text/suggest.ts";
 import { warn } from "../text/warnings.ts";
 
-/** A reusable part of a game. A world builds each name once. */
+/** A reusable part of a game. A world builds a plugin only once, even if its name is added again. */
 export interface Plugin {
   readonly name: string;
-  /** Built before this one. */
+  /** Plugins that this one needs. They are built first. */
   readonly plugins?: readonly Plugin[];
+  /** Adds the plugin's systems, observers and resources to a world. */
   build?(world: World): void;
 }
 
 /** A rest parameter that is only indexed and spread is never made, so a call's quick path allocates nothing. */
 const listed = <T>(...items: T[]): T[] => items;
 
-/** Entities, their components, resources, and the systems that run on them. A call that throws changes nothing. */
+/**
+ * Holds entities, components and resources, and runs systems on them. A call that throws changes nothing.
+ *
+ * A match makes its own world. Make one yourself for a test, or to use the ECS alone.
+ *
+ * @example
+ * ```ts
+ * import { component, field, World } from "rollcast";
+ *
+ * const Position = component("Position", { x: field.f32, y: field.f32 });
+ *
+ * const world = new World();
+ * const ship = world.spawn(Position({ x: 1 }));
+ * const before = world.snapshot();
+ * world.despawn(ship);
+ * world.restore(before);
+ * ```
+ */
 export class World {
   /** @internal */
   readonly storage: Storage;
@@ -60,11 +78,14 @@ export class World {
   readonly random: Random = new Random(this);
   readonly stepping: Stepping = new Stepping(this);
   readonly time: Time;
-  /** Hears of failures that a tick can go on from, such as a deferred command's. By default it throws. */
+  /**
+   * Called for errors that do not stop the tick, such as a failed deferred command. By default it throws the
+   * error.
+   */
   onError: (error: SystemError) => void = (error) => {
     throw error;
   };
-  /** Hears of likely mistakes that stop nothing, such as systems that can never run. By default it logs them. */
+  /** Called for likely mistakes, such as a system that can never run. By default it logs the message. */
   onWarning: (message: string) => void = warn;
   readonly #matchers: MatcherCache;
   readonly #holders: MatcherCache;
@@ -93,11 +114,12 @@ export class World {
     return { value: world };
   }
 
-  /** The tick that is running, or else the last that ran. */
+  /** The current tick. Between ticks, it is the last tick that ran. */
   get tick(): number {
     return this.time.tick;
   }
 
+  /** Creates an entity with these components, and returns its id. */
   spawn(...bundles: Bundle[]): Entity {
     const value = bundles.length === 1 ? (bundles[0] as ComponentValue) : undefined;
     const store = this.storage.bareStore(value?.component);
@@ -108,11 +130,12 @@ export class World {
     return entity;
   }
 
-  /** Spawns one entity for each bundle, or none if any fails. */
+  /** Spawns one entity for each bundle. If any of them fails, none is spawned. */
   spawnBatch(bundles: Iterable<Bundle>): Entity[] {
     return spawnBatch(this, bundles);
   }
 
+  /** Creates a copy of an entity, and returns its id. */
   clone(source: Entity, options: CloneOptions = {}): Entity {
     return this.attempt(() => {
       const clone = this.spawn();
@@ -126,7 +149,7 @@ export class World {
     this.structure.despawn(this.#living(entity, "despawn"));
   }
 
-  /** Despawns them all with their descendants, or none if any is dead. */
+  /** Despawns these entities and their descendants. If any of them is already dead, none is despawned. */
   despawnBatch(entities: readonly Entity[]): void {
     despawnBatch(this, entities);
   }
@@ -135,7 +158,7 @@ export class World {
     return this.storage.entities.isAlive(entity);
   }
 
-  /** Adds components, or replaces their whole values. */
+  /** Adds components to an entity. A component that it already has is replaced as a whole. */
   insert(entity: Entity, ...bundles: Bundle[]): void {
     const slot = this.#living(entity, "insert into") & SLOT_MASK;
     const value = bundles.length === 1 ? (bundles[0] as ComponentValue) : undefined;
@@ -143,12 +166,12 @@ export class World {
     this.structure.insert(entity, listed(...bundles), false);
   }
 
-  /** Adds those components that the entity lacks. The others keep their values, and do not change. */
+  /** Adds only the components that the entity does not have yet. The others are not touched. */
   insertIfNew(entity: Entity, ...bundles: Bundle[]): void {
     this.structure.insert(this.#living(entity, "insert into"), bundles, true);
   }
 
-  /** Removes those of the components that the entity has. What they required stays. */
+  /** Removes these components, if the entity has them. Components that they required stay. */
   remove(entity: Entity, ...types: ComponentType[]): void {
     const slot = this.#living(entity, "remove from") & SLOT_MASK;
     const store = types.length === 1 ? this.storage.bareStore(types[0] ?? undefined) : undefined;
@@ -171,7 +194,7 @@ export class World {
     return this.storage.component(type).has(slot) && this.storage.entities.ids[slot] === entity;
   }
 
-  /** A copy of the component's values, or undefined if the entity is dead or lacks it. */
+  /** Returns a copy of the component's values, or undefined if the entity is dead or does not have it. */
   get<F extends Fields>(entity: Entity, type: ComponentType<F>): Readonly<Values<F>> | undefined {
     const { storage } = this;
     const store = storage.component(type);
@@ -181,7 +204,7 @@ export class World {
     return type.accessors.read(store.layout, store.columns, slot) as Values<F>;
   }
 
-  /** Writes some fields of a component that the entity has. */
+  /** Changes some fields of a component that the entity already has. It does not run hooks or observers. */
   set<F extends Fields>(
     entity: Entity,
     type: ComponentType<F> & Mutable,
@@ -201,7 +224,7 @@ export class World {
     throw new Error(`entity ${entity} has no ${type.name}; insert it first`);
   }
 
-  /** The entity's components, by name. */
+  /** Returns the entity's components, sorted by name. */
   componentsOf(entity: Entity): ComponentType[] {
     const stores = this.isAlive(entity) ? this.storage.components : [];
     return stores
@@ -211,7 +234,7 @@ export class World {
 
   /** The same as `select`. */
   query<T extends Terms>(type: QueryType<T>): Query<T>;
-  /** The entities that have all these components, in the order of their slots. The list is a copy. */
+  /** Returns a new list of the entities that have all these components, in slot order. */
   query(...types: ComponentType[]): Entity[];
   query(...types: (ComponentType | QueryType)[]): Entity[] | Query {
     if (types.length === 1 && (types[0] as QueryType)?.terms) return this.select(types[0] as QueryType);
@@ -223,14 +246,14 @@ export class World {
     return this.#holders.of(types).entities();
   }
 
-  /** Uses a query outside a system. It cannot ask for `added` or `changed`. */
+  /** Runs a query outside a system. The query cannot use the `added` or `changed` filters. */
   select<T extends Terms>(type: QueryType<T>): Query<T> {
     if (!this.#selected.has(type))
       this.#selected.set(type, new Query(this.storage, type.terms, type.filter, new Access()));
     return this.#selected.get(type) as Query<T>;
   }
 
-  /** Adds resources, or replaces their whole values. */
+  /** Adds resources. A resource that the world already has is replaced as a whole. */
   insertResource(...values: ResourceValue[]): void {
     const stores = values.map((value) => {
       if (value?.resource === undefined) throw wrongKind("resource", value);
@@ -243,18 +266,23 @@ export class World {
     this.storage.storeOf("resource", type).delete(0);
   }
 
+  /** Returns the resource's values, or undefined if the world does not have it. */
   getResource<F extends Fields>(type: ResourceType<F>): Readonly<Values<F>> | undefined {
     const store = this.storage.storeOf("resource", type);
     return store.has(0) ? (store.read(0) as Values<F>) : undefined;
   }
 
+  /** Changes some fields of a resource that the world already has. */
   setResource<F extends Fields>(type: ResourceType<F> & Mutable, values: NoInfer<Partial<Values<F>>>): void {
     const store = this.storage.storeOf("resource", type);
     if (!store.has(0)) throw new Error(`the world has no resource ${type.name}; insert it first`);
     store.accessors.set(store, 0, values);
   }
 
-  /** With `trackWriters`: the system that last changed a value, or "" for code outside any system. */
+  /**
+   * Returns the name of the system that last changed a value, or "" for code outside a system. It needs the
+   * option `trackWriters`.
+   */
   lastWriter(type: StoredType, entity: Entity = 0): string | undefined {
     const { writers } = this.storage.store(type);
     if (writers === undefined) throw new Error("lastWriter needs a world made with { trackWriters: true }");
@@ -264,7 +292,7 @@ export class World {
       : undefined;
   }
 
-  /** Makes types known by name, for scenes and reflection, before anything has used them. */
+  /** Registers types by name, so that scenes and reflection can find them before the world has used them. */
   register(...types: (StoredType | EventType | Observer)[]): this {
     for (const type of types) {
       if (type?.kind === "event") this.observers.events.set(type.name, type);
@@ -281,34 +309,43 @@ export class World {
     logOf(this.storage, message.type).push(message.data);
   }
 
-  /** The messages of this tick and the one before, or between ticks those of the last. It moves no cursor. */
+  /**
+   * Returns the messages of this tick and the one before. Between ticks, it returns those of the last tick.
+   * It does not mark them as read.
+   */
   messages<F extends Fields>(type: MessageType<F>): Readonly<Values<F>>[] {
     return logOf(this.storage, type).items.slice() as Values<F>[];
   }
 
-  /** Adds observers of the whole world. Like systems, they are code: a snapshot does not hold them. */
+  /**
+   * Adds global observers, which watch every entity. Like systems, they are code, so a snapshot does not
+   * include them.
+   */
   addObservers(...observers: Observer[]): this {
     for (const observer of observers) this.observers.addGlobal(observer);
     return this;
   }
 
-  /** Stops global observers until `addObservers` has them again. That is state, so a rollback undoes it. */
+  /**
+   * Stops global observers until you pass them to `addObservers` again. This change is state, so a rollback
+   * undoes it.
+   */
   removeObservers(...observers: Observer[]): this {
     this.attempt(() => observers.forEach((observer) => this.observers.removeGlobal(observer)));
     return this;
   }
 
-  /** Adds an observer to one entity, with which it ends. */
+  /** Adds an observer to one entity. It is removed when the entity despawns. */
   observe(entity: Entity, observer: Observer): void {
     this.observers.observe(this.#living(entity, "observe"), observer);
   }
 
-  /** Takes an observer off one entity, if it has it. */
+  /** Removes an observer from one entity, if the entity has it. */
   unobserve(entity: Entity, observer: Observer): void {
     this.observers.unobserve(this.#living(entity, "take an observer off"), observer);
   }
 
-  /** Runs the event's observers now. */
+  /** Triggers an event, and runs its observers immediately. */
   trigger(event: RecordValue<EventType>, target?: Entity): void {
     checkRecord("event", event);
     const entity = target === undefined ? 0 : this.#living(target, `trigger ${event.type.name} on`);
@@ -320,12 +357,15 @@ export class World {
     return this;
   }
 
-  /** Undefined before the start, and while a sub-state or a computed state does not exist. */
+  /**
+   * Returns the state's value. It is undefined before the world starts, and while a sub-state or a computed
+   * state does not exist.
+   */
   getState<V extends string>(state: StateType<V>): V | undefined {
     return this.getResource(state)?.current;
   }
 
-  /** Asks for a change, which happens before the next `update` phase. */
+  /** Requests a change of state. The change happens before the next `update` phase. */
   setState<V extends string>(state: State<V>, next: NoInfer<V>): void {
     this.schedules.states.set(state, next);
   }
@@ -342,46 +382,57 @@ export class World {
     return this;
   }
 
+  /** Adds one system or a list of systems to a phase. */
   addSystems(phase: Phase, systems: Many<System>, ordering: Ordering = {}): this {
     this.schedules.get(phase).add(listOf(systems), ordering);
     return this;
   }
 
+  /** Sets the order and the run conditions of system sets in a phase. */
   configureSets(phase: Phase, sets: Many<SystemSet>, ordering: Ordering): this {
     this.schedules.get(phase).configure(listOf(sets), ordering);
     return this;
   }
 
-  /** Without `autoSync`, a phase applies commands only at its end. */
+  /**
+   * With `autoSync: false`, the phase gets no automatic sync points, and applies deferred commands at its
+   * end.
+   */
   configurePhase(phase: Phase, { autoSync }: { autoSync: boolean }): this {
     this.schedules.get(phase).autoSync = autoSync;
     return this;
   }
 
-  /** Makes a schedule part of every tick, directly before or after a phase that is. */
+  /** Adds a custom schedule to every tick, directly before or after one of the tick's phases. */
   addPhase(schedule: Phase, place: { readonly before: Phase } | { readonly after: Phase }): this {
     this.schedules.addPhase(schedule, place);
     return this;
   }
 
-  /** Runs a schedule now, and applies its commands. Like a tick, it stops where a system throws. */
+  /** Runs a schedule now, and applies its deferred commands. Like a tick, it stops if a system throws. */
   runSchedule(schedule: Phase): void {
     this.schedules.get(schedule).run();
   }
 
-  /** Runs a system now, and applies its commands. It keeps its locals and cursors from call to call. */
+  /**
+   * Runs a system now, and applies its deferred commands. The system keeps its `local` state and its read
+   * positions between calls.
+   */
   runSystem<In, Out>(system: System<In, Out>, ...input: In extends void ? [] : [In]): Out {
     return this.schedules.runOnce(system, input[0] as In);
   }
 
-  /** Runs `startup` and enters the first states, unless that is done. The first tick does it too. */
+  /**
+   * Runs `startup` and enters the initial states, if that has not happened yet. The first tick also does
+   * this.
+   */
   start(): void {
     this.schedules.start();
   }
 
   /**
-   * Runs one tick. Gives false if stepping held it back.
-   * A system that throws leaves the tick half done: restore a snapshot, or drop the world.
+   * Runs one tick. Returns false if stepping stopped it from finishing. If a system throws, the tick is left
+   * half done: restore a snapshot, or discard the world.
    */
   runTick(): boolean;
   /** @internal With `atStart` as the tick's first act. */
@@ -394,22 +445,28 @@ export class World {
     return true;
   }
 
-  /** Lets real time pass, and runs the ticks that virtual time has earned. A room does not use it. */
+  /**
+   * Advances the clock by this much real time, and runs the ticks that are then due. A room does not use it.
+   */
   update(seconds: number): void {
     for (let due = this.time.pass(seconds); due > 0; due--) this.runTick();
   }
 
-  /** Runs `work`, and takes back every change that it made if it throws. */
+  /** Runs `work`. If `work` throws, every change that it made to the world is undone. */
   attempt<T>(work: () => T): T {
     return this.storage.attempt(work);
   }
 
+  /** Returns a copy of the world's state, for `restore`. */
   snapshot(): Snapshot {
     if (this.schedules.midTick) throw new Error("a snapshot is taken between ticks, and one is running");
     return this.storage.snapshot(this.tick, this.observers.known);
   }
 
-  /** Goes to a snapshot of this world, or of one with the same plugins. No hook or observer runs. */
+  /**
+   * Restores a snapshot of this world, or of a world with the same plugins. It does not run hooks or
+   * observers.
+   */
   restore(snapshot: Snapshot): void {
     if (!Array.isArray(snapshot?.saved)) throw new Error(`expected a snapshot, got ${show(snapshot)}`);
     if (this.storage.actor !== "" || this.storage.undo)
@@ -419,7 +476,7 @@ export class World {
     this.schedules.abandonTick();
   }
 
-  /** A 32-bit hash of the state. Equal worlds give equal checksums, on every JavaScript engine. */
+  /** Returns a 32-bit hash of the state. Equal worlds have equal checksums on every JavaScript engine. */
   checksum(): number {
     return this.storage.checksum();
   }

@@ -4,7 +4,10 @@ import { field } from "../ecs/fields/field.ts";
 import { hashOf } from "../ecs/fields/hash.ts";
 import type { World } from "../ecs/world.ts";
 
-/** Why an entity exists. A client and the server give a spawn different ids, but the same cause. */
+/**
+ * Says why an entity was spawned. A client and the server give a spawned entity different ids but the same
+ * cause, which is how the client matches the two.
+ */
 export const Cause = component("Cause", { path: field.string }, { immutable: true });
 
 /** A chain of causes can be endless, so past this length a path is cut down to a hash. */
@@ -28,9 +31,12 @@ function codeLength(path: string, from: number): number {
   return path[from] >= "b" && path[from] <= "z" ? parseInt(path[from], 36) - 8 : 1;
 }
 
-/** A cause is a short string. Causes compare with `<`, in an order that both sides agree on. */
+/**
+ * Functions for causes. A cause is a short string that names a spawn or an effect in the same way on the
+ * client and the server. You can compare causes with `<`, and both sides get the same order.
+ */
 export const causes = {
-  /** The cause of something that follows from `cause`, told from its siblings by `steps`. */
+  /** Returns a cause for something that `cause` led to. Use different `steps` for each thing that it led to. */
   child(cause: string, ...steps: (number | string)[]): string {
     let path = cause;
     for (const step of steps) path += typeof step === "string" ? `#${code(hashOf(step))}` : code(step);
@@ -38,7 +44,7 @@ export const causes = {
     return `${path.slice(0, codeLength(path, 0))}#${code(hashOf(path))}${code(hashOf([path]))}`;
   },
 
-  /** A name for an entity that is the same on both sides, even for a predicted spawn. */
+  /** Returns a name for an entity that is the same on the client and the server, even for a predicted spawn. */
   of(world: World, entity: Entity): string {
     return world.get(entity, Cause)?.path ?? `${code(entity)}@`;
   },

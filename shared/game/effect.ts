@@ -6,12 +6,28 @@ import type { World } from "../ecs/world.ts";
 import { causes } from "./cause.ts";
 import { type Audience, checkAudience } from "./sync.ts";
 
+/** An effect's definition, as a parameter that takes any effect. */
 export interface EffectType<F extends Fields = Fields> extends RecordType<"effect", F> {
   readonly to: Audience;
 }
+/** What `effect` returns. Call it with values to make an effect for `raise`. */
 export type Effect<F extends Fields = Fields> = EffectType<F> & Maker<EffectType, F>;
 
-/** Defines an effect: a sound, a flash or a number for the player, which the simulation never reads back. */
+/**
+ * Defines an effect: something to show the player, such as a sound, a flash or a damage number. The
+ * simulation never reads it back. List it in the game's `effects`, and listen with `view.onEffect`.
+ *
+ * @example
+ * ```ts
+ * import { command, effect, field, raise } from "rollcast";
+ *
+ * const Shouted = effect("Shouted", { volume: field.u8 });
+ *
+ * const shout = command("shout", {}, ({ world, player, cause }) => {
+ *   raise(world, Shouted({ volume: 11 }), { entity: player, cause });
+ * });
+ * ```
+ */
 export function effect<F extends Fields = Record<never, never>>(
   name: string,
   fields: F = {} as F,
@@ -21,14 +37,17 @@ export function effect<F extends Fields = Record<never, never>>(
   return defineRecord("effect", name, fields, { to });
 }
 
-/** An effect that waits for the server in some cases. */
+/** What `serverEffect` returns. */
 export interface ServerEffect {
   readonly kind: "serverEffect";
   readonly type: EffectType;
   readonly when: (world: World, effect: RaisedEffect) => boolean;
 }
 
-/** For a game's `serverEffects`: the effect waits only if `when` is true as the prediction raises it. */
+/**
+ * Makes an entry for a game's `serverEffects` that applies only in some cases. If `when` returns true as the
+ * prediction raises the effect, the client waits for the server's effect instead.
+ */
 export function serverEffect<F extends Fields>(
   type: EffectType<F>,
   when: (world: World, effect: { readonly entity: Entity; readonly data: Readonly<Values<F>> }) => boolean,
@@ -36,15 +55,17 @@ export function serverEffect<F extends Fields>(
   return { kind: "serverEffect", type, when: when as ServerEffect["when"] };
 }
 
+/** Options for `raise`. */
 export interface EffectOrigin {
-  /** What it happens to. Only clients that may see this entity get the effect. */
+  /** The entity that the effect happens to. Only clients that may see this entity get the effect. */
   readonly entity?: Entity;
-  /** What a predicted effect and the server's are matched by. It defaults to the entity's. */
+  /** Matches a predicted effect with the server's. The default is the entity's cause. */
   readonly cause?: string;
-  /** For values that tell where another entity is. Make them with `pluginTools.secretOf`. */
+  /** Protects values that would reveal where another entity is. Make them with `pluginTools.secretOf`. */
   readonly secrets?: readonly Secret[];
 }
 
+/** An effect that the simulation has raised, as server code sees it. */
 export interface RaisedEffect {
   readonly type: EffectType;
   readonly data: Readonly<Record<string, unknown>>;
@@ -53,10 +74,10 @@ export interface RaisedEffect {
   readonly tick: number;
 }
 
-/** Something in an effect that only some of its audience may know. */
+/** A part of an effect that only some players may know. */
 export interface Secret {
   readonly knownTo: ReadonlySet<Entity>;
-  /** The values that the others get. Without them, the others do not get the effect. */
+  /** The values that the other players get. Without `instead`, they do not get the effect at all. */
   readonly instead?: Readonly<Record<string, unknown>>;
 }
 
@@ -73,7 +94,7 @@ export function collectEffects(world: World, outbox: EffectOutbox): void {
   outboxes.set(world, outbox);
 }
 
-/** Raises an effect. In a world that no match runs, it goes nowhere. */
+/** Raises an effect, for clients to show. In a world that is not part of a match, it does nothing. */
 export function raise(
   world: World,
   { type, data }: RecordValue<EffectType>,

@@ -30,7 +30,7 @@ export interface Join {
   readonly bot: boolean;
 }
 
-/** A player whose connection is lost, or is back. */
+/** The player that `onDrop` and `onReturn` are called for. */
 export interface SeatedPlayer {
   readonly entity: Entity;
   readonly sessionId: string;

@@ -22,91 +22,138 @@ const MAX_EVEN_LATENCY = 0.25;
 
 const NoInput = component("NoInput");
 
-/** A plugin that also says what crosses the network. */
+/** A plugin that also lists what is sent over the network: synced types, commands and effects. */
 export interface GamePlugin extends Plugin {
   readonly plugins?: readonly GamePlugin[];
-  /** What is not listed stays on the server. A game's rule for a type wins over its plugins'. */
+  /**
+   * The components and resources that clients get. All others stay on the server. If the game and a plugin
+   * both list a type, the game's rule wins.
+   */
   readonly sync?: readonly (StoredType | SyncRule)[];
+  /** The commands that can be sent or issued. */
   readonly commands?: readonly Command[];
+  /** The effects that can be raised. */
   readonly effects?: readonly EffectType[];
-  /** Effects that wait for the server, such as a death. A client never predicts them, so none is cancelled. */
+  /**
+   * Effects that a client never predicts, such as a death. They arrive from the server, so they are never
+   * cancelled.
+   */
   readonly serverEffects?: readonly (EffectType | ServerEffect)[];
   /**
-   * Chooses entities that a player sees predicted, beside its own: a ball, a coin nearby, the platform under it.
-   * It runs on the client, and may change its answer at any time. Children go with their parent.
+   * Picks entities that a player sees at their predicted position, in addition to its own: a ball, a nearby
+   * coin, or the platform that it stands on. It runs on the client, and its answer may change at any time.
+   * Children follow their parent.
    */
   readonly predicted?: Interest;
-  /** Keeps a top entity from a viewer, whatever the game's `visible` says. With it, the game is one that hides entities. */
+  /**
+   * Return true to hide a top-level entity from a viewer, even if the game's `visible` allows it. A game with
+   * such a plugin counts as a game that hides entities.
+   */
   readonly hides?: Interest;
-  /** Prepares a client's confirmed world, which is never built, for the plugin's functions that only read. */
+  /**
+   * Prepares a client's confirmed world for the plugin's read-only functions. `build` does not run on that
+   * world.
+   */
   attach?(world: World): void;
 }
 
+/** The player that `onJoin` is called for. */
 export interface Joining<Options extends Fields = Fields> {
-  /** It has the input component, and nothing else yet. */
+  /** The player's new entity. So far it has only the input component. */
   readonly entity: Entity;
   readonly sessionId: string;
+  /** The player's join options, checked against the game's `joinOptions`. */
   readonly options: Readonly<Values<Options>>;
   readonly bot: boolean;
 }
 
-/** Where the command line finds a game's files. */
+/** Tells the command line where a game's files are. */
 export interface GameFiles {
-  /** `import.meta.url`. The folders are relative to it. */
+  /** Set it to `import.meta.url`. The folders are relative to it. */
   readonly base: string;
+  /** The folder of spell files. */
   readonly spells?: string;
-  /** Holds an `index.html`. */
+  /** The folder of the web page. It must have an `index.html`. */
   readonly page?: string;
 }
 
+/** The argument of `defineGame`. */
 export interface GameDefinition<Input extends Fields, Options extends Fields> extends GamePlugin {
-  /** Also the name of its room. */
+  /** The game's name, which is also the name of its room. */
   readonly name: string;
+  /** Simulation steps per second. The default is 60. */
   readonly tickRate?: number;
-  /** Patches a second, rounded so that they fall on ticks. */
+  /**
+   * State updates that clients get per second. The default is 20. It is rounded so that patches fall on
+   * ticks.
+   */
   readonly patchRate?: number;
+  /** Seats in one room. The default is 16. */
   readonly maxPlayers?: number;
-  /** Whether a client may join without an entity. Without `maxSpectators`, it takes a player's seat. */
+  /**
+   * Whether a client may join without an entity. Unless you set `maxSpectators`, a spectator takes a player's
+   * seat.
+   */
   readonly spectators?: boolean;
-  /** Seats for spectators, beside `maxPlayers`. It implies `spectators`. */
+  /** Seats for spectators, in addition to `maxPlayers`. Setting it turns on `spectators`. */
   readonly maxSpectators?: number;
-  /** Whose commands go first within a tick: by entity, or in a seeded order that is new for each tick. */
+  /**
+   * The order in which players' commands run within a tick: by entity, or in a seeded random order that
+   * changes every tick.
+   */
   readonly commandOrder?: "entity" | "shuffled";
-  /** Passes each input on to the other clients as it arrives, and not only after its tick. */
+  /** Sends each input on to the other clients as soon as it arrives, without waiting for its tick. */
   readonly relayInputs?: boolean;
-  /** With `relayInputs`: the most seconds by which a near client runs ahead, to even things out for a far one. */
+  /**
+   * Needs `relayInputs`. Lets a client with low latency run up to this many seconds further ahead, to make
+   * the match fairer for a client with high latency.
+   */
   readonly evenLatency?: number;
-  /** The component that holds each player's input. It is synced. */
+  /** The component that holds each player's input. It is synced automatically. */
   readonly input?: ComponentType<Input> & Mutable;
-  /** The default for components that do not say. */
+  /**
+   * Which entities are drawn at their predicted position, for components that set no `predict`. The default
+   * is "own".
+   */
   readonly predict?: "own" | "all";
-  /** Hides entities from clients. It is asked about top entities only, and never about a viewer's own. */
+  /**
+   * Decides which entities each client gets, for fog of war or an area of interest. It is called only for
+   * top-level entities, and never for the viewer's own.
+   */
   readonly visible?: Interest;
-  /** Limits how many of the entities that a client may see are sent to it. */
+  /** Limits how many of its visible entities each client gets. */
   readonly budget?: Budget;
-  /** The join options that reach `onJoin`, checked as a command's payload is. No others do. */
+  /**
+   * The fields that a client may pass to `onJoin`. They are checked like a command's payload. Other options
+   * do not reach `onJoin`.
+   */
   readonly joinOptions?: Options;
-  /** Gives a joining player its components. It runs on the server only, inside a tick. */
+  /** Gives a new player its components. It runs only on the server, during a tick. */
   onJoin(world: World, player: Joining<Options>): void;
-  /** A player's connection is lost, and its seat is kept. Like `onJoin`, it runs on the server, inside a tick. */
+  /**
+   * Called when a player loses its connection. The player keeps its seat. Like `onJoin`, it runs only on the
+   * server, during a tick.
+   */
   onDrop?(world: World, player: SeatedPlayer): void;
-  /** A player who had dropped is back. One who is not back in time gets `onLeave` instead. */
+  /** Called when a dropped player reconnects. If the player does not return in time, `onLeave` runs instead. */
   onReturn?(world: World, player: SeatedPlayer): void;
-  /** By default, the player's entity is despawned. */
+  /** Called when a player leaves for good. By default, the player's entity is despawned. */
   onLeave?(world: World, entity: Entity): void;
+  /** Plays the game, for `match.addBot`, tests and load tests. */
   readonly bot?: Bot<NoInfer<Input>>;
+  /** Server code that runs between ticks. */
   readonly hooks?: MatchHooks;
   readonly files?: GameFiles;
 }
 
-/** A checked definition, which the server, the client and the bots all take. */
+/** What `defineGame` returns. Pass the same object to the server, the client and the tests. */
 export interface Game<Input extends Fields = Fields> {
   readonly kind: "game";
   readonly name: string;
   readonly tickRate: number;
   readonly maxPlayers: number;
   readonly input: ComponentType<Input>;
-  /** The game and its plugins, to add to a plain `World`. */
+  /** The game and its plugins as one plugin, for a plain `World`. */
   readonly plugin: Plugin;
   /** @internal Each after those that it needs, and the game itself last. */
   readonly plugins: readonly GamePlugin[];
@@ -175,6 +222,30 @@ function checkSeating(
     throw new Error(`commandOrder is "entity" or "shuffled", got ${JSON.stringify(commandOrder)}`);
 }
 
+/**
+ * Defines a game: its rules, and what is sent over the network. The server and the client share the result.
+ * Throws if the definition is not valid.
+ *
+ * @example
+ * ```ts
+ * import { component, defineGame, field, query, sync, system, write } from "rollcast";
+ *
+ * const Input = component("Input", { x: field.f32.range(-1, 1) });
+ * const Position = component("Position", { x: field.f32 });
+ *
+ * const walk = system("walk", { players: query({ input: Input, at: write(Position) }) }, ({ players }) => {
+ *   for (const { input, at } of players) at.x += input.x * 0.1;
+ * });
+ *
+ * export default defineGame({
+ *   name: "walkers",
+ *   input: Input,
+ *   sync: [sync(Position, { interpolate: true })],
+ *   build: (world) => world.addSystems("update", walk),
+ *   onJoin: (world, { entity }) => world.insert(entity, Position),
+ * });
+ * ```
+ */
 export function defineGame<
   Input extends Fields = Record<never, never>,
   Options extends Fields = Record<never, never>,

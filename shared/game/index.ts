@@ -18,6 +18,7 @@ export type {
 export { lagCompensated, seenTickOf, whenDrawn } from "./lag.ts";
 export { hadSince, rewind } from "./past.ts";
 export { seenNear } from "./past-places.ts";
+/** Low-level functions for plugins that check their own data, or act on hidden entities. Most games need none. */
 export * as pluginTools from "./plugin-tools.ts";
 export { isPredicting, onServer } from "./side.ts";
 export { sync } from "./sync.ts";

@@ -8,20 +8,27 @@ import { type Interest, ownerOf } from "./visibility.ts";
 
 type Placed = ComponentType<{ x: Field<number>; y: Field<number> }>;
 
+/** Options for `interest.radius`. */
 export interface RadiusOptions {
-  /** An entity that a client has is kept until it is this much further away, so that it does not flicker at the edge. */
+  /**
+   * A client keeps an entity until it is this far outside the radius, so that it does not flicker at the
+   * edge.
+   */
   readonly margin?: number;
-  /** The two or three fields that distance is measured along. The default is `["x", "y"]`. */
+  /** The two or three fields in which distance is measured. The default is `["x", "y"]`. */
   readonly axes?: readonly string[];
 }
 
-/** Limits how many of the entities that a client may see are sent to it. What it owns is always sent. */
+/** Limits how many of its visible entities each client gets. A client always gets the entities that it owns. */
 export interface Budget {
-  /** The most that a client holds. Children come with their parent, and do not count. */
+  /** The most entities that a client has at once. Children come with their parent, and do not count. */
   readonly entities?: number;
-  /** The most that enter in one patch. The rest of a burst follow in the next ones. The default is 100. */
+  /** The most entities that a client gains in one patch. The rest come in later patches. The default is 100. */
   readonly entering?: number;
-  /** Higher goes first. The default is the nearest first, by the `interest.radius` in `visible`. */
+  /**
+   * Entities with a higher priority are sent first. By default the nearest are, using the `interest.radius`
+   * in `visible`.
+   */
   readonly priority?: (world: World, viewer: Entity, entity: Entity) => number;
 }
 
@@ -136,24 +143,47 @@ function combined(kind: "all" | "any", rules: readonly Interest[]): Interest {
   );
 }
 
-/** Common rules for a game's `visible`. They cost the server what a client sees, and not what the world holds. */
+/**
+ * Ready-made rules for a game's `visible`. Their cost on the server grows with what a client sees, not with
+ * the size of the world.
+ *
+ * @example
+ * ```ts
+ * import { component, field, interest } from "rollcast";
+ *
+ * const Position = component("Position", { x: field.f32, y: field.f32 });
+ * const Team = component("Team", { id: field.u8 });
+ *
+ * const teammates = interest.team(Team, "id", { neutrals: false });
+ * const visible = interest.any(interest.radius(Position, 30), teammates);
+ * ```
+ */
 export const interest: {
-  /** Entities near the viewer, and those that have no position. */
+  /** Passes entities within `radius` of the viewer, and entities that have no position. */
   radius(position: Placed, radius: number): Interest;
   radius(position: ComponentType, radius: number, options: RadiusOptions): Interest;
-  /** Entities whose `key` is the viewer's. One with no team has its owner's, or else everyone sees it. */
+  /**
+   * Passes entities whose `key` field equals the viewer's. An entity with no team uses its owner's team. If
+   * there is none, everyone sees it.
+   */
   team<F extends Fields>(team: ComponentType<F>, key: keyof F): Interest;
-  /** With `neutrals: false`, an entity of no team does not pass. Use that in `interest.any` to see teammates at any distance. */
+  /**
+   * With `neutrals: false`, an entity with no team does not pass. Use that in `interest.any` to see teammates at
+   * any distance.
+   */
   team<F extends Fields>(
     team: ComponentType<F>,
     key: keyof F,
     options: { readonly neutrals?: boolean },
   ): Interest;
-  /** Every entity, if the viewer is a spectator. A spectator has no position, so a radius alone shows it nothing. */
+  /** Passes every entity for a spectator. A spectator has no position, so a radius alone shows it nothing. */
   spectators(): Interest;
-  /** Entities that pass every rule. Your own rules are asked only about what passes a radius or a team. */
+  /**
+   * Passes entities that pass every rule. Your own rules are called only for entities that pass the radius
+   * and team rules.
+   */
   all(...rules: Interest[]): Interest;
-  /** Entities that pass at least one rule. */
+  /** Passes entities that pass at least one rule. */
   any(...rules: Interest[]): Interest;
 } = {
   radius,

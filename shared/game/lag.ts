@@ -7,25 +7,32 @@ import { isChosen } from "./chosen.ts";
 import { gameOf } from "./past.ts";
 import { ownerOf } from "./visibility.ts";
 
-/** On something that outlasts its command: how far behind the present its sender saw other entities. */
+/**
+ * The component that `lagCompensated` adds: how many ticks behind the present the shooter was drawing other
+ * entities.
+ */
 export const Lag = component("Rollcast_Lag", { ticks: field.f32 });
 
 /**
- * For a projectile that a command spawns: keeps how far the command's `seen` is behind the present.
- * `seenTickOf` then gives the tick to judge it at, for as long as it flies.
+ * Returns a component that stores the shooter's lag: how far the command's `seen` is behind the present. Add
+ * it to a projectile that the command spawns. Then call `seenTickOf` in each tick of the flight.
  */
 export function lagCompensated(world: World, seen: number): Bundle {
   return seen < world.tick ? Lag({ ticks: world.tick - seen }) : [];
 }
 
-/** The tick at which the shooter of `entity` now sees others. Without `lagCompensated`, it is the present. */
+/**
+ * Returns the tick at which a projectile's shooter is now drawing other entities. Pass it to `rewind`. For an
+ * entity without `lagCompensated`, it returns the current tick.
+ */
 export function seenTickOf(world: World, entity: Entity): number {
   return world.tick - (world.get(entity, Lag)?.ticks ?? 0);
 }
 
 /**
- * The tick at which `player` drew `entity` while it drew the others at `seen`. That is the present for what it
- * owns or caused, and for what the game's `predicted` rules choose.
+ * Returns the tick at which `player` drew `entity`, given that it drew other entities at `seen`. That is the
+ * current tick for entities that the player owns or caused, or that the game's `predicted` rules pick.
+ * Otherwise it is `seen`.
  */
 export function whenDrawn(world: World, seen: number, player: Entity, entity: Entity): number {
   if (seen >= world.tick) return world.tick;

@@ -40,9 +40,11 @@ function indexBetween(before: PastFrame, after: PastFrame, type: Positioned, sec
 }
 
 /**
- * Narrows a search of the past. It gives every entity that `rewind` puts within `reach` of the segment, and perhaps
- * others, some of them dead. It may leave out one for which `rewind` gives the present, so search the present too.
- * With the plane "xz", the `y` of `from` and `motion` is the position's `z`.
+ * Finds candidates for a lag-compensated shot, without checking every entity. It returns every entity that
+ * `rewind` places within `reach` of the segment. It may also return others, including dead ones.
+ *
+ * It may miss an entity for which `rewind` returns the present value, so search the present too. With the
+ * plane "xz", the `y` of `from` and `motion` means the position's `z`.
  */
 export function seenNear(
   world: World,

@@ -30,12 +30,18 @@ export const gameOf = (world: World): Game | undefined => kept.get(world)?.game;
 
 const lifeTests = new WeakMap<World, (entity: Entity) => boolean>();
 
-/** Makes each frame note who is dead, for `hasLivedSince`. Call it in a plugin's `build` and `attach`. */
+/**
+ * Records which entities are dead in each rewind frame, for `hasLivedSince`. Call it in a plugin's `build`
+ * and `attach`.
+ */
 export function watchLife(world: World, isDead: (entity: Entity) => boolean): void {
   lifeTests.set(world, isDead);
 }
 
-/** Whether no frame from the tick `seen` on has `entity` dead. If one has, what was drawn was another life. */
+/**
+ * Whether `entity` was alive in every rewind frame from the tick `seen` on. If not, the shooter saw a corpse
+ * or an earlier life.
+ */
 export function hasLivedSince(world: World, seen: number, entity: Entity): boolean {
   if (seen >= world.tick) return true;
   const frames = pastFrames(world);
@@ -106,7 +112,7 @@ function valueIn(
   return Object.fromEntries(layout.keys.map((key, k) => [key, layout.fromCell(k, row[k + 1])]));
 }
 
-/** Whether a component has jumped further than its `teleport`, at any patch from the tick `seen` on. */
+/** Whether a component moved further than its `teleport` distance in any patch from the tick `seen` on. */
 export function hasTeleportedSince(world: World, seen: number, entity: Entity, type: ComponentType): boolean {
   const rule = rewindRule(world, type);
   if (seen >= world.tick || rule === undefined) return false;
@@ -119,8 +125,8 @@ export function hasTeleportedSince(world: World, seen: number, entity: Entity, t
 }
 
 /**
- * Whether `entity` has a component, or has had it at any patch from the tick `seen` on. Ask it of a tag such as
- * `Dead`, synced with `rewind`, so that a shot through a corpse does not hurt the player who has come back.
+ * Whether `entity` has a component now, or had it at any patch from the tick `seen` on. Use it with a tag
+ * such as `Dead`, synced with `rewind`, so that a shot at a corpse does not hurt a player who has respawned.
  */
 export function hadSince(world: World, seen: number, entity: Entity, type: ComponentType): boolean {
   if (world.has(entity, type)) return true;
@@ -130,8 +136,9 @@ export function hadSince(world: World, seen: number, entity: Entity, type: Compo
 }
 
 /**
- * A component as a client drew it at the tick `seen`, which may be fractional. It gives the present value
- * if the component is not synced with `rewind`, or the entity did not have it then.
+ * Returns a component as a client drew it at the tick `seen`, for lag compensation. `seen` may be fractional.
+ * It returns the present value if the component is not synced with `rewind`, or if the entity did not have it
+ * then.
  */
 export function rewind<F extends Fields>(
   world: World,

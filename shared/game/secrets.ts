@@ -8,7 +8,7 @@ import type { Secret } from "./effect.ts";
 import { sightOf } from "./sight.ts";
 import { Concealed, isPlayer, NOBODY, ownerOf } from "./visibility.ts";
 
-/** Whether this world holds entities that some players may not see. */
+/** Whether this world has entities that some players may not see. */
 export function hidesEntities(world: World): boolean {
   return sightOf(world) !== undefined;
 }
@@ -22,18 +22,19 @@ export function isHiddenFrom(world: World, actor: Entity, entity: Entity | undef
   return isPlayer(world, player) && !sight.sees(player, entity);
 }
 
-/** Keeps an entity that is synced by `syncWithLeader` from every client. */
+/** Hides an entity that is synced with `syncWithLeader` from every client. */
 export function conceal(world: World, entity: Entity): void {
   if (hidesEntities(world) && world.isAlive(entity)) world.insert(entity, Concealed);
 }
 
+/** Whether `conceal` has hidden this entity. */
 export function isConcealed(world: World, entity: Entity): boolean {
   return hidesEntities(world) && world.has(entity, Concealed);
 }
 
 /**
- * The `secrets` of an effect that tells where `entity` is. Those who do not see it now get the values of
- * `instead`, or with none, do not get the effect.
+ * Returns the `secrets` for an effect that would reveal where `entity` is. Players who cannot see the entity
+ * now get the values in `instead`. Without `instead`, they do not get the effect.
  */
 export function secretOf(world: World, entity: Entity | undefined, instead?: Secret["instead"]): Secret[] {
   const sight = sightOf(world);

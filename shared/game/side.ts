@@ -6,10 +6,13 @@ import type { World } from "../ecs/world.ts";
 /** Only a client's predicted world has it. */
 export const Predicting = hiddenResource("predicting", {});
 
-/** Whether this is a client's predicted world. It is for observers and commands, which have no `runIf`. */
+/**
+ * Whether this is a client's predicted world. Use it in observers and commands. For a system, use
+ * `runIf: onServer`.
+ */
 export const isPredicting = (world: World): boolean => world.getResource(Predicting) !== undefined;
 
-/** A run condition that keeps a system off the clients. */
+/** A run condition that is true only on the server. With `runIf: onServer`, clients do not predict a system. */
 export const onServer: Condition = system(
   "onServer",
   { predicting: optional(Predicting) },

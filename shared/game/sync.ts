@@ -4,37 +4,54 @@ import { normalized, type Quaternion, slerp } from "./quaternion.ts";
 import { show, suggest } from "../text/suggest.ts";
 import { warnOfUnknown } from "../text/warnings.ts";
 
-/** Who gets it: clients that see the entity, only the one that owns it, or all whatever they see. */
+/**
+ * Which clients get a synced value or an effect: those that can see its entity, only its owner, or everyone.
+ */
 export type Audience = "visible" | "owner" | "everyone";
 
 /**
- * Whose values the view takes from the predicted world: the player's own entities', all, or none.
- * With `none`, a different value from the server causes no rollback.
+ * Which entities the view draws with the predicted value of a component: the player's own, all, or none. With
+ * `none`, a different value from the server does not cause a rollback.
  */
 export type Prediction = "own" | "all" | "none";
 
+/** Options for `sync`. */
 export interface SyncOptions<F extends Fields = Fields> {
+  /** Which clients get it. The default is "visible". */
   readonly to?: Audience;
+  /**
+   * Which entities are drawn with their predicted value, with no delay. Use "all" for a ball that players
+   * push.
+   */
   readonly predict?: Prediction;
-  /** The fields that the view blends between ticks and patches. `true` is every fractional one. */
+  /**
+   * The fields that the view interpolates between ticks and patches. `true` means every `f32`, `f64` and
+   * `fixed` field.
+   */
   readonly interpolate?: boolean | readonly (keyof F & string)[];
-  /** Fields in radians, which blend the short way round. */
+  /** Fields that are angles in radians. They are interpolated the short way round. */
   readonly angles?: readonly (keyof F & string)[];
-  /** The four fields of a rotation in 3D, as `[x, y, z, w]`. They blend together, the short way round. */
+  /**
+   * The four fields of a 3D rotation, as `[x, y, z, w]`. They are interpolated together, the short way round.
+   */
   readonly quaternion?: readonly [keyof F & string, keyof F & string, keyof F & string, keyof F & string];
   /**
-   * For a position: a synced component, and its entity field that names what the entity stands on. The view
-   * draws a rider on its spot of that carrier, even when only one of the two is predicted.
+   * For a position: a synced component, and its entity field that says what this entity stands on. The view
+   * then draws a rider at the right spot on its carrier, even if only one of the two is predicted.
    */
   readonly carriedBy?: readonly [component: ComponentType, field: string];
-  /** A move longer than this between two ticks or patches is a teleport, and is not blended. */
+  /** A move longer than this between two ticks or patches is drawn as a jump, with no interpolation. */
   readonly teleport?: number;
-  /** Keep its recent past, for `rewind`. */
+  /** Keep its recent values, so that `rewind` can read them. */
   readonly rewind?: boolean;
-  /** An entity field. The entity with this component is seen and owned as that one is. */
+  /**
+   * The name of an entity field. An entity with this component has the same visibility and owner as the
+   * entity in that field.
+   */
   readonly follows?: keyof F & string;
 }
 
+/** What `sync` returns. */
 export interface SyncRule {
   readonly type: StoredType;
   readonly to: Audience;
@@ -58,7 +75,20 @@ export function checkAudience(name: string, to: Audience): void {
 
 const FRACTIONAL = ["f32", "f64", "fixed"];
 
-/** Says how a component or a resource is synced. One that is listed bare takes the defaults. */
+/**
+ * Sets how a component or a resource is sent to clients and drawn. Put the result in a game's `sync` list. A
+ * type that you list without `sync` uses the defaults.
+ *
+ * @example
+ * ```ts
+ * import { component, field, sync } from "rollcast";
+ *
+ * const Position = component("Position", { x: field.f32, y: field.f32 });
+ * const Hand = component("Hand", { cards: field.list(field.u8) });
+ *
+ * const rules = [sync(Position, { interpolate: true, teleport: 5 }), sync(Hand, { to: "owner" })];
+ * ```
+ */
 export function sync<F extends Fields>(type: StoredType<F>, options: NoInfer<SyncOptions<F>> = {}): SyncRule {
   if (type?.layout === undefined) throw new Error("only a component, a resource or a state can be synced");
   const { to = "visible", predict, angles = [], teleport = Infinity, rewind = false, follows } = options;
@@ -105,8 +135,8 @@ export function sync<F extends Fields>(type: StoredType<F>, options: NoInfer<Syn
 }
 
 /**
- * Like `follows`, for state that has no position of its own to be judged by. When its leader despawns, only
- * those who saw the leader last still get it.
+ * Like `sync` with `follows`, for state that has no position of its own. When the entity that it follows
+ * despawns, only the clients that last saw that entity still get it.
  */
 export function syncWithLeader<F extends Fields>(type: StoredType<F>, follows: keyof F & string): SyncRule {
   return { ...sync(type, { follows }), outlives: true };

@@ -6,16 +6,22 @@ import type { World } from "../ecs/world.ts";
 import { Cause } from "./cause.ts";
 import type { SyncRule } from "./sync.ts";
 
-/** Gives an entity, and its descendants, to a player. */
+/** Makes a player the owner of an entity and its descendants. */
 export const Owner = component("Owner", { player: field.entity });
 
-/** Whether `viewer` may see `entity`. A spectator is viewer 0. */
+/**
+ * A rule that picks entities for one player. For `visible`, it returns whether `viewer` may see `entity`. For
+ * a spectator, `viewer` is 0.
+ */
 export type Interest = (world: World, viewer: Entity, entity: Entity) => boolean;
 
 /** A world, or a snapshot of one that is read in place. */
 export type Readable = Pick<World, "get" | "isAlive">;
 
-/** An id that no entity has: slot 0, in a later generation. It stands in for one that is hidden or dead. */
+/**
+ * An id that no entity ever has: slot 0, in a later generation. It replaces the id of a hidden or dead
+ * entity.
+ */
 export const NOBODY = 0x100000;
 
 /** On the server, marks the entity of each player. */
@@ -83,7 +89,10 @@ export function trace(
   }
 }
 
-/** The nearest player or `Owner` on the way up from `entity`, or else its root. A player always owns itself. */
+/**
+ * Returns an entity's owner. It goes up from `entity` to the nearest player or `Owner`, and returns the root
+ * if it finds neither. A player always owns itself.
+ */
 export function ownerOf(world: World, entity: Entity): Entity {
   return trace(world, entity, []).owner;
 }

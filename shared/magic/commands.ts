@@ -17,7 +17,9 @@ const aim = field.optional(field.struct({ x: coordinate, y: coordinate }));
 /** A spell shows at once, even if one of its runes makes a secret roll. */
 const GUESSED = { predict: true };
 
+/** The commands that `magic` adds to a game. `client.cast` and `client.trigger` send two of them for you. */
 export const spellCommands = {
+  /** Casts a spell. */
   cast: command(
     "cast",
     { spell: name, targets, aim },
@@ -32,7 +34,7 @@ export const spellCommands = {
     GUESSED,
   ),
 
-  /** Lets go of a charged spell. With no aim and no targets, it goes as it was first aimed. */
+  /** Releases a charged spell. With no aim and no targets, it keeps its original aim. */
   release: command(
     "Rollcast_release",
     { targets, aim },
@@ -41,6 +43,7 @@ export const spellCommands = {
     GUESSED,
   ),
 
+  /** Fires an enchantment of this name on `source`. */
   trigger: command(
     "trigger",
     { source: field.entity, name, targets },
@@ -48,7 +51,10 @@ export const spellCommands = {
     GUESSED,
   ),
 
-  /** Ends the cast in progress. Given a spell, it ends only a cast of that, and its toggle and its running runes too. */
+  /**
+   * Ends the cast in progress. If you name a spell, it ends only a cast of that spell, and also its toggle
+   * and its running runes.
+   */
   cancel: command("cancel", { spell: field.optional(name) }, ({ world, player }, { spell: id }) => {
     const casting = inProgress(world, player)?.compiled.spell;
     if (casting && !casting.cancellable && (id ?? casting.id) === casting.id) {
@@ -58,7 +64,7 @@ export const spellCommands = {
     else cancelWhere(world, player, ({ spell }) => spell.id === id && spell.cancellable);
   }),
 
-  /** Replaces the spells of the last load. Only the server can issue it. */
+  /** Replaces the spells from the previous load. Only the server can issue it. */
   load: command(
     "loadSpells",
     { spells: field.data<readonly SpellData[]>([]) },

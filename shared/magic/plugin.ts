@@ -104,7 +104,25 @@ function attach(world: World, setup: Setup): void {
   watchLife(world, (entity) => !world.has(entity, body) || !!isDead?.(world, entity));
 }
 
-/** The plugin that brings spells and enchantments to a game, or to a plain `World`. Throws if a spell is wrong. */
+/**
+ * Returns the plugin that adds spells and enchantments to a game, or to a plain `World`. Throws if a spell is
+ * not valid.
+ *
+ * @example
+ * ```ts
+ * import { component, defineGame, Enchantable, field, magic, standardRunes } from "rollcast";
+ *
+ * const Health = component("Health", { current: field.f32.default(100), max: field.f32.default(100) });
+ * const zap = { id: "zap", name: "Zap", cooldown: 2, runes: [{ type: "damage", amount: 10 }] };
+ *
+ * export default defineGame({
+ *   name: "mages",
+ *   plugins: [magic({ plugins: [standardRunes({ health: Health })], spells: [zap] })],
+ *   sync: [Health],
+ *   onJoin: (world, { entity }) => world.insert(entity, Health, Enchantable),
+ * });
+ * ```
+ */
 export function magic(options?: MagicDefinition): GamePlugin;
 /** @hidden */
 export function magic(options?: MagicOptions): GamePlugin;

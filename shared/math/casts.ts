@@ -4,12 +4,13 @@ import { gapTo, sharedPoint, surface } from "./proximity.ts";
 import type { Sector, Shape } from "./shapes.ts";
 import { cross, dot, normalizeOrZero, scale, sub, tryDirection, type Vec2 } from "./vec2.ts";
 
+/** The first contact of a moving point or shape. */
 export interface Hit<V = Vec2> {
-  /** How much of the motion comes before the contact, from 0 to 1. */
+  /** How much of the motion is done at the contact, from 0 to 1. */
   readonly fraction: number;
-  /** The contact, on the shape that was hit. */
+  /** The point of contact, on the shape that was hit. */
   readonly point: V;
-  /** The unit vector out of the shape that was hit. */
+  /** The unit vector that points out of the shape that was hit. */
   readonly normal: V;
 }
 
@@ -121,7 +122,7 @@ export function castCircle(target: Shape, from: Vec2, motion: Vec2, radius: numb
   return castAt(outlineOf(target), from, motion, radius);
 }
 
-/** Where the segment from `from` to `from + motion` first meets `target`. */
+/** Returns where the segment from `from` to `from + motion` first hits `target`, or undefined if it misses. */
 export function rayCast(target: Shape, from: Vec2, motion: Vec2): Hit | undefined {
   checkMove(from, motion, 0);
   return castCircle(target, from, motion, 0);
@@ -134,7 +135,10 @@ function lead(mover: Outline, motion: Vec2, target: Outline): Hit | undefined {
   return first;
 }
 
-/** Where `shape`, moving by `motion` without turning, first touches `target`. */
+/**
+ * Returns where `shape` first touches `target` as it moves by `motion` without turning, or undefined if it
+ * misses.
+ */
 export function shapeCast(shape: Shape, motion: Vec2, target: Shape): Hit | undefined {
   finite2("A motion", motion);
   if (shape.kind === "circle") return castCircle(target, shape.center, motion, shape.radius);

@@ -1,26 +1,38 @@
 import { demand, finite } from "./checks.ts";
-import { copies, type CurveValue, perAxis, type Plain } from "./curve-values.ts";
+import { copies, type CurveValue, perAxis, type Widened } from "./curve-values.ts";
 import * as easings from "./easings.ts";
 
+/**
+ * The name of an easing in `ease`, such as "cubicOut". It excludes `steps` and `cubicBezier`, which take
+ * arguments.
+ */
 export type EaseName = keyof typeof easings;
 
+/** A value at a time, for `curves.keyframes`. */
 export interface Keyframe<V> {
   readonly time: number;
   readonly value: V;
-  /** How it goes on to the next keyframe. By default, `"linear"`. */
+  /** The easing from this keyframe to the next. The default is `"linear"`. */
   readonly ease?: EaseName;
 }
 
+/** What `curves.keyframes` returns. */
 export type Keyframes<V> = Readonly<{ kind: "keyframes"; keys: readonly Required<Keyframe<V>>[] }>;
 
-/** Cubic Bézier segments, end to end: a start, and then two control points and an end for each. */
+/**
+ * A chain of cubic Bézier segments. `points` has the start, and then two control points and an end for each
+ * segment.
+ */
 export type Spline<V> = Readonly<{ kind: "spline"; points: readonly V[] }>;
 
-/** A value that changes with time. It is plain data, so it survives JSON and fits in a `field.data`. */
+/**
+ * A value that changes with time. Read it with `curves.sample`. It is plain data, so you can store it as JSON
+ * or in a `field.data`.
+ */
 export type Curve<V extends CurveValue = CurveValue> = Keyframes<V> | Spline<V>;
 
-/** Goes through each value at its time. Two keyframes at one time make a jump. */
-export function keyframes<V extends CurveValue>(frames: readonly Keyframe<V>[]): Keyframes<Plain<V>> {
+/** Makes a curve that passes through each value at its time. Two keyframes at the same time make a jump. */
+export function keyframes<V extends CurveValue>(frames: readonly Keyframe<V>[]): Keyframes<Widened<V>> {
   demand(frames.length > 0, "The number of keyframes", "1 or more", frames.length);
   const values = copies(frames.map(({ value }) => value));
   const keys = frames.map(({ time, ease = "linear" }, i) => {
@@ -37,8 +49,11 @@ export function keyframes<V extends CurveValue>(frames: readonly Keyframe<V>[]):
   return Object.freeze({ kind: "keyframes", keys: Object.freeze(keys) });
 }
 
-/** Takes 3 points for a quadratic curve, or 4 for a cubic one and 3 more for each further segment. */
-export function bezier<V extends CurveValue>(points: readonly V[]): Spline<Plain<V>> {
+/**
+ * Makes a Bézier spline. Give 3 points for a quadratic curve, or 4 for a cubic curve and 3 more for each
+ * extra segment.
+ */
+export function bezier<V extends CurveValue>(points: readonly V[]): Spline<Widened<V>> {
   const count = points.length;
   demand(
     count === 3 || (count > 1 && count % 3 === 1),
@@ -53,11 +68,14 @@ export function bezier<V extends CurveValue>(points: readonly V[]): Spline<Plain
   return bezier([a, control(a), control(c), c]);
 }
 
-/** Goes through each point. Its velocity there is the point's tangent, in units for each segment. */
+/**
+ * Makes a spline that passes through each point. Its velocity there is the point's tangent, in units per
+ * segment.
+ */
 export function hermite<V extends CurveValue>(
   points: readonly V[],
   tangents: readonly V[],
-): Spline<Plain<V>> {
+): Spline<Widened<V>> {
   checkPoints(points);
   demand(tangents.length === points.length, "The number of tangents", "that of the points", tangents.length);
   copies([...points, ...tangents]);
@@ -78,7 +96,7 @@ function fromNeighbours<V extends CurveValue>(
   points: readonly V[],
   closed: boolean,
   knot: (before: number, own: number, after: number) => number,
-): Spline<Plain<V>> {
+): Spline<Widened<V>> {
   checkPoints(points);
   const count = points.length;
   const [knots, tangents]: [V[], V[]] = [[], []];
@@ -91,18 +109,21 @@ function fromNeighbours<V extends CurveValue>(
   return hermite(knots, tangents);
 }
 
-/** Goes smoothly through each point. A `closed` one comes back to the first. */
+/** Makes a spline that passes smoothly through each point. A `closed` one returns to the first point. */
 export function catmullRom<V extends CurveValue>(
   points: readonly V[],
   { closed = false }: { closed?: boolean } = {},
-): Spline<Plain<V>> {
+): Spline<Widened<V>> {
   return fromNeighbours(points, closed, (_, own) => own);
 }
 
-/** Smoother still, but it only passes near the points. An open one starts at the first and ends at the last. */
+/**
+ * Makes a spline that is smoother than `catmullRom`, but only passes near the points. An open one starts at
+ * the first point and ends at the last.
+ */
 export function bSpline<V extends CurveValue>(
   points: readonly V[],
   { closed = false }: { closed?: boolean } = {},
-): Spline<Plain<V>> {
+): Spline<Widened<V>> {
   return fromNeighbours(points, closed, (before, own, after) => (before + 4 * own + after) / 6);
 }

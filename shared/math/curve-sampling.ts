@@ -43,7 +43,10 @@ function onSegment<V extends CurveValue>(
   );
 }
 
-/** The value at a time. A spline's time runs from 0 to 1. Before its start and after its end, a curve stands still. */
+/**
+ * Returns a curve's value at a time. A spline's time runs from 0 to 1. Before its start and after its end, a
+ * curve keeps its nearest value.
+ */
 export function sample<V extends CurveValue>(curve: Curve<V>, time: number): V {
   if (curve.kind === "keyframes") return sampleKeys(curve, finite("A curve's time", time));
   return onSegment(curve, time, (a, b, c, d, s) => {
@@ -52,7 +55,7 @@ export function sample<V extends CurveValue>(curve: Curve<V>, time: number): V {
   });
 }
 
-/** How fast `sample` changes with `t`. Outside 0 to 1, it is that of the nearer end. */
+/** Returns how fast `sample` changes with `t`. Outside 0 to 1, it returns the velocity at the nearer end. */
 export function velocity<V extends CurveValue>(spline: Spline<V>, t: number): V {
   return onSegment(
     spline,
@@ -82,12 +85,15 @@ function lengthsOf(spline: Spline<CurveValue>): readonly number[] {
   return table;
 }
 
+/** Returns the distance along a spline, from its start to its end. */
 export function length(spline: Spline<CurveValue>): number {
   const table = lengthsOf(spline);
   return table[table.length - 1];
 }
 
-/** The time at which a spline has covered `distance`. Sample there to move at a steady speed. */
+/**
+ * Returns the time at which a spline has covered `distance`. Sample at that time to move at a constant speed.
+ */
 export function timeAt(spline: Spline<CurveValue>, distance: number): number {
   const table = lengthsOf(spline);
   const count = table.length - 1;
@@ -103,13 +109,13 @@ export function timeAt(spline: Spline<CurveValue>, distance: number): number {
   return root > 0 ? lerp(from, to, Math.min(1, (2 * share) / root)) : from;
 }
 
-/** A time that starts over at each `period`. */
+/** Wraps a time, so that it starts again from 0 after each `period`. */
 export function repeat(time: number, period = 1): number {
   const rest = finite("A time", time) % positive("A period", period);
   return rest < 0 ? rest + period : rest;
 }
 
-/** A time that goes from 0 to `period`, back to 0, and so on. */
+/** Wraps a time, so that it goes from 0 to `period`, back to 0, and so on. */
 export function pingPong(time: number, period = 1): number {
   const rest = repeat(time, 2 * positive("A period", period));
   return rest > period ? 2 * period - rest : rest;

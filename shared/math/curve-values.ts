@@ -3,11 +3,11 @@ import { hypot } from "./scalar.ts";
 import type { Vec2 } from "./vec2.ts";
 import type { Vec3 } from "./vec3.ts";
 
-/** What a curve can go through. */
+/** The types of value that a curve can have. */
 export type CurveValue = number | Vec2 | Vec3;
 
 /** A value's own type without its literals and its other fields. */
-export type Plain<V> = V extends number ? number : V extends Vec3 ? Vec3 : Vec2;
+export type Widened<V> = V extends number ? number : V extends Vec3 ? Vec3 : Vec2;
 
 /** Applies `formula` to each coordinate. `pick` gives that coordinate of any value. */
 export function perAxis<V extends CurveValue>(like: V, formula: (pick: (value: V) => number) => number): V {
@@ -24,7 +24,7 @@ export function sizeOf(value: CurveValue): number {
 const axesOf = (value: CurveValue): number => (typeof value === "number" ? 1 : "z" in Object(value) ? 3 : 2);
 
 /** Frozen copies. Throws unless all are finite, and of the kind of the first. */
-export function copies<V extends CurveValue>(values: readonly V[]): Plain<V>[] {
+export function copies<V extends CurveValue>(values: readonly V[]): Widened<V>[] {
   const axes = axesOf(values[0]);
   return values.map((value, i) => {
     const name = `Value ${i} of a curve`;
@@ -35,6 +35,6 @@ export function copies<V extends CurveValue>(values: readonly V[]): Plain<V>[] {
       kind,
       JSON.stringify(value),
     );
-    return Object.freeze(perAxis(value, (pick) => finite(name, pick(value)))) as unknown as Plain<V>;
+    return Object.freeze(perAxis(value, (pick) => finite(name, pick(value)))) as unknown as Widened<V>;
   });
 }

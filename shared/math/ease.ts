@@ -2,13 +2,13 @@ import { demand, finite } from "./checks.ts";
 
 export * from "./easings.ts";
 
-/** Rises in `count` equal jumps, each at the end of its share of the time. */
+/** Returns an easing that rises in `count` equal jumps. Each jump comes at the end of its interval. */
 export function steps(count: number): (t: number) => number {
   demand(Number.isInteger(count) && count > 0, "The number of steps", "a whole number above 0", count);
   return (t) => (t <= 0 ? 0 : t >= 1 ? 1 : Math.floor(t * count) / count);
 }
 
-/** The easing that CSS calls `cubic-bezier`. */
+/** Returns the easing that CSS calls `cubic-bezier`. */
 export function cubicBezier(x1: number, y1: number, x2: number, y2: number): (t: number) => number {
   for (const x of [x1, x2]) demand(x >= 0 && x <= 1, "A control point's x", "from 0 to 1", x);
   for (const y of [y1, y2]) finite("A control point's y", y);

@@ -8,10 +8,12 @@ import { clamp } from "./scalar.ts";
 import { skinAt, slideWith, wayOut } from "./sliding.ts";
 import { add, distance, dot, length, scale, sub, tryDirection, type Vec3 } from "./vec3.ts";
 
+/** A 3D shape, from `geometry3.sphere`. */
 export type Sphere = Readonly<{ kind: "sphere"; center: Vec3; radius: number }>;
+/** An axis-aligned 3D shape, from `geometry3.box`. */
 export type Box = Readonly<{ kind: "box"; center: Vec3; size: Vec3 }>;
 
-/** A solid shape at a place in space, surface included. It is plain data, and survives JSON. */
+/** A solid 3D shape with a position. It includes its surface. It is plain data, so you can store it as JSON. */
 export type Shape3 = Sphere | Box;
 
 const ZERO: Vec3 = { x: 0, y: 0, z: 0 };
@@ -20,11 +22,12 @@ const halfOf = (shape: Shape3): Vec3 => (shape.kind === "box" ? scale(shape.size
 const radiusOf = (shape: Shape3): number => (shape.kind === "box" ? 0 : shape.radius);
 const ball = (center: Vec3, radius: number): Sphere => ({ kind: "sphere", center, radius });
 
+/** Makes a sphere. */
 export function sphere(center: Vec3, radius: number): Sphere {
   return ball(finite3("A sphere's center", center), notNegative("A sphere's radius", radius));
 }
 
-/** An axis-aligned box. `size` is its whole extent along each axis. */
+/** Makes an axis-aligned box. `size` is its full size along each axis. */
 export function box(center: Vec3, size: Vec3): Box {
   const copy = finite3("A box's size", size);
   positive("A box's size", Math.min(size.x, size.y, size.z));
@@ -80,7 +83,7 @@ export function contains(shape: Shape3, point: Vec3): boolean {
   return overlaps(ball(point, 0), shape);
 }
 
-/** The point of `shape` nearest to `point`: `point` itself if that is inside. */
+/** Returns the point of `shape` that is nearest to `point`. That is `point` itself if it is inside. */
 export function closestPoint(shape: Shape3, point: Vec3): Vec3 {
   if (contains(shape, point)) return { x: point.x, y: point.y, z: point.z };
   return surfacePoint(shape, outward(halfOf(shape), sub(point, shape.center)), point);
@@ -108,12 +111,12 @@ function cast(shape: Shape3, motion: Vec3, target: Shape3): Hit<Vec3> | undefine
   return undefined;
 }
 
-/** Where `shape`, moving by `motion`, first touches `target`. */
+/** Returns where `shape` first touches `target` as it moves by `motion`, or undefined if it misses. */
 export function shapeCast(shape: Shape3, motion: Vec3, target: Shape3): Hit<Vec3> | undefined {
   return cast(shape, finite3("A motion", motion), target);
 }
 
-/** Where the segment from `from` to `from + motion` first meets `target`. */
+/** Returns where the segment from `from` to `from + motion` first hits `target`, or undefined if it misses. */
 export function rayCast(target: Shape3, from: Vec3, motion: Vec3): Hit<Vec3> | undefined {
   return sweep([target], from, motion, 0);
 }
@@ -123,7 +126,10 @@ function checkMove3(from: Vec3, motion: Vec3, radius: number): void {
   finite("The z of a move", from.z + motion.z);
 }
 
-/** The first hit of a sphere that moves from `from` by `motion`, however fast. One that starts in contact hits at 0. */
+/**
+ * Returns the first wall hit of a sphere that moves from `from` by `motion`, at any speed. If it starts in
+ * contact, the hit's `fraction` is 0.
+ */
 export function sweep(
   walls: readonly Shape3[],
   from: Vec3,
@@ -142,7 +148,10 @@ export function lineOfSight(walls: readonly Shape3[], a: Vec3, b: Vec3): boolean
   return !sweep(walls, a, sub(b, a), 0);
 }
 
-/** Where a sphere ends up that tries to move by `motion` and slides along walls, as `geometry.slide` does. */
+/**
+ * Moves a sphere by `motion`, sliding along walls, and returns its new position. It works like
+ * `geometry.slide`.
+ */
 export function slide(walls: readonly Shape3[], from: Vec3, motion: Vec3, radius: number): Vec3 {
   checkMove3(from, motion, radius);
   const unmet = [...walls];

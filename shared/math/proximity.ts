@@ -84,7 +84,7 @@ export function contains(shape: Shape, point: Vec2): boolean {
   return gapTo(outlineOf(shape), point) <= 0;
 }
 
-/** The point of `shape` nearest to `point`: `point` itself if that is inside. */
+/** Returns the point of `shape` that is nearest to `point`. That is `point` itself if it is inside. */
 export function closestPoint(shape: Shape, point: Vec2): Vec2 {
   const nearest = surface(outlineOf(shape), point);
   return nearest.gap > 0 ? nearest.point : { x: point.x, y: point.y };

@@ -1,6 +1,6 @@
 import { powerOfTwo } from "./precision.ts";
 
-/** The length of (x, y, z), with no overflow or underflow on the way. */
+/** The length of (x, y, z), without intermediate overflow or underflow. */
 export function hypot(x: number, y: number, z = 0): number {
   const squared = x * x + y * y + z * z;
   if (squared > 1e-280 && squared < Infinity) return Math.sqrt(squared);
@@ -13,12 +13,12 @@ export function hypot(x: number, y: number, z = 0): number {
   return Math.sqrt(x * x + y * y + z * z) / scale;
 }
 
-/** The number from `min` to `max` that is nearest to `value`. NaN stays NaN. */
+/** Limits `value` to the range from `min` to `max`. NaN stays NaN. */
 export function clamp(value: number, min: number, max: number): number {
   return value < min ? min : value > max ? max : value;
 }
 
-/** Exactly `from` at 0 and `to` at 1. `t` is not clamped. */
+/** Interpolates linearly. The result is exactly `from` at 0 and `to` at 1. `t` is not clamped. */
 export function lerp(from: number, to: number, t: number): number {
   return t === 1 ? to : from + (to - from) * t;
 }

@@ -2,8 +2,9 @@ import { demand, finite, finite2, notNegative, positive } from "./checks.ts";
 import { hypot } from "./scalar.ts";
 import { add, cross, direction, distance, fromAngle, lerp, normalizeOrZero, sub, type Vec2 } from "./vec2.ts";
 
+/** A 2D shape, from `geometry.circle`. */
 export type Circle = Readonly<{ kind: "circle"; center: Vec2; radius: number }>;
-/** `axis` is the unit vector along the width. */
+/** A 2D shape, from `geometry.rectangle`. `axis` is the unit vector along its width. */
 export type Rectangle = Readonly<{
   kind: "rectangle";
   center: Vec2;
@@ -11,20 +12,26 @@ export type Rectangle = Readonly<{
   height: number;
   axis: Vec2;
 }>;
+/** A 2D shape, from `geometry.capsule`: a segment with a radius. */
 export type Capsule = Readonly<{ kind: "capsule"; a: Vec2; b: Vec2; radius: number }>;
-/** `facing` is a unit vector. `spread` holds the cosine and sine of half the opening. */
+/**
+ * A slice of a circle, from `geometry.sector`. `facing` is a unit vector. `spread` holds the cosine and sine
+ * of half its angle.
+ */
 export type Sector = Readonly<{ kind: "sector"; center: Vec2; radius: number; facing: Vec2; spread: Vec2 }>;
-/** Convex and anticlockwise. */
+/** A convex 2D shape, from `geometry.polygon`. Its points go anticlockwise. */
 export type Polygon = Readonly<{ kind: "polygon"; points: readonly Vec2[] }>;
 
-/** A solid shape at a place in the plane, edge included. It is plain data, and survives JSON. */
+/** A solid 2D shape with a position. It includes its edge. It is plain data, so you can store it as JSON. */
 export type Shape = Circle | Rectangle | Capsule | Sector | Polygon;
 
+/** An axis-aligned box, from `geometry.bounds`. */
 export interface Bounds {
   readonly min: Vec2;
   readonly max: Vec2;
 }
 
+/** Makes a circle. */
 export function circle(center: Vec2, radius: number): Circle {
   return {
     kind: "circle",
@@ -33,7 +40,7 @@ export function circle(center: Vec2, radius: number): Circle {
   };
 }
 
-/** `angle` turns it about its center, in radians. */
+/** Makes a rectangle. `angle` rotates it about its center, in radians. */
 export function rectangle(center: Vec2, width: number, height: number, angle = 0): Rectangle {
   return {
     kind: "rectangle",
@@ -44,7 +51,7 @@ export function rectangle(center: Vec2, width: number, height: number, angle = 0
   };
 }
 
-/** Every point within `radius` of the segment from `a` to `b`. */
+/** Makes a capsule: every point within `radius` of the segment from `a` to `b`. */
 export function capsule(a: Vec2, b: Vec2, radius: number): Capsule {
   return {
     kind: "capsule",
@@ -54,7 +61,7 @@ export function capsule(a: Vec2, b: Vec2, radius: number): Capsule {
   };
 }
 
-/** A slice of a circle that opens by `angle` radians in all, half to each side of `facing`. */
+/** Makes a slice of a circle. It is `angle` radians wide, with half on each side of `facing`. */
 export function sector(center: Vec2, radius: number, facing: Vec2, angle: number): Sector {
   demand(angle > 0 && angle <= 2 * Math.PI, "A sector's angle", "above 0 and at most 2π radians", angle);
   return {
@@ -66,7 +73,7 @@ export function sector(center: Vec2, radius: number, facing: Vec2, angle: number
   };
 }
 
-/** Takes the corners of a convex polygon, in order either way round. */
+/** Makes a convex polygon from its corners, in clockwise or anticlockwise order. */
 export function polygon(corners: readonly Vec2[]): Polygon {
   demand(corners.length >= 3, "A polygon's number of corners", "3 or more", corners.length);
   const points = corners.map((corner) => finite2("A polygon's corner", corner));
@@ -120,7 +127,10 @@ export function bounds(shape: Shape): Bounds {
   };
 }
 
-/** A circle around `shape`. A sector gives its own circle, and a polygon one about the middle of its bounds. */
+/**
+ * Returns a circle that contains `shape`. For a sector it is the sector's own circle. For a polygon it is
+ * centered on the polygon's bounds.
+ */
 export function boundingCircle(shape: Shape): Circle {
   switch (shape.kind) {
     case "rectangle":

@@ -29,12 +29,16 @@ interface Ranked {
   readonly rank: number;
 }
 
+/** Options for `SpatialIndex.nearest`. */
 export interface NearestOptions {
-  /** The most ids to give. Default 1. */
+  /** The most ids to return. The default is 1. */
   readonly count?: number;
-  /** Leaves out circles whose edge is further than this. */
+  /** Skip circles whose edge is further away than this. */
   readonly maxDistance?: number;
-  /** Leaves out the ids that it refuses. It must be pure: which ids it is asked about is not fixed. */
+  /**
+   * Skip ids for which this returns false. It must have no side effects, because which ids it is called for
+   * may vary.
+   */
   readonly filter?: (id: number) => boolean;
 }
 
@@ -89,8 +93,11 @@ function leastGap(branch: Branch, point: Vec2, halfX = 0, halfY = 0): number {
 }
 
 /**
- * Finds circles by place. When most have moved, clear it and fill it again. Results are ordered by the query's own measure,
- * then by x, y, radius and id, so the order of insertion never shows. No query looks at an entry twice.
+ * Finds circles by position, for fast collision and range checks. When most circles have moved, clear the
+ * index and fill it again.
+ *
+ * Each search sorts its results by its own measure, and then by x, y, radius and id. So the order of
+ * insertion never affects a result. A search looks at each entry at most once.
  */
 export class SpatialIndex {
   #entries: Entry[] = [];
@@ -108,7 +115,7 @@ export class SpatialIndex {
     this.#tree = undefined;
   }
 
-  /** An id that is inserted twice is two circles, and can be found twice. */
+  /** Adds a circle. If you insert an id twice, it has two circles, and a search can return it twice. */
   insert(id: number, center: Vec2, radius: number): void {
     const entry = {
       id: finite("An id", id),
@@ -121,7 +128,7 @@ export class SpatialIndex {
     if (this.#byId) enter(this.#byId, entry);
   }
 
-  /** Takes out every circle with this id. To move a few circles, remove them and insert them again. */
+  /** Removes every circle with this id. To move a few circles, remove them and insert them again. */
   remove(id: number): void {
     if (!this.#byId) {
       this.#byId = new Map();
@@ -134,7 +141,10 @@ export class SpatialIndex {
     this.#byId.delete(id);
   }
 
-  /** The ids of the circles that touch `shape`, nearest first to the center of its bounding circle. */
+  /**
+   * Returns the ids of the circles that touch `shape`. Those nearest to the center of its bounding circle
+   * come first.
+   */
   overlapping(shape: Shape): number[] {
     const outline = outlineOf(shape);
     const { center, radius } = boundingCircle(shape);
@@ -154,7 +164,10 @@ export class SpatialIndex {
     return found.sort(compare).map(({ entry }) => entry.id);
   }
 
-  /** The ids of the circles whose edges are nearest to `point`, nearest first. Inside a circle, deeper is nearer. */
+  /**
+   * Returns the ids of the circles whose edges are nearest to `point`, nearest first. If the point is inside
+   * a circle, deeper counts as nearer.
+   */
   nearest(point: Vec2, { count = 1, maxDistance = Infinity, filter }: NearestOptions = {}): number[] {
     finite2("A point", point);
     demand(count >= 0 && Math.floor(count) === count, "count", "a whole number, 0 or more", count);
@@ -177,7 +190,7 @@ export class SpatialIndex {
     return best().map(({ entry }) => entry.id);
   }
 
-  /** Every circle that a moving circle touches on its way, earliest first. */
+  /** Returns every circle that a moving circle touches, earliest first. */
   sweep(from: Vec2, motion: Vec2, radius: number): (Hit & { readonly id: number })[] {
     checkMove(from, motion, radius);
     const middle = { x: from.x + motion.x / 2, y: from.y + motion.y / 2 };

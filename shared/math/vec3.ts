@@ -1,30 +1,40 @@
 import { hypot, lerp as lerpNumber } from "./scalar.ts";
 
-/** Any object with these fields will do. No function here changes its arguments. */
+/** A 3D vector: any object with `x`, `y` and `z`. The `vec3` functions never change their arguments. */
 export interface Vec3 {
   readonly x: number;
   readonly y: number;
   readonly z: number;
 }
 
+/** Returns `a + b`. */
 export const add = (a: Vec3, b: Vec3): Vec3 => ({ x: a.x + b.x, y: a.y + b.y, z: a.z + b.z });
+/** Returns `a - b`. */
 export const sub = (a: Vec3, b: Vec3): Vec3 => ({ x: a.x - b.x, y: a.y - b.y, z: a.z - b.z });
+/** Multiplies a vector by a number. */
 export const scale = (v: Vec3, factor: number): Vec3 => ({
   x: v.x * factor,
   y: v.y * factor,
   z: v.z * factor,
 });
+/** The dot product. */
 export const dot = (a: Vec3, b: Vec3): number => a.x * b.x + a.y * b.y + a.z * b.z;
+/** The length of a vector. */
 export const length = (v: Vec3): number => hypot(v.x, v.y, v.z);
+/** The squared length, which is cheaper to compute than the length. */
 export const lengthSquared = (v: Vec3): number => dot(v, v);
+/** The distance between two points. */
 export const distance = (a: Vec3, b: Vec3): number => hypot(a.x - b.x, a.y - b.y, a.z - b.z);
 
-/** Exactly `from` at 0 and `to` at 1. `t` is not clamped. */
+/** Interpolates linearly. The result is exactly `from` at 0 and `to` at 1. `t` is not clamped. */
 export function lerp(from: Vec3, to: Vec3, t: number): Vec3 {
   return { x: lerpNumber(from.x, to.x, t), y: lerpNumber(from.y, to.y, t), z: lerpNumber(from.z, to.z, t) };
 }
 
-/** The unit vector along `v` and the length of `v`, or undefined if that is zero, infinite or NaN. */
+/**
+ * Returns the unit vector along `v` and the length of `v`. Returns undefined if the length is zero, infinite
+ * or NaN.
+ */
 export function tryDirection(v: Vec3): { direction: Vec3; length: number } | undefined {
   const size = length(v);
   if (!(size > 0 && size < Infinity)) return undefined;
@@ -33,7 +43,7 @@ export function tryDirection(v: Vec3): { direction: Vec3; length: number } | und
   return { direction: { x: v.x / size, y: v.y / size, z: v.z / size }, length: size };
 }
 
-/** As `tryDirection`, but throws a RangeError where that gives undefined. */
+/** Like `tryDirection`, but throws a RangeError instead of returning undefined. */
 export function direction(v: Vec3): { direction: Vec3; length: number } {
   const found = tryDirection(v);
   if (!found)
@@ -46,12 +56,12 @@ export function normalizeOrZero(v: Vec3): Vec3 {
   return tryDirection(v)?.direction ?? { x: 0, y: 0, z: 0 };
 }
 
-/** `v`, shortened to `max` if it is longer. An infinite or NaN vector gives zero. */
+/** Shortens `v` to `max` if it is longer. For an infinite or NaN vector, it returns zero. */
 export function clampLength(v: Vec3, max: number): Vec3 {
   return length(v) <= max ? { x: v.x, y: v.y, z: v.z } : scale(normalizeOrZero(v), Math.max(max, 0));
 }
 
-/** Right-handed: x cross y is z. */
+/** The right-handed cross product: x cross y is z. */
 export function cross(a: Vec3, b: Vec3): Vec3 {
   return { x: a.y * b.z - a.z * b.y, y: a.z * b.x - a.x * b.z, z: a.x * b.y - a.y * b.x };
 }

@@ -7,7 +7,10 @@ import { add, sub, type Vec2 } from "./vec2.ts";
 import type { Vec3 } from "./vec3.ts";
 import { indexOf, type WallIndex } from "./wall-index.ts";
 
-/** The first hit of a circle that moves from `from` by `motion`, however fast. One that starts in contact hits at 0. */
+/**
+ * Returns the first wall hit of a circle that moves from `from` by `motion`, at any speed. If it starts in
+ * contact, the hit's `fraction` is 0.
+ */
 export function sweep(walls: readonly Shape[], from: Vec2, motion: Vec2, radius: number): Hit | undefined {
   checkMove(from, motion, radius);
   return firstHit(indexOf(walls), from, motion, radius);
@@ -56,8 +59,9 @@ function slideNear(index: WallIndex, from: Vec2, goal: Vec2, radius: number, ski
 }
 
 /**
- * Where a circle ends up that tries to move from `from` by `motion`, and slides along the walls in its way.
- * It keeps a small gap, so the result may be rounded to 1/1024 or to float32. One that starts in a wall is pushed out.
+ * Moves a circle from `from` by `motion`, sliding along walls, and returns its new position. A circle that
+ * starts inside a wall is pushed out. It keeps a small gap, so you can safely round the result to 1/1024 or
+ * to float32.
  */
 export function slide(walls: readonly Shape[], from: Vec2, motion: Vec2, radius: number): Vec2 {
   checkMove(from, motion, radius);

@@ -33,28 +33,37 @@ import { Stepper } from "./stepping/stepper.ts";
 
 const DEFAULT_TELEPORT = 5;
 
-/** The step, which is in `postUpdate`. Order a system of that phase before it or after it. */
+/**
+ * The system set of the physics step, which runs in `postUpdate`. Use it to order your own systems in that
+ * phase.
+ */
 export const PhysicsSystems = systemSet("Rollcast_PhysicsSystems");
 
-/** A plugin for a game's `plugins`, with its components and its functions. */
+/**
+ * What `physics2d` and `physics3d` resolve with: a plugin for a game's `plugins`, with its components and
+ * functions.
+ */
 export interface Physics<S extends Space = Space, Name extends string = never>
   extends GamePlugin, PhysicsTypes<S, Name> {
-  /** Changes a dynamic body's or a character's velocity at once. With `at`, a point in the world, it turns a body too. */
+  /**
+   * Changes the velocity of a dynamic body or a character at once. With `at`, a point in world coordinates,
+   * it also spins a body.
+   */
   applyImpulse(world: World, entity: Entity, impulse: S["vector"], at?: S["vector"]): void;
-  /** Pushes for one tick. Call it in each tick for which the force lasts. */
+  /** Applies a force for one tick. Call it in every tick for as long as the force lasts. */
   applyForce(world: World, entity: Entity, force: S["vector"], at?: S["vector"]): void;
-  /** Turns a dynamic body for one tick. */
+  /** Applies a torque to a dynamic body for one tick. */
   applyTorque(world: World, entity: Entity, torque: S["spin"]): void;
-  /** The value of a `Joint` between two bodies as they stand now. Spawn it as an entity of its own. */
+  /** Returns a `Joint` that joins two bodies in their current positions. Spawn it as an entity of its own. */
   joint(world: World, options: JointOptions<S>): ComponentValue;
-  /** The first collider on the line from `from` to `from + motion`. */
+  /** Returns the first collider on the line from `from` to `from + motion`. */
   castRay(
     world: World,
     from: S["vector"],
     motion: S["vector"],
     search?: SearchOptions,
   ): PhysicsHit<S> | undefined;
-  /** The first collider that a shape meets as it moves from `from` by `motion`. */
+  /** Returns the first collider that a shape hits as it moves from `from` by `motion`. */
   castShape(
     world: World,
     shape: ProbeShape<S, Name>,
@@ -62,9 +71,14 @@ export interface Physics<S extends Space = Space, Name extends string = never>
     motion: S["vector"],
     search?: SearchOptions,
   ): PhysicsHit<S> | undefined;
-  /** The colliders that a shape at `at` overlaps, in an order that is the same on both sides. */
+  /**
+   * Returns the colliders that a shape at `at` overlaps. The order is the same on the client and the server.
+   */
   overlaps(world: World, shape: ProbeShape<S, Name>, at: S["vector"], search?: SearchOptions): Entity[];
-  /** For the `space` option of `magic`: fixed colliders are walls, bodies can be hit, and a push is an impulse. */
+  /**
+   * Returns a value for the `space` option of `magic`. Fixed colliders are then walls, spells can hit bodies,
+   * and a push is an impulse.
+   */
   space(options?: MagicSpaceOptions): MagicSpace;
 }
 
@@ -154,7 +168,24 @@ async function physics(
   return plugin;
 }
 
-/** Makes a game's physics in 2D. `rapier` is the default export of `@dimforge/rapier2d-deterministic-compat`. */
+/**
+ * Makes a 2D physics plugin. `rapier` is the default export of `@dimforge/rapier2d-deterministic-compat`.
+ *
+ * @example
+ * ```ts
+ * import RAPIER from "@dimforge/rapier2d-deterministic-compat";
+ * import { defineGame } from "rollcast";
+ * import { physics2d } from "rollcast/physics";
+ *
+ * const physics = await physics2d(RAPIER, { gravity: { x: 0, y: 0 } });
+ *
+ * export default defineGame({
+ *   name: "marbles",
+ *   plugins: [physics],
+ *   onJoin: (world, { entity }) => world.insert(entity, physics.Body, physics.Collider({ shape: "ball" })),
+ * });
+ * ```
+ */
 export function physics2d<Name extends string = never>(
   rapier: RapierModule,
   options: PhysicsOptions<Space2d, Name> = {},
@@ -162,7 +193,24 @@ export function physics2d<Name extends string = never>(
   return physics(rapier, true, options) as Promise<Physics<Space2d, Name>>;
 }
 
-/** Makes a game's physics in 3D. `rapier` is the default export of `@dimforge/rapier3d-deterministic-compat`. */
+/**
+ * Makes a 3D physics plugin. `rapier` is the default export of `@dimforge/rapier3d-deterministic-compat`.
+ *
+ * @example
+ * ```ts
+ * import RAPIER from "@dimforge/rapier3d-deterministic-compat";
+ * import { World } from "rollcast";
+ * import { physics3d } from "rollcast/physics";
+ *
+ * const physics = await physics3d(RAPIER);
+ * const { Body, Collider, Position } = physics;
+ *
+ * const world = new World().addPlugins(physics);
+ * world.spawn(Collider({ shape: "box", width: 40, depth: 40 }));
+ * world.spawn(Body, Collider({ shape: "ball", bounce: 0.7 }), Position({ y: 3 }));
+ * world.runTick();
+ * ```
+ */
 export function physics3d<Name extends string = never>(
   rapier: RapierModule,
   options: PhysicsOptions<Space3d, Name> = {},

@@ -32,7 +32,10 @@ export function closest(word: string, known: Iterable<string>): string | undefin
   return best;
 }
 
-/** The tail of an error about an unknown word: a guess, or else the choices when they are few. */
+/**
+ * Returns the end of an error message about an unknown word: the closest known word, or else the choices if
+ * there are few.
+ */
 export function suggest(word: string, known: Iterable<string>): string {
   const choices = [...known];
   const guess = closest(word, choices);
@@ -40,7 +43,7 @@ export function suggest(word: string, known: Iterable<string>): string {
   return choices.length > 0 && choices.length <= 20 ? `; expected one of: ${choices.join(", ")}` : "";
 }
 
-/** A short, single-line rendering of untrusted data for an error message. */
+/** Returns a short, single-line form of untrusted data, for an error message. */
 export function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
   if (Array.isArray(value)) return "a list";

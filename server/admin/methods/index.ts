@@ -9,7 +9,10 @@ import { discover, registrySchema } from "./registry.ts";
 import { ROOM } from "./room.ts";
 import { WATCHES } from "./watches.ts";
 
-/** A game's own method. It changes the world only through `match.issue`, so that the change is recorded. */
+/**
+ * A custom JSON-RPC method for the admin port. Change the world only through `match.issue`, so that the
+ * change is recorded.
+ */
 export type RemoteMethod = (match: Match, params: unknown) => unknown;
 
 const OLDER_NAMES = new Map([

@@ -87,8 +87,9 @@ export function acceptRecord(fields: Fields, value: unknown, strict: boolean): R
 }
 
 /**
- * The value as the world stores it: rounded and frozen. Throws a `FieldError` if it does not fit.
- * `strict` is for data from outside, where a fraction for an integer or a missing field is a fault.
+ * Returns `value` as the world would store it: rounded and frozen. Throws a `FieldError` if it does not fit
+ * the type. Use `strict` for data from outside: a missing field, or a fraction for an integer, is then an
+ * error too.
  */
 export function acceptValue(type: FieldType, value: unknown, strict: boolean): unknown {
   switch (type.kind) {

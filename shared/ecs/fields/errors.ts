@@ -1,6 +1,6 @@
 import { show, suggest } from "../../text/suggest.ts";
 
-/** A value that its field does not take. The message starts with the path, as in `Health.current`. */
+/** Thrown when a value does not fit its field. The message starts with the path, such as `Health.current`. */
 export class FieldError extends Error {
   override readonly name = "FieldError";
   readonly path: readonly (string | number)[];
@@ -19,14 +19,15 @@ export function within(error: unknown, ...steps: (string | number)[]): unknown {
   return error instanceof FieldError ? new FieldError(error.problem, [...steps, ...error.path]) : error;
 }
 
+/** Returns the message of anything that was thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** Something failed inside a system, an observer or a rune. `cause` is what was thrown. */
+/** Reports that a system, an observer or a rune threw. `cause` is the original error. */
 export class SystemError extends Error {
   override readonly name = "SystemError";
-  /** The name of what was running. */
+  /** The name of the system, observer or rune that threw. */
   readonly system: string;
   readonly tick: number;
 

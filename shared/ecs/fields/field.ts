@@ -1,11 +1,14 @@
 import { acceptValue, NUMBER_RANGES } from "./accept.ts";
 
-/** `generation × 2^20 + slot`. An id is never 0, and a stale one never reaches a newer entity. */
+/**
+ * An entity's id: `generation × 2^20 + slot`. It is never 0. The id of a despawned entity never refers to a
+ * newer entity.
+ */
 export type Entity = number;
 
 export type NumberKind = "f32" | "f64" | "i8" | "u8" | "i16" | "u16" | "i32" | "u32" | "int";
 
-/** What a field holds, described for code that meets it at run time. */
+/** Describes a field's type at run time, for tools such as editors. */
 export type FieldType =
   | { readonly kind: NumberKind; readonly min: number; readonly max: number }
   | { readonly kind: "fixed"; readonly min: number; readonly max: number; readonly step: number }
@@ -16,22 +19,26 @@ export type FieldType =
   | { readonly kind: "optional"; readonly of: Field }
   | { readonly kind: "struct"; readonly fields: Fields };
 
+/** Field types by name, such as `{ x: field.f32, y: field.f32 }`. */
 export type Fields = Readonly<Record<string, Field>>;
 
-/** The plain object that a set of fields describes. */
+/** The type of the values of some fields. For `{ x: field.f32 }` it is `{ x: number }`. */
 export type Values<F extends Fields> = { -readonly [K in keyof F]: F[K]["initial"] };
 
 type DefaultedKeys<F extends Fields> = {
   [K in keyof F]: F[K]["hasDefault"] extends true ? K : never;
 }[keyof F];
 
-/** Like `Values`, but a field with a default may be left out. */
+/** Like `Values`, but fields that have a default are optional. */
 export type Given<F extends Fields> = Omit<Values<F>, DefaultedKeys<F>> & Partial<Values<F>>;
 
-/** The type of one value in a component, a resource, a message, a command or a rune. Immutable. */
+/**
+ * The type of one value in a component, a resource, a message, a command or a rune. Get one from `field`. A
+ * `Field` is immutable: each method returns a new one.
+ */
 export class Field<T = unknown, Defaulted extends boolean = boolean> {
   readonly type: FieldType;
-  /** The default if there is one, or else the type's zero. */
+  /** The default value, or the type's zero if there is no default. */
   readonly initial: T;
   readonly hasDefault: Defaulted;
   readonly description: string;
@@ -44,17 +51,17 @@ export class Field<T = unknown, Defaulted extends boolean = boolean> {
     this.description = description;
   }
 
-  /** The value to use when none is given. In a command or a rune, a field without one is required. */
+  /** Sets the default value. In a command or a rune, a field without a default is required. */
   default(value: T): Field<T, true> {
     return new Field(this.type, value, true, this.description);
   }
 
-  /** Text for editors and the inspector. */
+  /** Adds a description, which editors and the inspector show. */
   describe(description: string): Field<T, Defaulted> {
     return new Field(this.type, this.initial, this.hasDefault, description);
   }
 
-  /** Narrows a number to `min..max`, both included. */
+  /** Limits a number to the range from `min` to `max`, inclusive. */
   range(this: Field<number, Defaulted>, min: number, max = Infinity): Field<number, Defaulted> {
     if (!("min" in this.type)) throw new Error(`a ${this.type.kind} field has no range`);
     const type = { ...this.type, min: Math.max(min, this.type.min), max: Math.min(max, this.type.max) };
@@ -71,7 +78,10 @@ export class Field<T = unknown, Defaulted extends boolean = boolean> {
   }
 }
 
-/** A timer is when it started and how long it takes. It needs no ticking, so it is sent only once. */
+/**
+ * A timer's start and length. Make one with `time.timer`. It does not change as it runs, so it is sent only
+ * once.
+ */
 export interface Timer {
   readonly start: number;
   readonly seconds: number;
@@ -85,7 +95,10 @@ function number(kind: NumberKind): Field<number, false> {
   return new Field({ kind, min, max }, 0, false);
 }
 
-/** Checks a set of fields where it is declared, so that a slip does not surface far from its cause. */
+/**
+ * Throws if `fields` is not a valid set of fields. Call it where they are declared, so that the error points
+ * there.
+ */
 export function checkFields(owner: string, fields: Fields): void {
   for (const [key, value] of Object.entries(fields)) {
     if (!(value instanceof Field))
@@ -96,23 +109,46 @@ export function checkFields(owner: string, fields: Fields): void {
   }
 }
 
-/** The field types. A value is rounded to its type when it is written. */
+/**
+ * The field types, for components, resources, commands and effects. A value is rounded to its type when it is
+ * written.
+ *
+ * @example
+ * ```ts
+ * import { component, field } from "rollcast";
+ *
+ * const Hero = component("Hero", {
+ *   name: field.string.maxLength(20),
+ *   level: field.u8.range(1, 99).default(1),
+ *   role: field.enum("tank", "healer"),
+ *   items: field.list(field.entity),
+ * });
+ * ```
+ */
 export const field = {
+  /** A 32-bit float. */
   f32: number("f32"),
+  /** A 64-bit float, like a JavaScript number. */
   f64: number("f64"),
+  /** An integer from -128 to 127. */
   i8: number("i8"),
+  /** An integer from 0 to 255. */
   u8: number("u8"),
+  /** An integer from -32,768 to 32,767. */
   i16: number("i16"),
+  /** An integer from 0 to 65,535. */
   u16: number("u16"),
+  /** A signed 32-bit integer. */
   i32: number("i32"),
+  /** An unsigned 32-bit integer. */
   u32: number("u32"),
-  /** Any safe integer, such as a tick. Small ones are small on the wire. */
+  /** Any safe integer, such as a tick. Small values take fewer bytes to send. */
   int: number("int"),
   bool,
   string: new Field<string, false>({ kind: "string", max: Infinity }, "", false),
-  /** A reference, which clones and scenes remap. 0 is no entity. */
+  /** A reference to an entity, or 0 for none. Cloning and loading a scene update it to the new id. */
   entity: new Field<Entity, false>({ kind: "entity" }, 0, false),
-  /** Holds what `time.timer` gives. */
+  /** A timer, as `time.timer` returns it. */
   timer: new Field<Timer, false>(
     { kind: "struct", fields: { start: number("int"), seconds: number("f64").range(0), repeating: bool } },
     {},
@@ -129,7 +165,7 @@ export const field = {
     return new Field({ kind: "fixed", min: low, max: high, step }, Math.min(Math.max(0, low), high), false);
   },
 
-  /** One of a few names. The first is the zero. */
+  /** One of the given strings. The first is the initial value. */
   enum<const V extends readonly [string, ...string[]]>(...values: V): Field<V[number], false> {
     if (new Set(values).size !== values.length || values.length > 256) {
       throw new Error("an enum takes up to 256 names, each once");
@@ -137,7 +173,7 @@ export const field = {
     return new Field({ kind: "enum", values }, values[0], false);
   },
 
-  /** An immutable list: to change it, write a new one. */
+  /** An immutable list. To change it, write a new list. */
   list<T>(of: Field<T>): Field<readonly T[], false> {
     return new Field({ kind: "list", of, max: Infinity }, [], false);
   },
@@ -153,7 +189,10 @@ export const field = {
     return new Field({ kind: "optional", of }, null, true, of.description);
   },
 
-  /** Any JSON-like data, deeply frozen. Its shape is not checked, and entities in it are not remapped. */
+  /**
+   * Any JSON-like data, deeply frozen. Its shape is not checked. Clones and scenes do not update entity ids
+   * in it.
+   */
   data<T>(initial: T): Field<T, true> {
     return new Field({ kind: "data" }, initial, true);
   },

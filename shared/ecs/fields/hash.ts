@@ -4,6 +4,7 @@ const bits = new DataView(new ArrayBuffer(8));
 /** Stored objects are frozen, so a hash holds for as long as its object lives. */
 const known = new WeakMap<object, number>();
 
+/** Mixes a 32-bit integer into a hash, and returns the new hash. */
 export function mix(hash: number, word: number): number {
   const stirred = Math.imul(hash ^ word, 0x9e3779b1);
   return (Math.imul(stirred ^ (stirred >>> 15), 0x85ebca6b) ^ (stirred >>> 13)) + 0x6b43a9b5;
@@ -41,7 +42,7 @@ export function mixValue(hash: number, value: unknown): number {
   return mix(hash, own);
 }
 
-/** A 32-bit hash of plain data, the same on every engine. */
+/** Returns a 32-bit hash of plain data. It is the same on every JavaScript engine. */
 export function hashOf(value: unknown): number {
   return mixValue(0, value) >>> 0;
 }

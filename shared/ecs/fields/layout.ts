@@ -31,6 +31,7 @@ const ARRAYS: Partial<Record<FieldType["kind"], ArrayClass>> = {
 
 const BOOLEANS = [false, true];
 
+/** Throws if `name` is not a valid name. `role` says what is being named, for the error message. */
 export function checkName(role: string, name: string): void {
   if (typeof name !== "string" || !/^[A-Za-z]\w*$/.test(name) || name in Object.prototype) {
     throw new Error(`a ${role} cannot be named ${show(name)}; use letters, digits and "_", from a letter on`);

@@ -5,6 +5,7 @@ const MAX_DEPTH = 128;
 const LONE_SURROGATE = /\p{Surrogate}/gu;
 const sealed = new WeakSet<object>();
 
+/** Whether `value` is a plain object. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return (
     typeof value === "object" && value !== null && Object.prototype.toString.call(value) === "[object Object]"
@@ -16,7 +17,7 @@ export function wellFormed(text: string): string {
   return text.replace(LONE_SURROGATE, "\ufffd");
 }
 
-/** A deeply frozen copy of JSON-like data. Parts that came from this function are shared, not copied. */
+/** Returns a deeply frozen copy of JSON-like data. Parts that it has frozen before are shared, not copied. */
 export function sealData(value: unknown, depth = 0): unknown {
   if (value === null || typeof value === "boolean") return value;
   if (typeof value === "string") return wellFormed(value);
@@ -43,7 +44,7 @@ export function sealData(value: unknown, depth = 0): unknown {
   return copy;
 }
 
-/** Whether two pieces of plain data are equal throughout. */
+/** Whether two pieces of plain data are deeply equal. */
 export function sameData(a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return false;

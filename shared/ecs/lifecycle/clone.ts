@@ -4,11 +4,13 @@ import { checkKeys } from "../fields/errors.ts";
 import { mapRecordEntities } from "../fields/entity-references.ts";
 import type { World } from "../world.ts";
 
+/** Options for `world.clone`. */
 export interface CloneOptions {
-  /** Copy only these components, and what they require. */
+  /** Copy only these components, and the components that they require. */
   readonly allow?: readonly ComponentType[];
+  /** Do not copy these components. */
   readonly deny?: readonly ComponentType[];
-  /** Also clone all that would despawn with it, such as its descendants. */
+  /** Also clone every entity that would despawn with this one, such as its descendants. */
   readonly recursive?: boolean;
 }
 

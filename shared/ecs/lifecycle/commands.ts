@@ -15,8 +15,21 @@ import type { World } from "../world.ts";
 const MAX_FOLLOW_UPS = 100_000;
 
 /**
- * A system parameter whose changes wait for the next sync point. They apply in order. One that fails
- * changes nothing and goes to `world.onError`; the `try` forms let a missing entity pass in silence.
+ * A system parameter that defers changes to the world. They apply in order, at the next sync point. A change
+ * that fails does nothing, and its error goes to `world.onError`. The `try` methods ignore a missing entity.
+ *
+ * For an action that a player sends, see `command` instead.
+ *
+ * @example
+ * ```ts
+ * import { Commands, component, field, query, system } from "rollcast";
+ *
+ * const Health = component("Health", { current: field.f32 });
+ *
+ * const bury = system("bury", { all: query({ health: Health }), commands: Commands }, ({ all, commands }) => {
+ *   for (const { entity, health } of all) if (health.current <= 0) commands.despawn(entity);
+ * });
+ * ```
  */
 export class Commands {
   readonly #world: World;
@@ -35,7 +48,7 @@ export class Commands {
     return { value: access.queues[0] as Commands };
   }
 
-  /** Gives the id at once. The entity has no components until the commands apply. */
+  /** Returns the new id at once. The entity has no components until the commands apply. */
   spawn(...bundles: Bundle[]): Entity {
     return this.#reserve((world, entity) => world.insert(entity, bundles));
   }
@@ -117,7 +130,7 @@ export class Commands {
     this.queue((world) => world.runSystem(system, ...input));
   }
 
-  /** Defers any work that needs the whole world. */
+  /** Defers a function that needs the whole world. */
   queue(work: (world: World) => unknown): void {
     const queue = this.#queue;
     queue.push(work);

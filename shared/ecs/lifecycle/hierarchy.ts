@@ -12,13 +12,19 @@ const family = defineRelationship(
   { role: "a child", member: "child" },
 );
 
-/** Makes an entity the last child of `parent`. A dead parent or a cycle is refused. */
+/**
+ * Makes an entity the last child of `parent`. Inserting it throws if the parent is dead, or if it would make
+ * a cycle.
+ */
 export const ChildOf: Component<{ parent: Field<number, false> }, true> = family[0];
 
-/** An entity's children, in order. It follows `ChildOf`, and is absent when there are none. */
+/**
+ * An entity's children, in order. The world keeps it in step with `ChildOf`, and removes it when there are no
+ * children.
+ */
 export const Children = family[1];
 
-/** Walks over parents and children: `world.hierarchy`, or a system parameter. */
+/** Finds parents and children. Use `world.hierarchy`, or name this class as a system parameter. */
 export class Hierarchy {
   readonly #world: World;
   readonly #relation: Relation;
@@ -35,7 +41,10 @@ export class Hierarchy {
     return { value: world.hierarchy };
   }
 
-  /** The same walks over another relationship, where a parent is a target. A walk goes round a cycle only once. */
+  /**
+   * Returns a `Hierarchy` for another relationship, whose target counts as the parent. A cycle is followed
+   * only once.
+   */
   along(relationship: ComponentType): Hierarchy {
     if (relationship?.relation === undefined) throw wrongKind("side of a relationship", relationship);
     return new Hierarchy(this.#world, relationship.relation);
@@ -45,12 +54,12 @@ export class Hierarchy {
     return targetOf(this.#world, this.#relation, entity);
   }
 
-  /** In order. On a client, children that it cannot see are left out. */
+  /** Returns the children in order. On a client, children that it cannot see are left out. */
   children(entity: Entity): Entity[] {
     return listed(this.#world, this.#relation, entity).filter((child) => this.parent(child) === entity);
   }
 
-  /** The parent first, the root last. */
+  /** Returns the parent first and the root last. */
   ancestors(entity: Entity): Entity[] {
     const found = new Set<Entity>();
     for (let above = this.parent(entity); above !== undefined; above = this.parent(above)) {
@@ -63,7 +72,7 @@ export class Hierarchy {
     return [...found];
   }
 
-  /** The entity itself if it has no parent. */
+  /** Returns the top ancestor, or the entity itself if it has no parent. */
   root(entity: Entity): Entity {
     return this.ancestors(entity).at(-1) ?? entity;
   }
@@ -72,7 +81,7 @@ export class Hierarchy {
     return this.children(this.parent(entity) ?? 0).filter((sibling) => sibling !== entity);
   }
 
-  /** Breadth first, unless `order` says otherwise. */
+  /** Returns all descendants, breadth first by default. */
   descendants(entity: Entity, order: "breadth" | "depth" = "breadth"): Entity[] {
     const found: Entity[] = [];
     if (order === "breadth") {
@@ -88,7 +97,7 @@ export class Hierarchy {
     return found;
   }
 
-  /** The descendants that have no children, depth first. */
+  /** Returns the descendants that have no children, depth first. */
   leaves(entity: Entity): Entity[] {
     return this.descendants(entity, "depth").filter((below) => !this.#world.has(below, this.#relation.list));
   }

@@ -17,7 +17,10 @@ import type { Told } from "./reactions.ts";
 /** How deep hooks and observers may set each other off. */
 const MAX_CHAIN = 64;
 
-/** The global observers that are removed for now, by name. Being a resource, it rolls back, and can be synced and saved. */
+/**
+ * The names of the global observers that `world.removeObservers` has stopped. It is a resource, so it rolls
+ * back, and you can sync it and save it.
+ */
 export const RemovedObservers = resource("Rollcast_RemovedObservers", { names: field.list(field.string) });
 
 /** An entity's own observers, by name. They are data, so they end with it and a rollback brings them back. */

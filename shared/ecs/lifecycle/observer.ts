@@ -7,12 +7,30 @@ import type { World } from "../world.ts";
 
 const LIFECYCLE: readonly Lifecycle[] = ["add", "insert", "replace", "remove", "despawn"];
 
+/** An event's definition, as a parameter that takes any event. */
 export interface EventType<F extends Fields = Fields> extends RecordType<"event", F> {
   readonly bubbles: boolean;
 }
+/** What `event` returns. Call it with values to make an event for `world.trigger`. */
 export type Event<F extends Fields = Fields> = EventType<F> & Maker<EventType, F>;
 
-/** Defines an event, which runs its observers at once. One that `bubbles` goes on to each ancestor. */
+/**
+ * Defines an event. Triggering it runs its observers immediately. With `bubbles`, it then goes to each
+ * ancestor of its target.
+ *
+ * @example
+ * ```ts
+ * import { event, field, observer, World } from "rollcast";
+ *
+ * const Struck = event("Struck", { damage: field.f32 });
+ * const shatter = observer("shatter", Struck, ({ entity, data }, world) => {
+ *   if (data.damage > 10) world.despawn(entity);
+ * });
+ *
+ * const world = new World().addObservers(shatter);
+ * world.trigger(Struck({ damage: 25 }), world.spawn());
+ * ```
+ */
 export function event<F extends Fields = Record<never, never>>(
   name: string,
   fields: F = {} as F,
@@ -21,29 +39,33 @@ export function event<F extends Fields = Record<never, never>>(
   return defineRecord("event", name, fields, { bubbles });
 }
 
-/** What an observer is told. */
+/** The first argument of an observer. */
 export interface On<T> {
-  /** Where the event is now, or 0 if it has no target. */
+  /** The entity that the event has reached, or 0 if it has no target. */
   readonly entity: Entity;
-  /** Where the event started. */
+  /** The entity on which the event was triggered. */
   readonly target: Entity;
   /** The event's values, or the component's. */
   readonly data: T;
-  /** Keeps the event from bubbling further. */
+  /** Stops the event from bubbling further. */
   stop(): void;
 }
 
-/** What an observer of an event is told. */
+/** The first argument of an event's observer. */
 export interface OnEvent<T> extends On<T> {
-  /** Changes some of the event's values, for the observers that come after this one. */
+  /** Changes some of the event's values. Later observers see the new values. */
   change(values: Partial<T>): void;
 }
 
-/** What an observer of several components is told. A call that affects more than one runs it once, for the first. */
+/**
+ * The first argument of an observer that watches several components. If one call affects more than one of
+ * them, the observer runs once, for the first.
+ */
 export interface OnComponent extends On<Readonly<Record<string, unknown>>> {
   readonly component: ComponentType;
 }
 
+/** What `observer` returns. Add it with `world.addObservers`, or to one entity with `world.observe`. */
 export interface Observer {
   readonly kind: "observer";
   readonly name: string;
@@ -59,19 +81,19 @@ type Moment<F extends Fields> = { [M in Lifecycle]: Record<M, ComponentType<F>> 
 
 type MomentOfAny = { [M in Lifecycle]: Record<M, readonly ComponentType[]> }[Lifecycle];
 
-/** Defines an observer of an event. */
+/** Defines an observer: a function that runs immediately when an event is triggered. */
 export function observer<F extends Fields>(
   name: string,
   on: EventType<F>,
   run: (on: OnEvent<Readonly<Values<F>>>, world: World) => void,
 ): Observer;
-/** Defines an observer of a moment in the lives of several components, such as `{ add: [Burning, Frozen] }`. */
+/** Defines an observer of a lifecycle step of several components, such as `{ add: [Burning, Frozen] }`. */
 export function observer(
   name: string,
   on: MomentOfAny,
   run: (on: OnComponent, world: World) => void,
 ): Observer;
-/** Defines an observer of an event, or of a moment in a component's life, such as `{ add: Health }`. */
+/** Defines an observer of an event, or of a lifecycle step of one component, such as `{ add: Health }`. */
 export function observer<F extends Fields>(
   name: string,
   on: EventType<F> | Moment<F>,

@@ -6,14 +6,21 @@ import type { World } from "../world.ts";
 
 type List = readonly Entity[];
 
+/** Options for `relationship`. */
 export interface RelationshipOptions<Key extends string = string> {
-  /** The name of the field that holds the target. By default "target". */
+  /** The name of the field that holds the target. The default is "target". */
   readonly field?: Key;
-  /** Despawning a target despawns the entities that point at it, and a recursive clone copies them. Cycles are refused. */
+  /**
+   * Despawn the linked entities with their target, and copy them in a recursive clone. Cycles are then not
+   * allowed.
+   */
   readonly despawnTogether?: boolean;
 }
 
-/** The component that points at a target, and the target's list of the entities that point at it. */
+/**
+ * What `relationship` returns: the component that links to a target, and the target's list of linked
+ * entities.
+ */
 export type Relationship<Key extends string = string> = readonly [
   link: Component<Record<Key, Field<Entity, false>>, true>,
   list: Component<{ entities: Field<List, false> }, true>,
@@ -28,8 +35,21 @@ export interface Wording {
 }
 
 /**
- * Defines two components that always agree, whichever of them is inserted: a link to one target, and the target's list.
- * A link to a dead entity, or to the entity itself, is refused.
+ * Defines a relationship as two components: a link to one target, and the target's list of linked entities.
+ * Insert either one, and the world updates the other. A link to a dead entity, or to the entity itself,
+ * throws.
+ *
+ * @example
+ * ```ts
+ * import { relationship, World } from "rollcast";
+ *
+ * const [Follows, Followers] = relationship("Follows", "Followers");
+ *
+ * const world = new World();
+ * const leader = world.spawn();
+ * world.spawn(Follows({ target: leader }));
+ * console.log(world.get(leader, Followers)?.entities);
+ * ```
  */
 export function relationship<const Key extends string = "target">(
   name: string,

@@ -42,8 +42,9 @@ export interface Binding<T> {
   readonly after?: () => void;
 }
 
+/** A system parameter that gives the system a `T`. */
 export interface Param<T> {
-  /** Never set: it carries the type of what the system gets. */
+  /** Only for type inference. It is never set. @hidden */
   readonly provides?: T;
   /** @internal */
   bind(context: SystemContext): Binding<T>;

@@ -14,12 +14,27 @@ import type { Columns, Filter, Row, Term, Terms } from "./terms.ts";
 
 const FILTER_KEYS = ["with", "without", "added", "changed", "or"];
 
+/** What `query` returns. A system that has it as a parameter gets a `Query`. */
 export interface QueryType<T extends Terms = Terms> extends Param<Query<T>> {
   readonly terms: T;
   readonly filter: Filter;
 }
 
-/** Defines a query, for a system's parameters or for `world.select`. Each term becomes a key of its rows. */
+/**
+ * Defines a query, for a system's parameters or for `world.select`. Each row has `entity`, and one key for
+ * each term. Wrap a component in `write` to change it.
+ *
+ * @example
+ * ```ts
+ * import { component, field, query, World } from "rollcast";
+ *
+ * const Health = component("Health", { current: field.f32 });
+ * const Dead = component("Dead");
+ * const living = query({ health: Health }, { without: [Dead] });
+ *
+ * for (const { entity, health } of new World().select(living)) console.log(entity, health.current);
+ * ```
+ */
 export function query<T extends Terms>(terms: T, filter: Filter = {}): QueryType<T> {
   if ("layout" in terms && typeof terms === "function")
     throw new Error("query takes named terms, as in query({ at: Position })");
@@ -34,7 +49,7 @@ export function query<T extends Terms>(terms: T, filter: Filter = {}): QueryType
   };
 }
 
-/** The entities that match a query, always in the order of their slots. */
+/** The entities that match a query. Iterate over it to get their rows, which always come in slot order. */
 export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   readonly #storage: Storage;
   readonly #access = { reads: new Set<string>(), writes: new Set<string>() };
@@ -80,12 +95,12 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
     return this.#storage.entities.isAlive(entity) && this.#matcher.matches(entity & SLOT_MASK);
   }
 
-  /** The row of one entity, or undefined if it does not match. */
+  /** Returns one entity's row, or undefined if the entity does not match. */
   get(entity: Entity): Row<T> | undefined {
     return this.has(entity) ? this.#row(entity & SLOT_MASK) : undefined;
   }
 
-  /** The only row. Throws if there is none, or more than one. */
+  /** Returns the only row. Throws if there is none, or more than one. */
   single(): Row<T> {
     const { count } = this;
     if (count === 1) return this.#row(this.#matcher.runs()[0]);
@@ -96,7 +111,10 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
     return this.#rows.iterate(this.#stores, new Cursor(this.#storage, this.#matcher)) as Iterator<Row<T>>;
   }
 
-  /** Each two different rows once, the one in the lower slot first. Their copies are read anew for each pair. */
+  /**
+   * Yields every pair of different rows once, with the lower slot first. The values are read again for each
+   * pair.
+   */
   *pairs(): IterableIterator<[Row<T>, Row<T>]> {
     const entities = this.entities();
     const { shape } = this.#storage;
@@ -110,8 +128,9 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   }
 
   /**
-   * The rows in the order of a key, which is a number for all of them or a string for all. Rows with equal keys keep the
-   * order of their slots. It takes no comparator, since engines order differently by one that contradicts itself.
+   * Returns the rows sorted by a key. The keys must be all numbers or all strings. Rows with equal keys stay
+   * in slot order. It takes no comparator, because JavaScript engines sort differently when a comparator is
+   * inconsistent.
    */
   sorted(keyOf: (row: Row<T>) => number | string, order: "ascending" | "descending" = "ascending"): Row<T>[] {
     if (order !== "ascending" && order !== "descending")
@@ -133,8 +152,9 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
   }
 
   /**
-   * The form for hot loops: calls `visit` with the bare columns, for each run of slots from `start` up to
-   * `end`. Write only inside the run, and neither add nor remove components meanwhile.
+   * A faster way to iterate, for hot loops. It calls `visit` with the raw columns, once for each run of
+   * matching slots from `start` up to, but not including, `end`. Write only inside that run. Do not add or
+   * remove components during the call.
    */
   runs(visit: (columns: Columns<T>, start: number, end: number) => void): void {
     const runs = this.#matcher.runs();
@@ -151,7 +171,7 @@ export class Query<T extends Terms = Terms> implements Iterable<Row<T>> {
     if (error) throw error;
   }
 
-  /** The entity in a slot of a run. */
+  /** Returns the entity in a slot, for use inside `runs`. */
   entityAt(slot: number): Entity {
     return this.#storage.entities.ids[slot];
   }

@@ -26,17 +26,20 @@ export interface AnyOf<T extends Record<string, Plain> = Record<string, Plain>> 
 }
 
 export type Term = Plain | Optional<Plain> | Has | AnyOf;
+/** The first argument of `query`: what each row holds, by key. The key `entity` is reserved. */
 export type Terms = Readonly<Record<string, Term>> & { readonly entity?: never };
 
-/** Every part must hold. */
+/** The second argument of `query`. An entity must pass every condition that is given. */
 export interface Filter {
+  /** The entity must have all of these components. */
   readonly with?: readonly ComponentType[];
+  /** The entity must have none of these components. */
   readonly without?: readonly ComponentType[];
-  /** Added since this system last ran. */
+  /** These components were added since this system last ran. */
   readonly added?: readonly ComponentType[];
-  /** Added, or given a different value, since this system last ran. */
+  /** These components were added, or got a different value, since this system last ran. */
   readonly changed?: readonly ComponentType[];
-  /** At least one of these must hold, so an empty list matches nothing. */
+  /** At least one of these filters must pass. An empty list matches nothing. */
   readonly or?: readonly Filter[];
 }
 
@@ -54,6 +57,7 @@ export type Fetched<T> =
             ? Readonly<ValueOf<T>>
             : never;
 
+/** One result of a query: the entity, and a value for each term. */
 export type Row<T extends Terms> = { readonly entity: Entity } & { readonly [K in keyof T]: Fetched<T[K]> };
 
 type NumberColumns<F extends Fields, Array> = {
@@ -69,23 +73,26 @@ export type Columns<T extends Terms> = {
       : never;
 };
 
-/** Asks to write a component in a query, or a resource in a system. */
+/** Asks for write access to a component in a query, or to a resource in a system's parameters. */
 export function write<T extends StoredType & Mutable>(of: T): Write<T> {
   if (of.immutable) throw new Error(`${of.name} is immutable: it can be replaced or removed, not written to`);
   return { term: "write", of };
 }
 
-/** Gives `undefined` where the component or the resource is absent. */
+/** Makes a component or a resource optional. The value is `undefined` when it is absent. */
 export function optional<T extends StoredType | Write>(of: T): Optional<T> {
   return { term: "optional", of };
 }
 
-/** Gives whether the entity has the component. */
+/** A query term whose value is true if the entity has the component. */
 export function has(of: ComponentType): Has {
   return { term: "has", of };
 }
 
-/** Matches entities with at least one of these components, and gives each that is there. */
+/**
+ * A query term that matches entities with at least one of these components. Its value holds those that the
+ * entity has.
+ */
 export function anyOf<T extends Record<string, Plain>>(of: T): AnyOf<T> {
   return { term: "anyOf", of };
 }

@@ -31,8 +31,9 @@ export interface Definitions {
 
 export const NEWEST_DEFINITIONS: Definitions = { type: lastDefined, observer: lastObserver };
 
+/** What `loadWorld` returns. */
 export interface LoadedWorld {
-  /** One for each change of the game that the save had to be fitted to. */
+  /** One warning for each difference between the saved game and this one that the load had to adapt to. */
   readonly warnings: string[];
   /** @internal The types whose fields are not the saved ones. */
   readonly reshaped: string[];
@@ -207,8 +208,10 @@ export function loadWith(world: World, save: Uint8Array, definitions: Definition
 }
 
 /**
- * Replaces a world's state with a save. Give the world its plugins first. `startup` runs if it has not, and no hook
- * or observer does. Throws a `SaveError` for bytes that are damaged or no save, and then changes nothing.
+ * Replaces a world's state with bytes from `saveWorld`. Add the world's plugins first. It runs `startup` if
+ * that has not run yet. Loading does not run hooks or observers.
+ *
+ * If the bytes are damaged or are not a save, it throws a `SaveError` and changes nothing.
  */
 export function loadWorld(world: World, save: Uint8Array): LoadedWorld {
   return loadWith(world, save, NEWEST_DEFINITIONS);

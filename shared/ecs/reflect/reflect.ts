@@ -20,10 +20,13 @@ import type { World } from "../world.ts";
 type Kind = StoredType["kind"];
 type Value = Record<string, unknown>;
 
-/** A name or an entity that leads nowhere. A bad value or path is a `FieldError` instead. */
+/**
+ * Thrown by `Reflection` when a name or an entity does not exist. A bad value or path throws a `FieldError`
+ * instead.
+ */
 export class LookupError extends Error {
   override readonly name = "LookupError";
-  /** What was not there: the entity, the type, or a value of that type. */
+  /** What is missing: the entity, the type, or a value of that type. */
   readonly missing: "entity" | "type" | "value";
 
   constructor(missing: LookupError["missing"], message: string) {
@@ -32,11 +35,12 @@ export class LookupError extends Error {
   }
 }
 
+/** A component or a resource, as `Reflection.describe` returns it. */
 export interface TypeDescription {
   readonly name: string;
   readonly kind: Kind;
   readonly immutable: boolean;
-  /** The components that come with it, at any depth. */
+  /** The components that it requires, directly or indirectly. */
   readonly requires: readonly string[];
   readonly fields: Fields;
   readonly defaults: Readonly<Value>;
@@ -56,8 +60,9 @@ export function valueOfType(type: StoredType, values: Value): ComponentValue & R
 }
 
 /**
- * A world's components and resources by name, for tools and for data from outside. Values are checked
- * strictly, but a field that is left out takes its default. A call that throws changes nothing.
+ * Reads and writes a world's components and resources by name, for tools and for data from outside. Get one
+ * from `reflect`. Values are checked strictly, but a missing field takes its default. A call that throws
+ * changes nothing.
  */
 export class Reflection {
   readonly #world: World;
@@ -67,13 +72,13 @@ export class Reflection {
     this.#world = world.register(ChildOf, Children);
   }
 
-  /** The types that the world has used or registered, in alphabetical order. */
+  /** Returns the names of the types that the world has used or registered, in alphabetical order. */
   names(kind?: Kind): string[] {
     const stores = this.#world.storage.visible();
     return stores.filter(({ type }) => (kind ?? type.kind) === type.kind).map(({ key }) => key);
   }
 
-  /** The definition with this name. */
+  /** Returns the definition that has this name. */
   type(name: string, kind: "component"): ComponentType;
   type(name: string, kind: "resource"): ResourceType;
   type(name: string, kind?: Kind): StoredType;
@@ -94,7 +99,7 @@ export class Reflection {
     return { name, kind, immutable, requires: required, fields, defaults: { ...layout.template } };
   }
 
-  /** The component's value, or the part of it at a path such as `a.b[2].c`. */
+  /** Returns the component's value, or the part of it at a path such as `a.b[2].c`. */
   get(entity: Entity, name: string, path = ""): unknown {
     const value = this.#world.get(this.#living(entity), this.type(name, "component"));
     if (value === undefined) throw new LookupError("value", `entity ${entity} has no ${name}`);
@@ -106,12 +111,12 @@ export class Reflection {
     this.#world.insert(this.#living(entity), valueOfType(type, this.#accept(type, value)));
   }
 
-  /** Does nothing if the entity lacks it. */
+  /** Removes a component. Does nothing if the entity does not have it. */
   remove(entity: Entity, name: string): void {
     this.#world.remove(this.#living(entity), this.type(name, "component"));
   }
 
-  /** Writes the part at `path`. An immutable component is replaced, so its hooks run. */
+  /** Writes the part of a component at `path`. An immutable component is replaced, so its hooks run. */
   patch(entity: Entity, name: string, path: string, value: unknown): void {
     const type = this.type(name, "component");
     const patched = this.#patched(type, this.get(entity, name), path, value);
@@ -140,18 +145,20 @@ export class Reflection {
     this.insertResource(name, this.#patched(this.type(name), this.getResource(name), path, value));
   }
 
-  /** The paths at which two values would differ once stored. None means that they are equal. */
+  /**
+   * Returns the paths at which two values would differ once stored. An empty list means that they are equal.
+   */
   compare(name: string, a: unknown, b: unknown): string[] {
     const type = this.type(name);
     return differences(this.#accept(type, a), this.#accept(type, b));
   }
 
-  /** A whole value as it would be stored, in a deep copy that is free to change. */
+  /** Returns a whole value as it would be stored. The result is a deep copy, which you may change. */
   clone(name: string, value: unknown): Value {
     return JSON.parse(JSON.stringify(this.#accept(this.type(name), value)));
   }
 
-  /** What is wrong with a value: one error for each bad field. */
+  /** Checks a value, and returns one error for each bad field. */
   validate(name: string, value: unknown): FieldError[] {
     const type = this.type(name);
     const parts = isRecord(value) ? Object.keys(value).map((key) => ({ [key]: value[key] })) : [value];
@@ -181,6 +188,7 @@ export class Reflection {
   }
 }
 
+/** Returns a `Reflection`, which reads and writes the world's components and resources by name. */
 export function reflect(world: World): Reflection {
   return new Reflection(world);
 }

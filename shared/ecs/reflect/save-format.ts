@@ -58,7 +58,7 @@ export interface Contents {
   readonly observers: readonly string[];
 }
 
-/** Bytes that cannot be loaded as a world. */
+/** Thrown by `loadWorld` when the bytes are damaged or are not a save. */
 export class SaveError extends Error {
   override readonly name = "SaveError";
 }

@@ -120,8 +120,9 @@ export function startSave(world: World): Steps<Uint8Array> {
 }
 
 /**
- * The whole world as bytes, for `loadWorld`. They hold the secret seed and every hidden value, so never give them
- * to a player. Throws inside a tick.
+ * Returns the whole world as bytes, for `loadWorld`. Throws if it is called during a tick.
+ *
+ * The bytes include the secret seed and every hidden value, so never send them to a player.
  */
 export function saveWorld(world: World): Uint8Array {
   for (const steps = startSave(world); ;) {

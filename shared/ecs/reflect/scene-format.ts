@@ -11,26 +11,27 @@ export const SCENE_VERSION = 1;
 /** Values by the name of their type. */
 type ByName = Record<string, Record<string, unknown>>;
 
+/** One entity in a `Scene`. */
 export interface SceneEntity {
-  /** What references in this scene call it. Loading gives it another. */
+  /** The id that references inside the scene use. The entity gets a new id when it is loaded. */
   id: Entity;
   components: ByName;
-  /** The entity's own observers, by name. */
+  /** The names of the observers on this entity. */
   observers?: string[];
 }
 
-/** Part of a world, as plain data that JSON holds exactly. */
+/** Part of a world, such as a level, as plain data. Converting it to JSON loses nothing. */
 export interface Scene {
   format: typeof SCENE_FORMAT;
   version: number;
-  /** When it was saved, so that timers go on from where they were. */
+  /** The tick at which it was saved, so that its timers continue from where they were. */
   tick?: number;
   tickRate?: number;
   resources: ByName;
   entities: SceneEntity[];
 }
 
-/** A scene that cannot be loaded. The message says where in it the fault is. */
+/** Thrown when a scene cannot be loaded. The message says where in the scene the problem is. */
 export class SceneError extends Error {
   override readonly name = "SceneError";
 }

@@ -20,18 +20,21 @@ import type { World } from "../world.ts";
 
 export type { Scene };
 
+/** Options for `saveScene`. */
 export interface SceneOptions {
   /** Save only these components and resources. `Seed` is saved only if it is named here. */
   readonly allow?: readonly (StoredType | string)[];
+  /** Do not save these components and resources. */
   readonly deny?: readonly (StoredType | string)[];
   /** Save only these entities. */
   readonly entities?: Iterable<Entity>;
 }
 
+/** What `loadScene` returns. */
 export interface LoadedScene {
-  /** From each id in the scene to the entity that it became. */
+  /** Maps each id in the scene to the new entity. */
   readonly entities: ReadonlyMap<Entity, Entity>;
-  /** One for each field that was added or dropped since the save. */
+  /** One warning for each field that the game has added or removed since the scene was saved. */
   readonly warnings: readonly string[];
 }
 
@@ -49,7 +52,10 @@ function chosenTypes(world: World, { allow, deny = [] }: SceneOptions): StoredTy
   return all.filter((type) => (allowed?.includes(type) ?? type !== Seed) && !denied.includes(type));
 }
 
-/** The world's resources and entities as plain data. A link to an entity that is left out is cut. */
+/**
+ * Returns the world's resources and entities as plain data. References to entities that are not saved are
+ * cleared.
+ */
 export function saveScene(world: World, options: SceneOptions = {}): Scene {
   checkKeys("option of saveScene", options, ["allow", "deny", "entities"]);
   const stores = chosenTypes(world, options).map((type) => world.storage.store(type));
@@ -189,8 +195,8 @@ class Loader {
 }
 
 /**
- * Adds a scene, or its JSON text, to the world. Entities get new ids, resources are replaced, and hooks and
- * global observers run as for any spawn. A `SceneError` leaves the world as it was.
+ * Adds a scene, or its JSON text, to the world. Entities get new ids, and resources are replaced. Hooks and
+ * global observers run as they do for any spawn. If it throws a `SceneError`, the world is unchanged.
  */
 export function loadScene(world: World, source: Scene | string): LoadedScene {
   const scene = readScene(source);

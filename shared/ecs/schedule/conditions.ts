@@ -9,8 +9,9 @@ import { Time } from "./time.ts";
 
 const names = (conditions: Condition[]): string => conditions.map(({ name }) => name).join(", ");
 
-/** Common conditions for `runIf`. Any system that gives a boolean is one too. */
+/** Common run conditions, for `runIf`. Any system that returns a boolean is also a condition. */
 export const when = {
+  /** True while the state has this value. */
   inState<V extends string>(state: StateType<V>, value: NoInfer<V>): Condition {
     checkValue(state, value);
     const type: ResourceType = state;
@@ -21,6 +22,7 @@ export const when = {
     );
   },
 
+  /** True while the world has the resource. */
   resourceExists(type: ResourceType): Condition {
     return system(
       `resourceExists(${type.name})`,
@@ -29,11 +31,12 @@ export const when = {
     );
   },
 
-  /** It is new or changed since this condition was last checked. */
+  /** True if the resource was added or changed since this condition was last checked. */
   resourceChanged(type: ResourceType): Condition {
     return system(`resourceChanged(${type.name})`, { value: tracked(type) }, ({ value }) => value.changed);
   },
 
+  /** True while at least one entity has the component. */
   anyWith(type: ComponentType): Condition {
     return system(
       `anyWith(${type.name})`,
@@ -42,12 +45,12 @@ export const when = {
     );
   },
 
-  /** One was written since this condition was last checked. */
+  /** True if a message of this type was written since this condition was last checked. */
   message(type: MessageType): Condition {
     return system(`message(${type.name})`, { news: reader(type) }, ({ news }) => news.read().length > 0);
   },
 
-  /** On the tick nearest to each multiple of `seconds`. */
+  /** True on the tick nearest to each multiple of `seconds`. */
   every(seconds: number): Condition {
     if (!(seconds > 0)) throw new Error(`"every" needs a time above 0, got ${seconds}`);
     const timer = { start: 0, seconds, repeating: true };

@@ -6,10 +6,15 @@ import type { Binding, Param, SystemContext } from "../query/binding.ts";
 import { defineRecord, type Maker, type RecordType } from "../storage/record-type.ts";
 import type { Storage } from "../storage/world-storage.ts";
 
+/** A message's definition, as a parameter that takes any message. */
 export type MessageType<F extends Fields = Fields> = RecordType<"message", F>;
+/** What `message` returns. Call it with values to make a message for `world.writeMessage`. */
 export type Message<F extends Fields = Fields> = MessageType<F> & Maker<MessageType, F>;
 
-/** Defines a message: data that systems write and others read, in the same tick or the next. */
+/**
+ * Defines a message: data that one system writes and others read, in the same tick or the next. Use it with
+ * `writer` and `reader`.
+ */
 export function message<F extends Fields = Record<never, never>>(
   name: string,
   fields: F = {} as F,
@@ -25,13 +30,14 @@ export function logOf(storage: Storage, type: MessageType): Log {
   return log;
 }
 
-/** One system's place in a stream. Iterating takes each item once. */
+/** What a system gets from `reader` or `removals`. Iterating over it yields each unread item once. */
 export interface MessageReader<T> extends Iterable<T> {
   readonly unread: number;
-  /** Takes the unread items, oldest first. */
+  /** Returns the unread items, oldest first, and marks them as read. */
   read(): T[];
 }
 
+/** What a system gets from `writer`. */
 export interface MessageWriter<F extends Fields> {
   write(values?: Partial<Values<F>>): void;
 }
@@ -53,7 +59,7 @@ function bindReader<T>(log: Log, { key }: SystemContext): Binding<MessageReader<
   return { value: open(), fetch: open };
 }
 
-/** A system parameter that reads messages, with a cursor of its own. */
+/** A system parameter that reads messages. Each system keeps its own position in them. */
 export function reader<F extends Fields>(type: MessageType<F>): Param<MessageReader<Readonly<Values<F>>>> {
   return {
     bind(context) {
@@ -74,7 +80,9 @@ export function writer<F extends Fields>(type: Message<F>): Param<MessageWriter<
   };
 }
 
-/** A system parameter that reads the entities that lost `component`, by removal or by despawning. */
+/**
+ * A system parameter that lists the entities that lost `component`, because it was removed or they despawned.
+ */
 export function removals(component: ComponentType): Param<MessageReader<Entity>> {
   return { bind: (context) => bindReader(context.world.storage.removals(component), context) };
 }

@@ -11,6 +11,7 @@ import type { World } from "../world.ts";
 
 type ParamClass = typeof World | typeof Commands | typeof Time | typeof Random | typeof Hierarchy;
 type ResourceParam = ResourceType | Write<ResourceType> | Optional<ResourceType | Write<ResourceType>>;
+/** The second argument of `system`: its parameters by name. */
 export type Params = Readonly<Record<string, ParamClass | ResourceParam | Param<unknown>>>;
 
 /** What a system's function gets for its parameters. */
@@ -61,7 +62,10 @@ export function bindParam(param: Params[string], context: SystemContext): Bindin
   throw new Error(`${context.key} is not a system parameter: got ${show(param)}`);
 }
 
-/** A system parameter with fields that only this system sees. They are in the world, so they roll back. */
+/**
+ * A system parameter that holds private state for this system. The state is stored in the world, so it rolls
+ * back.
+ */
 export function local<F extends Fields>(fields: F): Param<Values<F>> {
   return {
     bind({ world: { storage }, key }) {
@@ -77,14 +81,18 @@ export function local<F extends Fields>(fields: F): Param<Values<F>> {
   };
 }
 
+/** What a system gets from `tracked`. */
 export interface Tracked<T> {
-  /** Undefined while the world lacks the resource. */
+  /** The resource's value, or undefined if the world does not have it. */
   readonly value: T | undefined;
   readonly added: boolean;
   readonly changed: boolean;
 }
 
-/** A system parameter that reads a resource, and tells whether it is new or changed since the last run. */
+/**
+ * A system parameter that reads a resource, and tells whether it was added or changed since the system last
+ * ran.
+ */
 export function tracked<R extends ResourceType>(type: R): Param<Tracked<Readonly<ValueOf<R>>>> {
   return {
     bind({ world, key, access }) {

@@ -11,10 +11,16 @@ import type { World } from "../world.ts";
 export const TICK_PHASES = ["first", "preUpdate", "update", "postUpdate", "last"] as const;
 const PHASES: readonly string[] = ["startup", ...TICK_PHASES];
 
-/** When systems run: a phase, a `schedule`, or a moment such as `Match.onEnter("playing")`. */
+/**
+ * When systems run. `"startup"` runs once. Each tick then runs `"first"`, `"preUpdate"`, `"update"`,
+ * `"postUpdate"` and `"last"`. A phase can also be a `schedule`, or a state change such as
+ * `Match.onEnter("playing")`.
+ */
 export type Phase = "startup" | (typeof TICK_PHASES)[number] | { readonly label: string };
 
-/** Defines a schedule of the game's own. It runs at `world.runSchedule`, or in each tick after `world.addPhase`. */
+/**
+ * Defines a custom schedule. Run it with `world.runSchedule`, or add it to every tick with `world.addPhase`.
+ */
 export function schedule(name: string): Phase {
   checkName("schedule", name);
   if (PHASES.includes(name)) throw new Error(`"${name}" is a phase already; give the schedule another name`);

@@ -8,6 +8,7 @@ export const Seed = resource("Seed", { value: field.int });
 /** Hidden, so that it is in no patch, scene or inspector. */
 export const SecretSeed = hiddenResource("secret", { value: field.int });
 
+/** A key for `random.roll`, such as a name, an entity or a tick. */
 export type RollKey = string | number;
 
 const WORD = 0x100000000;
@@ -15,8 +16,10 @@ const bits = new DataView(new ArrayBuffer(8));
 const rotate = (word: number, by: number): number => (word << by) | (word >>> (32 - by));
 
 /**
- * The numbers of one roll. They are a keyed hash, in add-rotate-xor rounds like HalfSipHash's, of the keys
- * and a count, so seeing results gives no short cut to the seed.
+ * A sequence of deterministic random numbers. Get one from `world.random.roll`.
+ *
+ * Each number is a keyed hash of the roll's keys and a counter, with add-rotate-xor rounds like
+ * HalfSipHash's. So seeing the results gives no shortcut to the seed.
  */
 export class Roll {
   #a: number;
@@ -43,7 +46,7 @@ export class Roll {
     }
   }
 
-  /** From 0 up to, but not including, 1. Each call gives the roll's next number. */
+  /** Returns the next number, from 0 up to but not including 1. */
   float(): number {
     this.#absorb(-2);
     this.#absorb(-3);
@@ -54,20 +57,22 @@ export class Roll {
     return min + this.float() * (max - min);
   }
 
-  /** Both ends included. */
+  /** Returns an integer from `min` to `max`, inclusive. */
   int(min: number, max: number): number {
     return min + Math.floor(this.float() * (max - min + 1));
   }
 
+  /** Returns true with this probability, from 0 to 1. */
   chance(probability: number): boolean {
     return this.float() < probability;
   }
 
+  /** Returns one of the items, or undefined if there are none. */
   pick<T>(items: readonly T[]): T | undefined {
     return items[this.int(0, items.length - 1)];
   }
 
-  /** A copy of `items` in a random order. Every order is as likely as any other. */
+  /** Returns a copy of `items` in random order. Every order is equally likely. */
   shuffled<T>(items: readonly T[]): T[] {
     const result = [...items];
     for (let i = result.length - 1; i > 0; i--) {
@@ -101,8 +106,19 @@ export class Roll {
 }
 
 /**
- * The world's random numbers: `world.random`, or a system parameter. A roll depends on the seed and its
- * keys alone, so no roll shifts another, and the same keys give the same roll. Say who rolls for what.
+ * Deterministic random numbers. Use `world.random`, or name this class as a system parameter.
+ *
+ * A roll depends only on the seed and its keys. The same keys give the same numbers, and one roll does not
+ * shift another. So choose keys that say who rolls, and for what.
+ *
+ * @example
+ * ```ts
+ * import { World } from "rollcast";
+ *
+ * const world = new World({ seed: 7 });
+ * const player = world.spawn();
+ * const damage = world.random.roll("damage", player, world.tick).int(1, 6);
+ * ```
  */
 export class Random {
   /** @internal How many secret rolls have been made. It is no part of the state. */
@@ -119,12 +135,12 @@ export class Random {
     return { value: world.random };
   }
 
-  /** A roll that a client predicts, and so can foresee. */
+  /** Returns a roll that clients predict. A cheating client can work out its results in advance. */
   roll(...keys: RollKey[]): Roll {
     return new Roll(this.#world.getResource(Seed)?.value ?? 0, keys);
   }
 
-  /** A roll from a seed that no client has. A client's result is a guess, which the server corrects. */
+  /** Returns a roll from a seed that no client has. A client's result is a guess, which the server corrects. */
   secretRoll(...keys: RollKey[]): Roll {
     this.secretRolls++;
     return new Roll(this.#world.getResource(SecretSeed)?.value ?? 0, ["secret", ...keys]);

@@ -4,12 +4,15 @@ import type { Phase } from "./phases.ts";
 import { syncPoint } from "./system.ts";
 import type { World } from "../world.ts";
 
-/** Two systems that nothing orders, though one writes what the other uses. */
+/** Two systems with no order between them, although one writes what the other uses. */
 export interface Ambiguity {
   readonly phase: string;
-  /** In the order in which they run. */
+  /** Their names, in the order in which they run. */
   readonly systems: readonly [string, string];
-  /** Components, resources and messages by name, or "World" if one system has the whole of it. */
+  /**
+   * The names of the components, resources and messages that they share, or "World" if one takes the whole
+   * world.
+   */
   readonly conflicts: readonly string[];
 }
 
@@ -70,7 +73,10 @@ function ambiguitiesOf(schedule: Schedule): Ambiguity[] {
   );
 }
 
-/** The pairs whose order matters, and rests only on the order in which they were added. By default, of all phases. */
+/**
+ * Finds pairs of systems whose order matters but is set only by the order in which they were added. By
+ * default it checks all phases.
+ */
 export function ambiguities(world: World, phase?: Phase): Ambiguity[] {
   return (phase === undefined ? [...world.schedules.all.values()] : [world.schedules.get(phase)]).flatMap(
     ambiguitiesOf,
@@ -82,8 +88,9 @@ function quoted(...lines: string[]): string {
 }
 
 /**
- * A phase in Graphviz's DOT. Systems are numbered in the order of a run, and show their conditions. A solid
- * arrow is an ordering. Dashed ones lead from commands to their sync point, and on to the systems after it.
+ * Returns a graph of a phase in Graphviz's DOT format. Systems are numbered in run order, and show their
+ * conditions. A solid arrow is an ordering. Dashed arrows lead from a system with commands to its sync point,
+ * and on to the systems after it.
  */
 export function scheduleGraph(world: World, phase: Phase): string {
   const schedule = world.schedules.get(phase);

@@ -5,12 +5,13 @@ import { cycleAmong, type Edge, orderSystems } from "./system-order.ts";
 import { type Condition, isSameSystem, type Runner, syncPoint, type System } from "./system.ts";
 import type { World } from "../world.ts";
 
+/** What `systemSet` returns. */
 export interface SystemSet {
   readonly kind: "set";
   readonly name: string;
 }
 
-/** Defines a set: a name under which systems are ordered and given conditions together. */
+/** Defines a system set: a named group of systems that share an order and run conditions. */
 export function systemSet(name: string): SystemSet {
   return { kind: "set", name };
 }
@@ -18,17 +19,21 @@ export function systemSet(name: string): SystemSet {
 export type Many<T> = T | readonly T[];
 type Member = System | SystemSet;
 
+/** Options for `world.addSystems` and `world.configureSets`: order, sets and run conditions. */
 export interface Ordering {
   readonly before?: Many<Member>;
   readonly after?: Many<Member>;
   /** Run them in the order given. */
   readonly chain?: boolean;
   readonly inSet?: Many<SystemSet>;
-  /** Checked once per run of the schedule, before the first of them. */
+  /**
+   * Run only if these conditions are true. They are checked once per run of the schedule, before the first of
+   * the systems.
+   */
   readonly runIf?: Many<Condition>;
-  /** Put no sync point on the edges that these options make. */
+  /** Do not add a sync point for these orderings. */
   readonly ignoreDeferred?: boolean;
-  /** Leave these pairs out of the ambiguity report. */
+  /** Do not report ambiguities with these systems or sets. */
   readonly ambiguousWith?: Many<Member>;
 }
 

@@ -14,14 +14,16 @@ import type { World } from "../world.ts";
 
 type Names = readonly [string, ...string[]];
 
-/** A state is a resource whose `current` is one of a few names. Being a resource, it can be synced. */
+/** Any state: a resource whose `current` field is one of a few names. You can sync it like any resource. */
 export interface StateType<V extends string = string> extends ResourceType<{ current: Field<V> }> {
   readonly immutable: true;
+  /** The phase that runs when the state becomes `value`. */
   onEnter(value: V): Phase;
+  /** The phase that runs when the state leaves `value`. */
   onExit(value: V): Phase;
-  /** Runs between the exit and the entry. */
+  /** The phase that runs between `onExit(from)` and `onEnter(to)`. */
   onTransition(from: V, to: V): Phase;
-  /** A component that despawns its entity when the state leaves `value`. */
+  /** Returns a component that despawns its entity when the state leaves `value`. */
   despawnOnExit(value: V): ComponentValue;
   /** @internal */
   readonly sources: readonly StateType[];
@@ -29,12 +31,12 @@ export interface StateType<V extends string = string> extends ResourceType<{ cur
   readonly derive: (world: World, wanted: string | undefined) => string | undefined;
 }
 
-/** A state that can be set. */
+/** A state that `world.setState` can change. A computed state is not one. */
 export interface State<V extends string = string> extends StateType<V> {
   readonly settable: true;
 }
 
-/** What `despawnOnExit` gives. */
+/** The component that a state's `despawnOnExit` returns. */
 export const DespawnOnExit = component("DespawnOnExit", { state: field.string, value: field.string });
 
 /** What was asked of states that did not exist yet. It lasts until states next change. */
@@ -69,12 +71,27 @@ export function checkValue(type: StateType, value: string): void {
   type.layout.toCell(0, value);
 }
 
-/** Defines a state, which starts as the first of `values`. */
+/**
+ * Defines a state, such as the stage of a match. It starts as the first of `values`.
+ *
+ * @example
+ * ```ts
+ * import { state, World } from "rollcast";
+ *
+ * const Stage = state("Stage", ["lobby", "playing"]);
+ *
+ * const world = new World().addState(Stage);
+ * world.setState(Stage, "playing");
+ * ```
+ */
 export function state<const V extends Names>(name: string, values: V): State<V[number]> {
   return define(name, values, { settable: true, sources: [], derive: (_, wanted) => wanted ?? values[0] });
 }
 
-/** Defines a state that exists only while `parent` is `under`, and starts afresh each time. */
+/**
+ * Defines a state that exists only while `parent` has the value `under`. It starts from its first value each
+ * time.
+ */
 export function subState<const V extends Names, P extends string>(
   name: string,
   values: V,
@@ -91,7 +108,7 @@ type Current<S extends readonly StateType[]> = {
   [K in keyof S]: S[K]["fields"]["current"]["initial"] | undefined;
 };
 
-/** Defines a state that follows from others. It does not exist while `compute` gives undefined. */
+/** Defines a state that is computed from other states. It does not exist while `compute` returns undefined. */
 export function computedState<const V extends Names, const S extends readonly StateType[]>(
   name: string,
   values: V,

@@ -15,8 +15,10 @@ interface Stop {
 const MARKS: readonly unknown[] = ["always", "never", "breakpoint", undefined];
 
 /**
- * A debugger's hold on the tick. While it is enabled, each `world.runTick()` is one frame, which runs only
- * what the controls allow. Controls queue until the next frame. None of this is in a snapshot.
+ * Runs a tick one system at a time, for debugging. Use `world.stepping`.
+ *
+ * While it is enabled, each `world.runTick()` runs only the systems that these controls allow. A control
+ * takes effect at the next `runTick`. Stepping state is not part of a snapshot.
  */
 export class Stepping {
   /**
@@ -41,14 +43,14 @@ export class Stepping {
     return this.#enabled;
   }
 
-  /** The system that the next step runs, as `phase/name`. Undefined while disabled. */
+  /** The system that the next step runs, as `phase/name`. Undefined while stepping is disabled. */
   get cursor(): string | undefined {
     if (!this.#enabled) return undefined;
     const from = this.#world.schedules.midTick ? this.#next : 0;
     return this.#stops().find(({ step }, i) => i >= from && this.#stopsAt(step))?.step?.key;
   }
 
-  /** The marks in force, by `phase/name`. */
+  /** The current marks, by `phase/name`. */
   get marks(): ReadonlyMap<string, Mark> {
     return this.#marks;
   }
@@ -57,12 +59,12 @@ export class Stepping {
     this.#controls.push(() => (this.#enabled = true));
   }
 
-  /** Keeps the marks, and resets the cursor. */
+  /** Turns stepping off. It keeps the marks, and resets the cursor. */
   disable(): void {
     this.#controls.push(() => (this.#enabled = false));
   }
 
-  /** Runs the system at the cursor. One whose condition is false uses up the step. */
+  /** Runs the system at the cursor. A system whose run condition is false still uses up the step. */
   step(): void {
     this.#controls.push(() => (this.#action = "step"));
   }
@@ -72,7 +74,10 @@ export class Stepping {
     this.#controls.push(() => (this.#action = "continue"));
   }
 
-  /** Marks a system, given as itself, its name or `phase/name`. `undefined` clears the mark. */
+  /**
+   * Marks a system to run always or never, or as a breakpoint. Give the system, its name or `phase/name`. A
+   * mark of `undefined` clears it.
+   */
   mark(system: System | string, mark: Mark | undefined): void {
     if (!MARKS.includes(mark))
       throw new Error(`unknown mark ${show(mark)}; expected always, never or breakpoint`);

@@ -9,10 +9,11 @@ export interface Runner<In = void, Out = unknown> {
   run(input: In): Out;
 }
 
+/** What `system` returns. Add it to a phase with `world.addSystems`. */
 export interface System<In = void, Out = unknown> {
   readonly kind: "system";
   readonly name: string;
-  /** Never set: it carries the types of the input and the output. */
+  /** Only for type inference. It is never set. @hidden */
   readonly signature?: (input: In) => Out;
   /** @internal The systems that it is composed of, if it is. */
   readonly parts?: readonly System<never, unknown>[];
@@ -20,9 +21,30 @@ export interface System<In = void, Out = unknown> {
   bind(world: World, key: string, access?: Access): Runner<In, Out>;
 }
 
+/** A run condition, for `runIf`: a system that returns a boolean. */
 export type Condition = System<void, boolean>;
 
-/** Defines a system: a function, and the parts of the world that it asks for. */
+/**
+ * Defines a system: a function that runs on the world. `params` names what it uses, such as queries,
+ * resources, `Time`, `Commands` or `World`. `run` gets those under the same keys.
+ *
+ * @example
+ * ```ts
+ * import { component, field, query, system, Time, World, write } from "rollcast";
+ *
+ * const Position = component("Position", { x: field.f32 });
+ * const Velocity = component("Velocity", { x: field.f32 });
+ *
+ * const move = system(
+ *   "move",
+ *   { bodies: query({ at: write(Position), velocity: Velocity }), time: Time },
+ *   ({ bodies, time }) => {
+ *     for (const { at, velocity } of bodies) at.x += velocity.x * time.delta;
+ *   },
+ * );
+ * new World().addSystems("update", move).runTick();
+ * ```
+ */
 export function system<const P extends Params, In = void, Out = void>(
   name: string,
   params: P,
@@ -86,7 +108,7 @@ export function compose<In, Out>(
   };
 }
 
-/** A system that runs `first`, and gives its result to `second` as input. */
+/** Returns a system that runs `first`, and passes its result to `second` as input. */
 export function pipe<In, Between, Out>(
   first: System<In, Between>,
   second: System<Between, Out>,
@@ -110,5 +132,8 @@ export function isSameSystem(a: System<never, unknown>, b: System<never, unknown
   );
 }
 
-/** Order it like a system. The commands of the systems before it are applied there, whatever else is configured. */
+/**
+ * An explicit sync point, which you order like a system. The deferred commands of earlier systems always
+ * apply there, whatever else is configured.
+ */
 export const syncPoint: System = system("syncPoint", {}, () => {});

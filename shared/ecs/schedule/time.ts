@@ -14,23 +14,32 @@ const Virtual = hiddenResource("virtual", {
   paused: field.bool,
 });
 
-/** The time that `world.update` turns into ticks. It is in the snapshot. */
+/**
+ * The clock that `world.update` turns into ticks. You can pause it or change its speed. It is part of a
+ * snapshot.
+ */
 export interface VirtualTime {
   readonly elapsed: number;
   readonly delta: number;
-  /** Not negative, and finite. */
+  /** How fast it runs compared with real time. It must be finite and not negative. */
   speed: number;
-  /** Time that passes in a pause is never made up. */
+  /** Time that passes during a pause is not made up afterwards. */
   paused: boolean;
 }
 
-/** The world's time: `world.time`, or a system parameter. Its own members are fixed time, in seconds. */
+/**
+ * The world's clock. Use `world.time`, or name this class as a system parameter. Times are in seconds, and
+ * advance by a fixed step in each tick.
+ */
 export class Time {
   readonly tickRate: number;
-  /** The length of a tick. */
+  /** The length of one tick, in seconds. */
   readonly delta: number;
   readonly virtual: VirtualTime;
-  /** What `world.update` was told. It is not in the snapshot, so a simulation must not read it. */
+  /**
+   * The real time that was passed to `world.update`. It is not part of a snapshot, so simulation code must
+   * not read it.
+   */
   readonly real: { readonly elapsed: number; readonly delta: number } = { elapsed: 0, delta: 0 };
   readonly #clock: Store;
 
@@ -54,7 +63,7 @@ export class Time {
     return { value: world.time };
   }
 
-  /** The tick that is running, or else the last that ran. */
+  /** The current tick. Between ticks, it is the last tick that ran. */
   get tick(): number {
     return this.#clock.columns[0][0] as number;
   }
@@ -63,18 +72,18 @@ export class Time {
     return this.tick / this.tickRate;
   }
 
-  /** `elapsed`, starting over at each `period`. */
+  /** Returns `elapsed` modulo `period`. */
   wrapped(period: number): number {
     if (!(period > 0)) throw new Error(`time cannot wrap with a period of ${period}`);
     return (this.tick % (period * this.tickRate)) / this.tickRate;
   }
 
-  /** The nearest whole number of ticks. */
+  /** Converts seconds to the nearest whole number of ticks. */
   ticks(seconds: number): number {
     return Math.round(seconds * this.tickRate);
   }
 
-  /** A timer that starts now, to keep in a `field.timer`. */
+  /** Returns a timer that starts now. Store it in a `field.timer`. */
   timer(seconds: number, mode: "once" | "repeating" = "once"): Timer {
     if (!(seconds >= 0 && seconds < Infinity) || (seconds === 0 && mode === "repeating")) {
       throw new Error(`a ${mode === "once" ? "" : "repeating "}timer cannot take ${seconds} seconds`);
@@ -82,7 +91,10 @@ export class Time {
     return { start: this.tick, seconds, repeating: mode === "repeating" };
   }
 
-  /** How often the timer has finished by `tick`. Finish n is on the tick nearest to n times its length. */
+  /**
+   * Returns how many times the timer has finished by `tick`. The nth finish is on the tick nearest to n times
+   * its length.
+   */
   timesFinished(timer: Timer, tick = this.tick): number {
     const passed = tick - timer.start;
     if (!timer.repeating || timer.seconds === 0) return passed >= this.ticks(timer.seconds) ? 1 : 0;
@@ -96,12 +108,12 @@ export class Time {
     return this.timesFinished(timer) > 0;
   }
 
-  /** Whether it finishes in this very tick. */
+  /** Whether the timer finishes in the current tick. */
   justFinished(timer: Timer): boolean {
     return this.timesFinished(timer) > this.timesFinished(timer, this.tick - 1);
   }
 
-  /** Seconds until it next finishes, or 0 if it never will again. */
+  /** Returns the seconds until the timer next finishes, or 0 if it will not finish again. */
   remaining(timer: Timer): number {
     const next = timer.repeating ? this.timesFinished(timer) + 1 : 1;
     return Math.max(0, timer.start + this.ticks(next * timer.seconds) - this.tick) / this.tickRate;

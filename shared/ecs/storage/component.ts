@@ -6,20 +6,32 @@ import type { Fields, Values } from "../fields/field.ts";
 import { checkName, Layout } from "../fields/layout.ts";
 import type { World } from "../world.ts";
 
+/** A function that runs at a lifecycle step of a component. See `ComponentOptions`. */
 export type Hook = (world: World, entity: Entity) => void;
 
-/** `add` and `insert` come after the write. `despawn`, `replace` and `remove` come while the old value is there. */
+/**
+ * The steps in a component's life. `add` and `insert` run after the new value is written. `despawn`,
+ * `replace` and `remove` run while the old value can still be read.
+ */
 export type Lifecycle = "add" | "insert" | "replace" | "remove" | "despawn";
 
+/** Options for `component`. */
 export interface ComponentOptions<Immutable extends boolean = boolean> {
-  /** Components that an entity gets with this one, unless it has them already. */
+  /** Components that are added with this one, unless the entity already has them. */
   readonly requires?: readonly ComponentValue[];
-  /** It can be replaced or removed but not written to, so hooks see every value that it takes. */
+  /**
+   * The component can be replaced or removed, but not written to. So its hooks see every value that it takes.
+   */
   readonly immutable?: Immutable;
+  /** Runs when an entity that did not have the component gets it. */
   readonly onAdd?: Hook;
+  /** Runs after each insert, whether or not the entity had the component. */
   readonly onInsert?: Hook;
+  /** Runs before the value is overwritten by an insert, or removed. */
   readonly onReplace?: Hook;
+  /** Runs before the component is removed, also by a despawn. */
   readonly onRemove?: Hook;
+  /** Runs before an entity that has the component despawns. */
   readonly onDespawn?: Hook;
 }
 
@@ -32,7 +44,7 @@ export interface Relation {
   readonly despawnTogether: boolean;
 }
 
-/** What components and resources share. */
+/** Any component or resource. */
 export interface StoredType<F extends Fields = Fields> {
   readonly kind: "component" | "resource";
   readonly name: string;
@@ -50,24 +62,26 @@ export interface StoredType<F extends Fields = Fields> {
   readonly relation: Relation | undefined;
 }
 
-/** A component with its values, ready to spawn or insert. A component alone stands for its defaults. */
+/** A component with values, ready to spawn or insert. A bare component means its default values. */
 export interface ComponentValue {
   readonly component: ComponentType;
   /** @internal */
   readonly cells: readonly unknown[];
 }
 
+/** A component value, or a nested list of them. */
 export type Bundle = ComponentValue | readonly Bundle[];
 
-/** Any component, where it is named and not called. */
+/** A component's definition, as a parameter that takes any component. */
 export interface ComponentType<F extends Fields = Fields> extends StoredType<F>, ComponentValue {
   readonly kind: "component";
-  /** Everything that it requires, at any depth, each with the value that wins. */
+  /** Every component that it requires, directly or indirectly, with the value that will be used. */
   readonly requires: readonly ComponentValue[];
   /** @internal */
   readonly hooks: Partial<Record<Lifecycle, Hook>>;
 }
 
+/** What `component` returns. Call it with values to get something to spawn or insert. */
 export interface Component<
   F extends Fields = Fields,
   Immutable extends boolean = false,
@@ -76,25 +90,28 @@ export interface Component<
   readonly immutable: Immutable;
 }
 
+/** A resource with values, for `world.insertResource`. A bare resource means its default values. */
 export interface ResourceValue {
   readonly resource: ResourceType;
   /** @internal */
   readonly cells: readonly unknown[];
 }
 
-/** Any resource, where it is named and not called. */
+/** A resource's definition, as a parameter that takes any resource. */
 export interface ResourceType<F extends Fields = Fields> extends StoredType<F>, ResourceValue {
   readonly kind: "resource";
 }
 
+/** What `resource` returns. Call it with values to get something to insert. */
 export interface Resource<F extends Fields = Fields> extends ResourceType<F> {
   (values?: Partial<Values<F>>): ResourceValue;
   readonly immutable: false;
 }
 
+/** Matches a component or a resource that can be written to. */
 export type Mutable = { readonly immutable: false };
 
-/** The value of a component or a resource, as `world.get` gives it. */
+/** The type of a component's or a resource's value, such as `ValueOf<typeof Health>`. */
 export type ValueOf<T extends { readonly fields: Fields }> = Values<T["fields"]>;
 
 /** The error for a definition or a value of another kind than is due, or for something else altogether. */
@@ -145,7 +162,22 @@ function allRequired(name: string, direct: readonly ComponentValue[]): Component
   return [...winners.values()];
 }
 
-/** Defines a component. Calling it gives a value to spawn or insert. With no fields it is a tag. */
+/**
+ * Defines a component: data that an entity can have. A component with no fields is a tag. Call the result to
+ * make a value to spawn or insert.
+ *
+ * @example
+ * ```ts
+ * import { component, field, World } from "rollcast";
+ *
+ * const Health = component("Health", { current: field.f32.default(100) });
+ * const Boss = component("Boss");
+ *
+ * const world = new World();
+ * const dragon = world.spawn(Boss, Health({ current: 900 }));
+ * world.set(dragon, Health, { current: 850 });
+ * ```
+ */
 export function component<F extends Fields = Record<never, never>, const Immutable extends boolean = false>(
   name: string,
   fields: F = {} as F,
@@ -162,7 +194,20 @@ export function component<F extends Fields = Record<never, never>, const Immutab
   }) as Component<F, Immutable>;
 }
 
-/** Defines a resource: a value that a world has at most once. */
+/**
+ * Defines a resource: data that belongs to the whole world. A world has at most one value of each resource.
+ *
+ * @example
+ * ```ts
+ * import { field, resource, World } from "rollcast";
+ *
+ * const Score = resource("Score", { red: field.u8, blue: field.u8 });
+ *
+ * const world = new World();
+ * world.insertResource(Score);
+ * world.setResource(Score, { red: 1 });
+ * ```
+ */
 export function resource<F extends Fields = Record<never, never>>(
   name: string,
   fields: F = {} as F,
@@ -171,7 +216,10 @@ export function resource<F extends Fields = Record<never, never>>(
   return define("resource", name, fields, { id: definitions++ }) as Resource<F>;
 }
 
-/** A type for the world's own bookkeeping. Its name has a character that no user's name can have. */
+/**
+ * Defines a component for a plugin's own bookkeeping. Its name gets a character that a game's names cannot
+ * have.
+ */
 export function hiddenComponent<F extends Fields>(name: string, fields: F): Component<F> {
   return define("component", `#${name}`, fields, { id: -1, hidden: true }) as Component<F>;
 }

@@ -1,7 +1,7 @@
 import { component } from "./component.ts";
 
 /**
- * Hides an entity from every query that does not name `Disabled`. The entity keeps its id and its components.
- * Its name has a prefix, so that a game can have a "Disabled" of its own.
+ * Hides an entity from every query that does not mention `Disabled`. The entity keeps its id and its
+ * components. The component's name is `Rollcast_Disabled`, so a game can define its own "Disabled".
  */
 export const Disabled = component("Rollcast_Disabled");

@@ -11,6 +11,7 @@ export interface RecordType<Kind extends string, F extends Fields = Fields> {
   readonly fields: F;
 }
 
+/** An event, a message or an effect with its values. Call the definition to make one. */
 export interface RecordValue<Type> {
   readonly type: Type;
   readonly data: Readonly<Record<string, unknown>>;

@@ -14,7 +14,10 @@ import type { Observer } from "../lifecycle/observer.ts";
 import type { Part } from "./part.ts";
 import { Store } from "./component-store.ts";
 
-/** A world's whole state at one moment. It is immutable, and shares what did not change with its neighbours. */
+/**
+ * An immutable copy of a world's state, from `world.snapshot`. Snapshots share the data that did not change
+ * between them.
+ */
 export interface Snapshot {
   readonly tick: number;
   /** @internal The parts of the world that it came from. That list only grows. */

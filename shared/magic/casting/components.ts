@@ -1,10 +1,10 @@
 import { component, field, message } from "../../ecs/index.ts";
 import type { Vec2 } from "../../math/index.ts";
 
-/** The spells that an entity knows. One without a spellbook knows them all. */
+/** The ids of the spells that an entity knows. An entity without a `Spellbook` knows every spell. */
 export const Spellbook = component("Spellbook", { spells: field.list(field.string) });
 
-/** Lets an entity take enchantments, and so statuses and shields. */
+/** Lets an entity have enchantments, including statuses and shields. */
 export const Enchantable = component("Enchantable");
 
 /** An entity gets it with its first cast. */
@@ -64,7 +64,7 @@ export const InsideArea = component("InsideArea", { entities: field.list(field.e
 /** On an enchantment whose host has despawned, until it fires. */
 export const HostGone = component("HostGone", { origin: point });
 
-/** Written as the runes of a cast start. */
+/** A message that is written when a cast's runes start. */
 export const SpellCast = message("SpellCast", {
   caster: field.entity,
   spell: field.string,

@@ -3,12 +3,13 @@ import type { CompiledSpell } from "../library/compile.ts";
 import type { Spell } from "../library/spell-format.ts";
 import { Caster } from "./components.ts";
 
+/** The state of a spell's cooldown, from `spells.cooldown`. */
 export interface Cooldown {
-  /** Casts that are ready now. */
+  /** How many casts are ready now. */
   readonly charges: number;
-  /** The first tick with a charge. It is not in the future if there is one now. */
+  /** The first tick at which a charge is ready. If one is ready now, it is not in the future. */
   readonly readyAt: number;
-  /** The tick at which every charge is back. */
+  /** The tick at which all charges are ready. */
   readonly fullAt: number;
 }
 

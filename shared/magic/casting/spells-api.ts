@@ -19,21 +19,22 @@ import { knows, levelOf, setLevel, spellOf } from "./levels.ts";
 import { wallsFor } from "./moving.ts";
 import { stanceIn, windowOf } from "./stances.ts";
 
+/** A cast in progress, from `spells.progress`. */
 export interface CastProgress {
   readonly spell: Spell;
   readonly phase: "casting" | "channelling";
-  /** Of this phase, from 0 to 1. */
+  /** How much of this phase is done, from 0 to 1. */
   readonly share: number;
 }
 
-/** A rune that has runs to come. */
+/** A delayed or repeating rune that will run again, from `spells.active`. */
 export interface ActiveSpell {
   readonly entity: Entity;
   readonly spell: Spell;
   readonly rune: string;
   readonly data: Readonly<Record<string, unknown>>;
   readonly targets: readonly Entity[];
-  /** Its origin or its aim. */
+  /** The rune's origin, or else its aim. */
   readonly place: Vec2 | undefined;
   readonly startedAt: number;
   readonly nextRunAt: number;
@@ -43,7 +44,10 @@ export interface ActiveSpell {
 const lastListed = new WeakMap<object, Spell>();
 
 interface Overloaded {
-  /** Replaces the spells of the last load, or throws all that is wrong. In a match, issue `spellCommands.load`. */
+  /**
+   * Replaces the spells from the previous load. If any spell is not valid, it throws one error that lists
+   * every problem. In a match, issue `spellCommands.load` instead.
+   */
   load(world: World, loaded: readonly SpellDefinition[]): void;
   /** @hidden */
   load(world: World, loaded: readonly SpellData[]): void;
@@ -51,35 +55,44 @@ interface Overloaded {
 
 const overloaded: Overloaded = { load: loadSpells };
 
-/** Casting from systems, and what a UI or a bot can ask. */
+/** Functions that cast spells from systems, and that tell a UI or a bot about spells. */
 export const spells = {
-  /** Casts by the same rules as the command. Gives the refusal, if any. A rune that throws undoes it all. */
+  /**
+   * Casts a spell, with the same rules as the `cast` command. Returns a refusal if it cannot be cast. If a
+   * rune throws, the whole cast is undone.
+   */
   cast(world: World, caster: Entity, id: string, options?: CastOptions): Refusal | undefined {
     return castSpell(world, caster, id, options);
   },
 
-  /** The refusal that `cast` would give now, if any. */
+  /** Returns the refusal that `cast` would return now, or undefined if the cast would succeed. */
   check(world: World, caster: Entity, id: string, options: CastOptions = {}): Refusal | undefined {
     const checked = checkCast(world, caster, id, options);
     return "reason" in checked ? checked : undefined;
   },
 
-  /** Lets go of a charged spell, with a new aim or with the first. Gives the refusal, if any. */
+  /** Releases a charged spell, with a new aim or with its original one. Returns a refusal if it cannot. */
   release(world: World, caster: Entity, options?: CastOptions): Refusal | undefined {
     return releaseCharge(world, caster, options);
   },
 
-  /** Puts a spell in the entity's `Spellbook`, if it has one, at this level. Level 0 takes it out. */
+  /**
+   * Sets the entity's level in a spell, and adds the spell to its `Spellbook` if it has one. Level 0 removes
+   * the spell.
+   */
   learn(world: World, caster: Entity, id: string, level = 1): void {
     setLevel(world, caster, id, level);
   },
 
-  /** 0 for a spell that it does not know. */
+  /** Returns the caster's level in a spell, or 0 if it does not know the spell. */
   level(world: World, caster: Entity, id: string): number {
     return knows(world, caster, id) ? levelOf(world, caster, id) : 0;
   },
 
-  /** The description with its numbers filled in: for a level, or for a caster with its level and attributes. */
+  /**
+   * Returns a spell's description with its numbers filled in. Give a level, or a caster to use its level and
+   * attributes.
+   */
   describe(
     world: World,
     id: string,
@@ -97,7 +110,10 @@ export const spells = {
     );
   },
 
-  /** 0 at rest. 1 for a toggle that is on, and otherwise which of the spell's `stages` is open, from 1. */
+  /**
+   * Returns which of a spell's `stages` is open, counting from 1. It is 1 for a toggle that is on, and 0 if
+   * nothing is open or on.
+   */
   stage(world: World, caster: Entity, id: string): number {
     const held = stanceIn(world, caster, id);
     if (!held) return 0;
@@ -112,19 +128,25 @@ export const spells = {
     return Math.max(1, count);
   },
 
-  /** Ends a cast time or a channel, and tells whether there was one. */
+  /** Ends a cast time or a channel. Returns whether there was one. */
   interrupt(world: World, caster: Entity): boolean {
     return interrupt(world, caster);
   },
 
-  /** Ends the caster's cast in progress, its toggles and its running runes: of one spell, or of all. */
+  /**
+   * Ends the caster's cast in progress, its toggles and its running runes. With `id`, it ends only those of
+   * that spell.
+   */
   cancel(world: World, caster: Entity, id?: string): void {
     cancelWhere(world, caster, ({ spell }) => (id ?? spell.id) === spell.id);
   },
 
   ...overloaded,
 
-  /** All spells, or those that `caster` knows, with its levels and modifiers. */
+  /**
+   * Returns all spells. With `caster`, it returns those that the caster knows, with its levels and modifiers
+   * applied.
+   */
   list(world: World, caster: Entity = 0): Spell[] {
     const library = libraryOf(world);
     return [...library.current.keys()].flatMap((id) => {
@@ -137,13 +159,19 @@ export const spells = {
     });
   },
 
-  /** The spell that an effect names. For an enchantment from code, it has that name and an id that starts with "/". */
+  /**
+   * Returns the spell for the `spell` number in an effect. For an enchantment that was applied from code, the
+   * result has the enchantment's name, and an id that starts with "/".
+   */
   numbered(world: World, number: number): Spell | undefined {
     const { current, data } = libraryOf(world);
     return current.get(data.names[number])?.spell;
   },
 
-  /** While a stage is open, or a toggle is on, it tells when that can be cast. */
+  /**
+   * Returns the state of a spell's cooldown. While a stage is open or a toggle is on, it tells when that can
+   * be cast.
+   */
   cooldown(world: World, caster: Entity, id: string): Cooldown | undefined {
     const compiled = libraryOf(world).castable(id);
     if (!compiled) return undefined;
@@ -154,7 +182,9 @@ export const spells = {
     return { ...cooldown, readyAt, charges: Number(readyAt <= world.tick) };
   },
 
-  /** The cast time, the charge or the channel that `caster` is in, at a tick that may be fractional. */
+  /**
+   * Returns the caster's cast time, charge or channel in progress, for a cast bar. `tick` may be fractional.
+   */
   progress(world: World, caster: Entity, tick = world.tick): CastProgress | undefined {
     const cast = inProgress(world, caster);
     if (!cast) return undefined;
@@ -167,12 +197,15 @@ export const spells = {
     return { spell, phase: channels ? "channelling" : "casting", share };
   },
 
-  /** What stops this entity: the game's walls and those that spells have raised, or none while it is `phasing`. The list is reused. */
+  /**
+   * Returns the walls that block this entity: the game's walls, and those made by spells. There are none
+   * while the entity is `phasing`. The same list is reused between calls.
+   */
   walls(world: World, entity: Entity = 0): readonly Shape[] {
     return wallsFor(world, entity);
   },
 
-  /** The caster's running runes, the oldest first. */
+  /** Returns the caster's running runes, oldest first. */
   active(world: World, caster: Entity): ActiveSpell[] {
     return runningOf(world)
       .of(caster)

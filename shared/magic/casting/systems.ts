@@ -5,7 +5,7 @@ import { advanceCasts, payForCasts } from "./cast-spell.ts";
 import { advanceRunes } from "./delayed-runes.ts";
 import { advanceStances } from "./stances.ts";
 
-/** The systems of magic, which run in `update`. Move bodies before them. */
+/** The set of magic's systems, which run in `update`. Order your movement systems before it. */
 export const MagicSystems = systemSet("magic");
 
 export function worldSystem(name: string, run: (world: World) => void): System {

@@ -14,33 +14,50 @@ import { readyAtOf } from "./firing.ts";
 import { hasMark } from "./states.ts";
 import { trigger } from "./triggers.ts";
 
-/** An enchantment built in code. It has the fields of the `enchant` rune. */
+/**
+ * An enchantment that is written in code. It has the fields of the `enchant` rune. For `stacking: "count"` or
+ * a partial `behaviour`, use `EnchantmentDefinition`.
+ */
 export interface EnchantmentData extends Partial<Omit<EnchantmentValues, "modifiers">> {
   readonly name: string;
   readonly modifiers?: readonly { attribute: string; add?: number; multiply?: number }[];
 }
 
+/**
+ * What `enchantments.apply` takes: an `EnchantmentData` that may also use `stacking: "count"`, or give only
+ * some fields of `behaviour`.
+ */
 export interface EnchantmentDefinition extends Omit<EnchantmentData, "stacking" | "behaviour"> {
   readonly stacking?: EnchantmentData["stacking"] | "count";
   readonly behaviour?: Written<Partial<NonNullable<EnchantmentValues["behaviour"]>>> | null;
 }
 
+/**
+ * An enchantment that is on an entity now, from `enchantments.list`. At run time its `stacking` can also be
+ * "count", and `stacks` then holds the count.
+ */
 export interface ActiveEnchantment extends EnchantmentValues {
   readonly entity: Entity;
   readonly applier: Entity;
   readonly startedAt: number;
-  /** Infinity if it stays until it is removed. */
+  /** The tick at which it ends. It is Infinity if the enchantment stays until it is removed. */
   readonly endsAt: number;
   /** The first tick at which it can fire again. */
   readonly readyAt: number;
 }
 
 interface Overloaded {
-  /** Tells whether the host took it: it must be `Enchantable`, and not immune. The applier may be 0, or gone. Throws if the data is wrong. */
+  /**
+   * Puts an enchantment on `host`. Returns false if the host is not `Enchantable`, or is immune. `applier`
+   * may be 0, or an entity that has despawned. Throws if the data is not valid.
+   */
   apply(world: World, host: Entity, data: EnchantmentDefinition, applier?: Entity): boolean;
   /** @hidden */
   apply(world: World, host: Entity, data: EnchantmentData, applier?: Entity): boolean;
-  /** An attribute with the host's modifiers: `base` plus every `add`, times every `multiply`. The base is by default that in `stats`, or 0. */
+  /**
+   * Returns an attribute with the host's modifiers applied: `base` plus every `add`, times every `multiply`.
+   * The default `base` is the value in magic's `stats` component, or 0.
+   */
   attribute(world: World, host: Entity, name: string, base?: number): number;
   /** @hidden */
   attribute(world: World, host: Entity, name: string, base: number): number;
@@ -65,16 +82,19 @@ const overloaded: Overloaded = {
   attribute: (world, host, name, base) => attributeOf(world, host, name, base),
 };
 
-/** Enchantments, for systems and for a UI. Statuses and shields are enchantments too. */
+/** Functions that apply, inspect and remove enchantments. Statuses and shields are enchantments too. */
 export const enchantments = {
   ...overloaded,
 
-  /** Fires the host's `on_demand` and `on_area` enchantments of this name. Gives the refusal, if any. */
+  /**
+   * Fires the host's `on_demand` and `on_area` enchantments that have this name. Returns a refusal if it
+   * cannot.
+   */
   trigger(world: World, host: Entity, name: string, targets: readonly Entity[] = []): Refusal | undefined {
     return trigger(world, host, name, targets);
   },
 
-  /** The oldest first. */
+  /** Returns the host's enchantments, oldest first. */
   list(world: World, host: Entity): ActiveEnchantment[] {
     return enchantmentsOf(world)
       .of(host)
@@ -95,12 +115,15 @@ export const enchantments = {
     return hasMark(world, host, word);
   },
 
-  /** Removes all of this name, or else all, and gives their number. Passives stay. */
+  /**
+   * Removes the enchantments that have this name, or all of them if you give no name. Passives stay. Returns
+   * how many it removed.
+   */
   remove(world: World, host: Entity, name?: string): number {
     return removeWhere(world, host, (definition) => (name ?? definition.name) === definition.name);
   },
 
-  /** Removes all that have this tag, and gives their number. */
+  /** Removes the enchantments that have this tag. Returns how many it removed. */
   dispel(world: World, host: Entity, tag: string): number {
     return removeWhere(world, host, ({ tags }) => tags.includes(tag));
   },

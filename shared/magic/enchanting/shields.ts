@@ -26,7 +26,7 @@ function factorOf(world: World, host: Entity, tags?: readonly string[]): number 
   );
 }
 
-/** The damage that an entity's shields can still take. */
+/** Returns how much more damage an entity's shields can absorb. */
 export function shieldOf(world: World, entity: Entity): number {
   const left = shieldsOf(world, entity).reduce((sum, applied) => sum + shieldLeft(world, applied), 0);
   return left > 0 ? left * factorOf(world, entity) : 0;

@@ -67,22 +67,23 @@ export const fieldsOf = ({ fields }: RuneType): Fields => ({
   when: fields.when ?? WHEN.when,
 });
 
+/** The options that every rune takes: when it runs, how it repeats, and whom it acts on. */
 export type RuneOptions = Partial<Values<typeof RUNE_FIELDS>>;
 export type AllRuneOptions = Partial<Values<typeof ALL_RUNE_FIELDS>>;
 
-/** A rune as a spell holds it. */
+/** One item in a spell's `runes`: a rune's type, and its values. */
 export interface RuneData {
   readonly type: string;
   readonly [field: string]: unknown;
 }
 
-/** Field types that only a rune has. They work at the top level of its fields. */
+/** Special field types for runes. They work only at the top level of a rune's fields. */
 export const runeField: {
-  /** Further runes, for `context.run`. */
+  /** A list of inner runes. Start them with `context.run`. */
   readonly runes: Field<readonly RuneData[], true>;
-  /** The id of a spell, for `context.run`. */
+  /** The id of a spell. Start its runes with `context.run`. */
   readonly spell: Field<string | null, true>;
-  /** Whether `context.bodies` are where the caster saw them. Name it `lag_compensated`. */
+  /** Whether `context.bodies` uses the positions that the caster saw. Name the field `lag_compensated`. */
   readonly lagCompensated: Field<boolean | null, true>;
 } = {
   runes: field.data<readonly RuneData[]>([]),
@@ -94,13 +95,16 @@ export const runeField: {
   ),
 };
 
-/** The bodies as one cast sees them: where the caster's screen had them, or else where they are. */
+/**
+ * The bodies that a rune can hit. With lag compensation they are where the caster saw them, and otherwise
+ * where they are now.
+ */
 export interface SeenBodies {
-  /** Its own position, or its nearest ancestor's. */
+  /** Returns an entity's position, or that of its nearest ancestor that has one. */
   positionOf(entity: Entity): Vec2 | undefined;
   /**
-   * An index to search. It holds at least the bodies within `reach` of `from`, or of the way along `motion`.
-   * Some may be dead. Ask again after anything has moved.
+   * Returns an index to search. It has at least the bodies within `reach` of `from`, or of the path along
+   * `motion`. Some of them may be dead. Call it again after anything moves.
    */
   near(from: Vec2, reach: number, motion?: Vec2): SpatialIndex;
 }
@@ -110,38 +114,40 @@ export const holdsFormula = ({ type }: Field): boolean => type === formula.type;
 export const namesResource = ({ type }: Field): boolean => type === resourceName.type;
 export const namesSpell = ({ type }: Field): boolean => type === runeField.spell.type;
 
-/** What one run of a rune is told, and can do. */
+/** The first argument of a rune's `run` function. */
 export interface RuneContext {
   readonly world: World;
-  /** It may have despawned, if this run follows from that. */
+  /** The entity that cast the spell. It may be dead if its despawn is what triggered this run. */
   readonly caster: Entity;
-  /** All are alive as the run starts. */
+  /** The targets. All of them are alive when the run starts. */
   readonly targets: readonly Entity[];
-  /** Where an outer rune or an enchantment delivered this one. */
+  /** The point at which an outer rune or an enchantment started this rune. */
   readonly origin: Vec2 | undefined;
   readonly aim: Vec2 | undefined;
-  /** The origin, or else the aim, the first target's position or the caster's. */
+  /**
+   * The first of these that exists: the origin, the aim, the first target's position, the caster's position.
+   */
   readonly place: Vec2;
-  /** The spell's number, which `spells.numbered` resolves. It is small enough to put in an effect. */
+  /** The spell's number, for `spells.numbered`. It is small enough to put in an effect. */
   readonly spell: number;
-  /** Counted from 0. */
+  /** Which run of a repeating rune this is, counting from 0. */
   readonly repeat: number;
   /**
-   * The tick at which the caster saw others, for `rewind`. Once the cast's tick is over it is the present,
-   * unless the rune is lag-compensated.
+   * The tick at which the caster saw other entities, for `rewind`. After the tick of the cast it is the
+   * current tick, unless the rune is lag-compensated.
    */
   readonly seen: number;
-  /** The bodies to hit: as the caster sees them if the rune is lag-compensated, and otherwise as they are. */
+  /** The bodies to hit. If the rune is lag-compensated, they are where the caster saw them. */
   readonly bodies: SeenBodies;
-  /** This run's own numbers. */
+  /** Random numbers for this run. */
   readonly roll: Roll;
-  /** Numbers that no client can foresee. */
+  /** Random numbers that no client can predict. */
   readonly secretRoll: Roll;
-  /** Starts the runes, or the spell, that one of this rune's fields holds. */
+  /** Starts the runes or the spell from one of this rune's fields. */
   run(runes: readonly RuneData[] | string, at?: { targets?: readonly Entity[]; origin?: Vec2 }): void;
-  /** Spawns an entity with a `Cause`, so that the predicted one becomes the server's. */
+  /** Spawns an entity with a `Cause`, so that the client can match its predicted entity with the server's. */
   spawn(...bundles: Bundle[]): Entity;
-  /** Raises an effect, for those who see `entity`. That is the caster by default. */
+  /** Raises an effect for the clients that can see `entity`. The default entity is the caster. */
   raise(effect: RecordValue<EffectType>, entity?: Entity): void;
 }
 
@@ -154,12 +160,15 @@ interface RuneBasics<F extends Fields> {
   check?(data: Readonly<Values<F>>): readonly [field: string, problem: string] | undefined;
 }
 
+/** The second argument of `rune`. */
 export interface RuneDefinition<F extends Fields = Fields> extends RuneBasics<F> {
+  /** Does the rune's work. */
   run?(context: RuneContext, data: Readonly<Values<F>>): void;
-  /** Instead of `run`: the rune that this one is short for. */
+  /** Use it instead of `run` if this rune is shorthand for another. It returns that other rune. */
   expand?(data: Readonly<Values<F>>): RuneData;
 }
 
+/** A rune's definition, as a parameter that takes any rune. */
 export interface RuneType extends RuneDefinition {
   readonly type: string;
 }
@@ -167,13 +176,32 @@ export interface RuneType extends RuneDefinition {
 /** Like `T`, but a formula or a list by level may stand for each number. */
 export type Written<T> = { readonly [K in keyof T]: number extends T[K] ? T[K] | Computed : T[K] };
 
+/** What `rune` returns. Call it with values to make an item for the `runes` of a spell in code. */
 export interface Rune<F extends Fields = Fields> extends RuneDefinition<F> {
   (data: Given<F> & RuneOptions): RuneData;
   (data: Written<Given<F> & AllRuneOptions> & Omit<{ readonly when?: string }, keyof F>): RuneData;
   readonly type: string;
 }
 
-/** Defines a rune. Calling it gives an item for the `runes` of a spell that is built in code. */
+/**
+ * Defines a rune: one step that a spell can take. List it in magic's `runes`, and spell files can then use it
+ * by its `type`.
+ *
+ * @example
+ * ```ts
+ * import { component, field, magic, rune } from "rollcast";
+ *
+ * const Marked = component("Marked", { level: field.u8 });
+ *
+ * const mark = rune("mark", {
+ *   fields: { level: field.u8.default(1) },
+ *   run({ world, targets }, { level }) {
+ *     for (const target of targets) world.insert(target, Marked({ level }));
+ *   },
+ * });
+ * const plugin = magic({ runes: [mark] });
+ * ```
+ */
 export function rune<F extends Fields>(type: string, definition: RuneDefinition<F>): Rune<F> {
   checkName("rune", type);
   checkFields(type, definition.fields);

@@ -18,61 +18,79 @@ import type { LibraryData, Version } from "./versions.ts";
 /** One of the game's components, which has at least these number fields. */
 export type Having<Key extends string> = ComponentType<Record<Key, Field<number>>> & Mutable;
 
-/** A plugin that brings runes. Give it to `magic`. */
+/** A plugin that adds runes. List it in the `plugins` option of `magic`. */
 export interface RunePlugin extends GamePlugin {
   readonly runes?: readonly RuneType[];
-  /** The names that modifiers may use. */
+  /** The attribute names that modifiers may use. */
   readonly attributes?: readonly string[];
-  /** What spells can cost, give and drain, by name. A component may have a `max` too. */
+  /**
+   * The resources that spells can cost, give and drain, by name. A resource's component may also have a `max`
+   * field.
+   */
   readonly resources?: Readonly<Record<string, Having<"current">>>;
-  /** A dead entity cannot cast or be a target, though it has not despawned. */
+  /** Whether an entity is dead although it has not despawned. A dead entity cannot cast or be a target. */
   isDead?(world: World, entity: Entity): boolean;
   /** @internal Components whose `ref` keeps a version in the library. */
   readonly holders?: readonly ComponentType[];
 }
 
-/** What a physics engine tells magic. `physics.space()` makes one. */
+/** Connects magic to a physics engine. `physics.space()` makes one. */
 export interface MagicSpace {
-  /** Where spells happen. In "xz", a spell's `y` is the position's `z`. */
+  /** The plane in which spells work. In "xz", a spell's `y` means the position's `z`. */
   readonly plane: "xy" | "xz";
-  /** The defaults for magic's options of these names. */
+  /** The default for magic's `position` option. */
   readonly position: Having<"x" | "y">;
+  /** The default for magic's `body` option. */
   readonly body: ComponentType;
   walls(world: World): readonly Shape[];
-  /** `radiusOf` gives the same answer for as long as an entity's value of this component stays the same. */
+  /**
+   * The component that sets an entity's size. `radiusOf` must return the same result while its value stays
+   * the same.
+   */
   readonly shape: ComponentType;
   radiusOf(world: World, entity: Entity): number | undefined;
-  /** Does what the rune `push` does, or gives false to leave that to magic. */
+  /** Applies the `push` rune. Return false to let magic move the entity itself. */
   push(world: World, entity: Entity, motion: Vec2): boolean;
 }
 
+/** Options for `magic`. */
 export interface MagicOptions extends Pick<RunePlugin, "runes" | "attributes" | "isDead"> {
+  /** The resources that spells can cost, give and drain, by name. */
   readonly resources?: RunePlugin["resources"];
+  /** Plugins that add runes, such as `standardRunes`. */
   readonly plugins?: readonly RunePlugin[];
-  /** Spells built in code. A file with the same id replaces one. */
+  /** Spells that are written in code. A spell file with the same id replaces one. */
   readonly spells?: readonly SpellData[];
+  /** Your own conditions for casting, from `castRule`. */
   readonly rules?: readonly CastRule[];
-  /** What pays a spell's cost. Without it, spells are free. */
+  /** The component that pays a spell's `cost`. Without it, spells are free. */
   readonly mana?: Having<"current">;
-  /** Each of its number and bool fields is an attribute, and holds that attribute's base. */
+  /**
+   * A component of base stats. Each of its number and bool fields becomes an attribute, and holds that
+   * attribute's base value.
+   */
   readonly stats?: ComponentType;
-  /** Lets spells use the state `stealthed`, which keeps an entity from its enemies' clients. */
+  /** Lets spells use the state `stealthed`, which hides an entity from its enemies' clients. */
   readonly stealth?: boolean;
-  /** An entity that lacks it is where its parent is. */
+  /** The position component. An entity without it uses its parent's position. */
   readonly position?: Having<"x" | "y">;
-  /** What areas and projectiles can hit, if it has a position too. By default, all that has a position. */
+  /**
+   * The component that marks what areas and projectiles can hit. The entity also needs a position. By
+   * default, everything with a position can be hit.
+   */
   readonly body?: ComponentType;
-  /** Of a body, unless its component has a `radius` field. */
+  /** The radius of a body, unless the `body` component has a `radius` field. */
   readonly radius?: number;
   readonly walls?: readonly Shape[] | ((world: World) => readonly Shape[]);
   /** Takes positions, sizes and walls from a physics engine. */
   readonly space?: MagicSpace;
-  /** Players of one team are allies. By default, each is only its own. */
+  /** Returns a player's team. Players on one team are allies. By default, each player's only ally is itself. */
   team?(world: World, player: Entity): number | string | undefined;
-  /** Which way a spell goes that has no aim and no target. By default, along +y. */
+  /** Returns the direction of a spell that has no aim and no target. The default is +y. */
   facing?(world: World, entity: Entity): Vec2;
 }
 
+/** What `magic` takes: `MagicOptions` whose spells may use formulas and levels. */
 export interface MagicDefinition extends Omit<MagicOptions, "spells"> {
   readonly spells?: readonly SpellDefinition[];
 }

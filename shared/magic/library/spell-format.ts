@@ -102,7 +102,7 @@ export const INHERITED_BY_STAGES = [
 
 export type SpellValues = Readonly<Values<typeof SPELL_FIELDS>>;
 
-/** A spell as a file gives it, with its id. It may hold the fields of a game's own rules too. */
+/** A spell as it is read from a file, with its id. It may also have fields for your own cast rules. */
 export interface SpellData extends Partial<SpellValues> {
   readonly id: string;
   readonly name: string;
@@ -110,24 +110,27 @@ export interface SpellData extends Partial<SpellValues> {
   readonly [rule: string]: unknown;
 }
 
-/** A spell that is built in code. A formula or a list by level may stand for a number, and a passive needs no runes. */
+/**
+ * A spell that is written in code. Any number may be a formula, or a list by level. A passive spell needs no
+ * `runes`.
+ */
 export interface SpellDefinition extends Written<Partial<SpellValues>> {
   readonly id: string;
   readonly name: string;
   readonly [rule: string]: unknown;
 }
 
-/** A spell with every default filled in, and its formulas worked out. */
+/** A loaded spell, with its defaults filled in and its formulas evaluated. */
 export interface Spell extends SpellValues {
   readonly id: string;
-  /** What effects call it. A reload does not change it. */
+  /** The number that identifies this spell in effects. It does not change when spells are reloaded. */
   readonly number: number;
 }
 export interface Spell extends Readonly<Values<typeof LATER_FIELDS>> {
   readonly id: string;
 }
 
-/** A cast that has passed the built-in rules. */
+/** A cast that has passed the built-in rules, as a `CastRule` gets it. */
 export interface CastAttempt {
   readonly world: World;
   readonly caster: Entity;
@@ -136,16 +139,20 @@ export interface CastAttempt {
   readonly aim: Vec2 | undefined;
 }
 
+/** A custom condition or cost for casting. See `castRule`. */
 export interface CastRule<F extends Fields = Fields> {
-  /** What it adds to a spell file. */
+  /** The fields that this rule adds to spell files. */
   readonly fields: F;
-  /** Must change nothing: a UI or a bot may ask too. */
+  /**
+   * Returns a refusal if the cast is not allowed. It must not change anything, because a UI or a bot may also
+   * call it.
+   */
   check(cast: CastAttempt, data: Readonly<Values<F>>): Refusal | void;
-  /** Runs once every rule has passed. */
+  /** Takes the cost. It runs after every rule has passed. */
   pay?(cast: CastAttempt, data: Readonly<Values<F>>): void;
 }
 
-/** Defines one of a game's own rules for casting. */
+/** Defines a custom condition or cost for casting. List it in magic's `rules`. */
 export function castRule<F extends Fields>(rule: CastRule<F>): CastRule<F> {
   checkFields("a rule", rule.fields);
   return rule;

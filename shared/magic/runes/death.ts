@@ -9,7 +9,10 @@ import { endAtDeath } from "../enchanting/endings.ts";
 import { type Happening, isHeard, react } from "../enchanting/firing.ts";
 import { perWorld } from "../library/setup.ts";
 
-/** Triggered on an entity when damage takes the last of its health. Trigger it yourself for a death of another kind. */
+/**
+ * An event that is triggered on an entity when damage takes the last of its health. Trigger it yourself for
+ * other kinds of death.
+ */
 export const Killed = event("Killed", { killer: field.entity });
 
 /** The blow for which `Killed` is being triggered. An event cannot carry it. */

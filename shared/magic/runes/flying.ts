@@ -174,20 +174,24 @@ export function arrivalOf(
   };
 }
 
+/** A projectile in flight, from `projectiles`. */
 export interface ProjectileView {
   readonly entity: Entity;
-  /** The same for a predicted projectile and the server's. */
+  /** A stable key. It is the same for a predicted projectile and the server's. */
   readonly cause: string;
   readonly caster: Entity;
   readonly spell: Spell;
   readonly position: Vec2;
   readonly direction: Vec2;
   readonly radius: number;
-  /** Only for a lobbed one: its arc, which is 0 at both ends and 1 in the middle. */
+  /** Set only for a lobbed projectile: its height, which is 0 at both ends of the arc and 1 in the middle. */
   readonly height?: number;
 }
 
-/** The projectiles in flight, where they are at a tick that may be fractional. */
+/**
+ * Returns the projectiles in flight, for drawing. Their positions are those at `tick`, which may be
+ * fractional.
+ */
 export function projectiles(world: World, tick = world.tick): ProjectileView[] {
   return flyingOf(world)
     .where(({ ref }) => libraryOf(world).has(ref))

@@ -24,8 +24,9 @@ import {
 import { DAMAGE_TYPES, damageRune, healRune, type VitalsOptions } from "./vitals.ts";
 import { expireWalls, wall } from "./wall.ts";
 
+/** Options for `standardRunes`. */
 export interface StandardRunesOptions extends VitalsOptions {
-  /** What `summon` can make: the components of each kind. */
+  /** The things that the `summon` rune can create: the components of each, by name. */
   readonly summons?: Readonly<Record<string, Bundle>>;
 }
 
@@ -38,7 +39,10 @@ const SYSTEMS = [
   worldSystem("expireSummons", expireSummons),
 ];
 
-/** The standard runes, for the `plugins` of `magic`. Unless the game says otherwise, no health is death. */
+/**
+ * Returns the built-in runes, such as `damage`, `heal` and `projectile`, for the `plugins` option of `magic`.
+ * By default, an entity with no health left counts as dead.
+ */
 export function standardRunes(options: StandardRunesOptions): RunePlugin {
   const { health, summons = {} } = options;
   const types: readonly string[] = options.damageTypes ?? DAMAGE_TYPES;

@@ -16,11 +16,16 @@ import { flag, names, quantity, rune, type RuneType, share } from "../library/ru
 import type { Having } from "../library/setup.ts";
 import { creditFor, kill } from "./death.ts";
 
+/** The health and damage options of `standardRunes`. */
 export interface VitalsOptions {
+  /** The component that holds an entity's health. */
   readonly health: Having<"current" | "max">;
-  /** The first is the default. */
+  /** The names of the damage types. The first is the default. */
   readonly damageTypes?: readonly [string, ...string[]];
-  /** The share of a type's damage that an entity ignores, before modifiers. Below 0 it takes more. */
+  /**
+   * Returns the share of a damage type that an entity ignores, before modifiers. Below 0, the entity takes
+   * extra damage.
+   */
   resistance?(world: World, entity: Entity, type: string): number;
 }
 

@@ -18,11 +18,17 @@ const WAYS: readonly Vec2[] = /* @__PURE__ */ ACROSS.map((x, step) => {
   return Object.freeze({ x: 0 - x * scale, y: 0 - DOWN[step] * scale });
 });
 
-/** The way from every tile to the nearest of some goals. */
+/** Pathfinding from every tile to the nearest of some goals. Get one from a tile map's `flowTo`. */
 export interface FlowField {
-  /** The unit vector to walk along from this point. It is zero at a goal, in a wall, and where no goal can be reached. */
+  /**
+   * Returns the unit vector to walk along from this point. It is zero at a goal, inside a wall, and where no
+   * goal can be reached.
+   */
   direction(from: Vec2): Vec2;
-  /** About how far the walk is, counted from tile to tile. It is `Infinity` where no goal can be reached. */
+  /**
+   * Returns roughly how far it is to a goal, measured from tile to tile. It is `Infinity` where no goal can
+   * be reached.
+   */
   distance(from: Vec2): number;
 }
 

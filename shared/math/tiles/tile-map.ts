@@ -7,7 +7,7 @@ import { wallsOf } from "./merged-walls.ts";
 
 const MAX_TILES = 2048 * 2048;
 
-/** Where a tile map lies in the world. */
+/** The position and scale of a tile map in the world. */
 export interface TilePlacement {
   /** The side of one tile, in world units. The default is 1. */
   readonly size?: number;
@@ -17,15 +17,22 @@ export interface TilePlacement {
 
 /** A grid of solid and open tiles that never changes. Everything outside it is solid. */
 export interface TileMap extends Required<TilePlacement> {
-  /** In tiles. */
+  /** The number of columns. */
   readonly width: number;
+  /** The number of rows. */
   readonly height: number;
-  /** The solid tiles and a frame around the map, for `geometry.slide`, `sweep`, `lineOfSight` and magic's `walls`. */
+  /**
+   * The solid tiles and a border around the map, as shapes for `geometry.slide`, `sweep`, `lineOfSight` and
+   * magic's `walls`.
+   */
   readonly walls: readonly Shape[];
   isSolid(column: number, row: number): boolean;
   tileAt(point: Vec2): { column: number; row: number };
   centerOf(column: number, row: number): Vec2;
-  /** The way to the nearest goal from everywhere. Call it at every tick: it searches again only when a goal changes its tile. */
+  /**
+   * Returns the paths from every tile to the nearest goal. You can call it in every tick: it searches again
+   * only when a goal moves to another tile.
+   */
   flowTo(goals: readonly Vec2[]): FlowField;
 }
 
@@ -63,7 +70,7 @@ export function map(
   };
 }
 
-/** Makes a tile map from one string for each row, in which `#` is solid. */
+/** Makes a tile map from one string for each row. `#` is a solid tile. */
 export function fromText(rows: readonly string[], placement?: TilePlacement): TileMap {
   const letters = rows.map((row) => [...row]);
   const width = letters[0]?.length ?? 0;

@@ -12,7 +12,7 @@ export interface TiledTile {
   readonly image: string;
   /** The tile's part of that image, in pixels. */
   readonly frame: { readonly x: number; readonly y: number; readonly width: number; readonly height: number };
-  /** To draw it, first swap x and y for `flipDiagonal`, and then mirror. */
+  /** To draw the tile, first swap x and y if this is true. Then apply `flipX` and `flipY`. */
   readonly flipDiagonal: boolean;
   readonly flipX: boolean;
   readonly flipY: boolean;

@@ -5,11 +5,16 @@ import { numbersOf, readTilesets, type TiledTile } from "./tiled-tiles.ts";
 
 type Properties = Readonly<Record<string, unknown>>;
 
+/** Options for `tiles.fromTiled`. */
 export interface TiledOptions extends TilePlacement {
-  /** The layers whose tiles are all solid. So is any tile or layer with the custom property `solid` set to true. */
+  /**
+   * The names of layers whose tiles are all solid. A tile or a layer with the custom property `solid` set to
+   * true is also solid.
+   */
   readonly solid?: readonly string[];
 }
 
+/** A tile layer of a Tiled map. */
 export interface TiledLayer {
   readonly name: string;
   readonly visible: boolean;
@@ -19,7 +24,7 @@ export interface TiledLayer {
   readonly tiles: readonly (TiledTile | undefined)[];
 }
 
-/** Something from an object layer, such as a spawn point. Its place and size are in world units. */
+/** An object from an object layer, such as a spawn point. Its position and size are in world units. */
 export interface TiledObject {
   readonly name: string;
   /** Its class in Tiled. */
@@ -36,8 +41,9 @@ export interface TiledObject {
   readonly properties: Properties;
 }
 
+/** What `tiles.fromTiled` returns: a tile map, with the layers and objects to draw. */
 export interface TiledMap extends TileMap {
-  /** The tile layers, the lowest first. Those in groups are listed with the rest. */
+  /** The tile layers, lowest first. Layers inside groups are included. */
   readonly layers: readonly TiledLayer[];
   readonly objects: readonly TiledObject[];
   readonly properties: Properties;
@@ -120,8 +126,8 @@ function objectOf(
 }
 
 /**
- * Reads a map that the Tiled editor saved as JSON, parsed or as text. If the map is damaged, or uses a feature that is
- * not supported, the error names the place and the cause.
+ * Reads a map that the Tiled editor saved as JSON. Pass the text or the parsed object. If the map is damaged
+ * or uses an unsupported feature, it throws an error that says where and why.
  */
 export function fromTiled(source: unknown, { solid = [], ...placement }: TiledOptions = {}): TiledMap {
   const file = openFile(source);

@@ -10,12 +10,19 @@ import type { Setup } from "../scene/setup.ts";
 import { strike } from "../stepping/forces.ts";
 import { sectionOf } from "./sections.ts";
 
+/** Options for `physics.space`. */
 export interface MagicSpaceOptions {
-  /** In 3D, the height at which spells fly, 1 by default. A fixed collider is a wall where it crosses that height. */
+  /**
+   * In 3D, the height at which spells fly. The default is 1. A fixed collider is a wall where it crosses that
+   * height.
+   */
   readonly height?: number;
-  /** Only colliders on one of these layers are walls. By default, all. */
+  /** Only colliders on one of these layers are walls. The default is all layers. */
   readonly mask?: number;
-  /** The impulse for each unit of a `push` rune's distance. The default, 3, slides a crate of mass 1 about that far. */
+  /**
+   * The impulse per unit of a `push` rune's distance. The default is 3, which slides a crate of mass 1 about
+   * that distance.
+   */
   readonly impulse?: number;
 }
 

@@ -68,37 +68,51 @@ export type BodyValue = Readonly<Values<typeof BODY>>;
 export type ColliderValue = Readonly<Values<ColliderFields<string>>>;
 export type JointValue<S extends Space = Space> = Readonly<Values<JointFields<S>>>;
 
-/** The components, the resource and the events of one game's physics. */
+/** The components, the resource and the events of a physics plugin. */
 export interface PhysicsTypes<S extends Space, Name extends string = never> {
   readonly Position: Component<S["vectorFields"]>;
-  /** An `angle` in radians in 2D, and a quaternion in 3D. */
+  /** An `angle` in radians in 2D, or a quaternion in 3D. */
   readonly Rotation: Component<S["rotationFields"]>;
   readonly Velocity: Component<S["vectorFields"]>;
-  /** Angular velocity, in radians a second. */
+  /** Angular velocity, in radians per second. */
   readonly Spin: Component<S["spinFields"]>;
-  /** A shape at the entity's position. Without a `Body`, it is fixed. */
+  /** A collision shape at the entity's position. Without a `Body`, it does not move. */
   readonly Collider: Component<ColliderFields<Name>>;
-  /** Forces move a dynamic body. A kinematic one moves by its `Velocity` and `Spin`, and nothing stops it. */
+  /**
+   * A rigid body. Forces move a dynamic body. A kinematic body moves by its `Velocity` and `Spin`, and
+   * nothing stops it.
+   */
   readonly Body: Component<typeof BODY>;
-  /** On a dynamic body at rest. Remove it to wake the body, or spawn a body with it. Physics fills in its fields. */
+  /**
+   * Marks a dynamic body that is at rest. Remove it to wake the body, or spawn a body with it to start
+   * asleep. Physics fills in its fields.
+   */
   readonly Asleep: Component<{ on: Field<readonly Entity[]>; mark: Field<number> }>;
-  /** Makes an entity hear of its contacts. Physics keeps `others` true. */
+  /**
+   * Add it to get contact events for an entity. Physics keeps `others` up to date with what the entity
+   * touches.
+   */
   readonly Contacts: Component<{ others: Field<readonly Entity[]> }>;
-  /** An entity of its own that joins two bodies. `joint` makes its value. */
+  /** Joins two bodies. It goes on an entity of its own. Make its value with `joint`. */
   readonly Joint: Component<JointFields<S>>;
-  /** A body that walks. Set its `Velocity`, and it slides along walls, climbs steps and rides platforms. */
+  /**
+   * A character controller. Set its `Velocity`, and it slides along walls, climbs steps and rides platforms.
+   */
   readonly Character: Component<typeof CHARACTER>;
-  /** What a character stands on, or 0 while it is in the air. */
+  /** The entity that a character stands on, or 0 while it is in the air. */
   readonly Standing: Component<{ on: Field<Entity> }>;
   readonly Gravity: Resource<S["vectorFields"]>;
-  /** Triggered on an entity that has `Contacts`. The normal points at it, and `speed` is how fast the two were closing. */
+  /**
+   * Triggered on an entity with `Contacts` when it starts to touch another. `normal` points towards this
+   * entity, and `speed` is how fast the two were approaching.
+   */
   readonly ContactBegan: Event<{
     other: Field<Entity>;
     point: Field<S["vector"]>;
     normal: Field<S["vector"]>;
     speed: Field<number>;
   }>;
-  /** Triggered once for each `ContactBegan`, while the entity still has `Contacts`. `other` may have despawned. */
+  /** Triggered once for each `ContactBegan`, if the entity still has `Contacts`. `other` may have despawned. */
   readonly ContactEnded: Event<{ other: Field<Entity> }>;
 }
 

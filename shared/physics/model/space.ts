@@ -4,6 +4,7 @@ import type { Vec3 } from "../../math/index.ts";
 import { cos, sin } from "../../math/math.ts";
 import { add, cross, scale, sub } from "../../math/vec3.ts";
 
+/** A rotation in 3D. */
 export interface Quaternion {
   readonly x: number;
   readonly y: number;

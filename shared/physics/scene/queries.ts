@@ -19,28 +19,32 @@ import {
 import type { Piece } from "./piece.ts";
 import type { Scene } from "./scene.ts";
 
-/** Which colliders a cast or an overlap finds. */
+/** Options that choose which colliders a cast or an overlap finds. */
 export interface SearchOptions {
-  /** Only colliders on one of these layers. By default, all. */
+  /** Find only colliders on one of these layers. The default is all layers. */
   readonly mask?: number;
-  /** Whether it finds sensors too. */
+  /** Whether to find sensors too. */
   readonly sensors?: boolean;
-  /** Such as the shooter. */
+  /** An entity to skip, such as the shooter, or a function that returns true for those to skip. */
   readonly ignore?: Entity | ((entity: Entity) => boolean);
-  /** A command's `seen`: bodies are where its sender saw them. It needs the option `rewind`. */
+  /**
+   * Pass a command's `seen` to search the bodies where its sender saw them. It needs the physics option
+   * `rewind`.
+   */
   readonly seen?: number;
 }
 
+/** The result of `castRay` or `castShape`. */
 export interface PhysicsHit<S extends Space = Space> {
   readonly entity: Entity;
-  /** The share of the motion that is done at the hit, from 0 to 1. It is 0 for a cast that starts inside. */
+  /** How much of the motion is done at the hit, from 0 to 1. It is 0 if the cast starts inside the collider. */
   readonly fraction: number;
   readonly point: S["vector"];
-  /** Out of what was hit. */
+  /** The direction out of the collider that was hit. */
   readonly normal: S["vector"];
 }
 
-/** A shape to cast or to overlap, with the fields of a `Collider`. */
+/** The shape for `castShape` or `overlaps`. It has the same size fields as a `Collider`. */
 export interface ProbeShape<S extends Space = Space, Name extends string = string> extends ShapeChoice {
   readonly shape: "ball" | "box" | "capsule" | "cylinder" | Name;
   readonly rotation?: S["rotation"];

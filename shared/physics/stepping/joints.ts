@@ -11,23 +11,24 @@ import { type Scene, watcher } from "../scene/scene.ts";
 import { faultOf, type Setup } from "../scene/setup.ts";
 import { report } from "./faults.ts";
 
-/** A joint between two bodies as they stand now. */
+/** Options for `physics.joint`, which joins two bodies in their current positions. */
 export interface JointOptions<S extends Space = Space> {
-  /** A hinge by default. A ball joint turns every way. */
+  /** The default is "hinge". A "ball" joint can turn in every direction. */
   readonly kind?: JointValue["kind"];
   readonly a: Entity;
-  /** Without it, `a` is joined to the world. */
+  /** The second body. Without it, `a` is joined to the world. */
   readonly b?: Entity;
-  /** Where they are joined, in the world. By default, at `a`. */
+  /** The point at which they are joined, in world coordinates. The default is the position of `a`. */
   readonly at?: S["vector"];
-  /** What a hinge turns about in 3D, in the world. By default, y. */
+  /** In 3D, the axis of a hinge, in world coordinates. The default is y. */
   readonly axis?: Space3d["vector"];
-  /** How far a hinge lets `a` turn from here, in radians. */
+  /** How far a hinge lets `a` turn from its current angle, in radians. */
   readonly limits?: { readonly min: number; readonly max: number };
-  /** A hinge turns `a` at this many radians a second, with at most `motorTorque`. */
+  /** The speed at which a hinge's motor turns `a`, in radians per second. */
   readonly motorSpeed?: number;
+  /** The most torque that the motor applies. */
   readonly motorTorque?: number;
-  /** Whether the two bodies still collide. By default they do not. */
+  /** Whether the two bodies still collide with each other. The default is false. */
   readonly collide?: boolean;
 }
 
