@@ -145,6 +145,28 @@ export const SCENES: Record<string, (s: Stage) => Scene> = {
     acts: [cast(0, "crescent", east)],
     checks: [[1.5, () => [lost(a), lost(b), lost(c), spent()], [70, 70, 70, 10]]],
   }),
+  short_fuse({ a, b, c, lost, put, refusal }) {
+    put(a, 3, 2);
+    put(b, 7, 2);
+    return {
+      acts: [cast(0.1, "short_fuse", east), cast(0.6, "short_fuse")],
+      checks: [
+        [0, () => refusal("short_fuse", { aim: { x: 0.5, y: 0 } }), "unmet"],
+        [2.5, () => [a, b, c].map(lost), [60, 0, 0]],
+      ],
+    };
+  },
+  sure_foot({ world, me, attribute }) {
+    const modifiers = [{ attribute: "speed", multiply: 0.6 }];
+    enchantments.apply(world, me, { name: "Mud", tags: ["slow"], duration_secs: 5, modifiers });
+    return {
+      acts: [cast(0, "sure_foot")],
+      checks: [
+        [1, () => attribute(me, "speed"), 5.4],
+        [2.5, () => attribute(me, "speed"), 3.6],
+      ],
+    };
+  },
   anvil_drop({ me, a, b, lost, y, has, put }) {
     put(a, 1, 13);
     return {

@@ -39,11 +39,11 @@ function checkBusy({ world, caster, spell, compiled, targets }: Allowed): Refusa
 }
 
 export function checkRequires(cast: Omit<Allowed, "values" | "stance">): Refusal | undefined {
-  const { world, caster, spell, compiled, targets, level } = cast;
+  const { world, caster, spell, compiled, targets, aim, level } = cast;
   const { requires } = compiled;
   if (!requires) return undefined;
   const holds = (target: Entity): boolean =>
-    new WorldFacts(world, { caster, targets, numbers: atLevel(level) }, target).holds(requires);
+    new WorldFacts(world, { caster, targets, aim, numbers: atLevel(level) }, target).holds(requires);
   if (targets.length > 0 ? targets.every(holds) : holds(0)) return undefined;
   return refuse("unmet", spell.unmet ?? `${spell.name} cannot be cast now.`);
 }

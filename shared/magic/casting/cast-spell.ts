@@ -39,7 +39,7 @@ function release(world: World, compiled: CompiledSpell, spell: Spell, scope: Sco
   world.writeMessage(SpellCast({ caster, spell: spell.id, targets }));
   raise(world, spellEffects.Cast({ spell: spell.number }), { entity: caster, cause });
   const stance = openStance(world, compiled, scope);
-  fireOnCast(world, compiled, scope);
+  fireOnCast(world, compiled, spell, scope);
   const computed = compiled.slots.some(({ path }) => path[0] === "channel");
   const reached = passWards(world, compiled, scope);
   const lasts = (computed && spell.channel) || undefined;

@@ -24,7 +24,7 @@ import { poolOf } from "./resources.ts";
 import { type Scope, seedOf } from "./scope.ts";
 import { areAllies, ownerOfCaster } from "./sides.ts";
 
-export type Setting = Pick<Scope, "caster" | "host" | "numbers" | "origin"> &
+export type Setting = Pick<Scope, "caster" | "host" | "numbers" | "origin" | "aim"> &
   Partial<Pick<Scope, "seed" | "targets">>;
 
 const between = (a: Vec2 | undefined, b: Vec2 | undefined): number => (a && b ? distance(a, b) : 0);
@@ -59,8 +59,9 @@ export class WorldFacts implements Facts {
 
   value(name: string): number {
     const world = this.#world;
-    const { caster, origin, numbers, targets } = this.#setting;
+    const { caster, origin, aim, numbers, targets } = this.#setting;
     if (name === "targets") return targets?.length ?? 0;
+    if (name === "aim_distance") return between(positionOf(world, caster), aim);
     if (name === "distance" || name === "from_origin") {
       const from = (name === "from_origin" && origin) || positionOf(world, caster);
       return between(from, positionOf(world, this.#target));

@@ -13,7 +13,7 @@ import { closeStance, stancesOf } from "./stances.ts";
 /** A cast time, a charge or a channel in progress. */
 export interface InProgress extends Readonly<ValueOf<typeof Casting>> {
   readonly compiled: CompiledSpell;
-  /** With its times and its range as they were when the cast began. */
+  /** With its cost, its times and its range as they were when the cast began. */
   readonly spell: Spell;
   readonly level: number;
   /** The tick at which the runes start, unless a charge is released before. */
@@ -21,7 +21,7 @@ export interface InProgress extends Readonly<ValueOf<typeof Casting>> {
   readonly endsAt: number;
 }
 
-const FIXED = ["cast_time", "channel", "charge_time", "hold_time", "range"] as const;
+const FIXED = ["cost", "cast_time", "channel", "charge_time", "hold_time", "range"] as const;
 
 /** Keeps what this caster's `spell` has that `compiled` does not say. */
 export function noteCasting(

@@ -29,6 +29,7 @@ import { modified } from "./attributes.ts";
 import { type Definition, type Reaction, REACTIONS } from "./definition.ts";
 import { endEnchantment } from "./endings.ts";
 import { isHeard, react } from "./firing.ts";
+import { shieldLeft } from "./shields.ts";
 import { isImmune } from "./states.ts";
 
 interface Placing {
@@ -178,10 +179,11 @@ export function applyEnchantment(
   if (!put(world, node, host, scope, placing)) return false;
   if (placing.held || !isHeard(world, "on_enchanted")) return true;
   const { name, tags } = node.data as Definition;
-  const others = enchantmentsOf(world)
-    .of(host)
-    .filter(({ ref }) => ref !== node.ref);
-  const happening = { ...descend(scope, NOTICE_STEP), other: scope.caster, tags: [name, ...tags], amount: 0 };
+  const all = enchantmentsOf(world).of(host);
+  const others = all.filter(({ ref }) => ref !== node.ref);
+  const taken = all.findLast(({ ref }) => ref === node.ref);
+  const amount = taken ? shieldLeft(world, taken) : 0;
+  const happening = { ...descend(scope, NOTICE_STEP), other: scope.caster, tags: [name, ...tags], amount };
   react(world, host, "on_enchanted", happening, others);
   return true;
 }

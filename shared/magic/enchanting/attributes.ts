@@ -1,4 +1,5 @@
 import type { Entity, World } from "../../ecs/index.ts";
+import { clamp } from "../../math/math.ts";
 import { WorldFacts } from "../casting/facts.ts";
 import { isCarried } from "../casting/moving.ts";
 import { withValues } from "../library/formula/slots.ts";
@@ -12,6 +13,7 @@ type Modifier = Definition["modifiers"][number];
 
 /** A live modifier may read an attribute that has live modifiers. Past this depth those are left out. */
 const DEEPEST = 2;
+const STRENGTH = "enchantment_strength";
 
 /** The enchantments whose live modifiers are being worked out. */
 const readingOf = perWorld((): Entity[] => []);
@@ -50,10 +52,17 @@ function changesAttribute({ modifiers }: Definition, name: string): boolean {
   return false;
 }
 
+/** The share of their effect that the host's enchantments with these tags have. Slow resistance lowers it. */
+function strengthFor(world: World, host: Entity, tags: readonly string[]): number {
+  if (setupOf(world).attributes.includes(STRENGTH)) return 1;
+  return clamp(modified(world, host, STRENGTH, 1, tags), 0, LARGEST);
+}
+
 /** What each of the host's enchantments does to an attribute. Of those of one name that refresh, the strongest counts. */
 export function changesTo(world: World, host: Entity, name: string, tags?: readonly string[]): Change[] {
   const changes: Change[] = [];
   const library = libraryOf(world);
+  const isScaled = name !== STRENGTH && name !== "shield" && library.features.has("spell changes");
   for (const applied of enchantmentsOf(world).of(host)) {
     const node = library.rune(applied.ref);
     const definition = node.data as Definition;
@@ -68,6 +77,11 @@ export function changesTo(world: World, host: Entity, name: string, tags?: reado
       if (attribute !== name) continue;
       change.add += add;
       change.multiply = Math.min(LARGEST, change.multiply * multiply);
+    }
+    const share = isScaled ? strengthFor(world, host, definition.tags) : 1;
+    if (share !== 1) {
+      change.add *= share;
+      change.multiply = clamp(1 + (change.multiply - 1) * share, 0, LARGEST);
     }
     const rival =
       change.rivals === undefined ? -1 : changes.findIndex(({ rivals }) => rivals === change.rivals);

@@ -131,7 +131,7 @@ export type EnchantmentValues = Readonly<Values<typeof ENCHANTMENT_FIELDS>>;
 export type Definition = Readonly<Values<typeof ALL_ENCHANTMENT_FIELDS>>;
 export type RuneList = Reaction | keyof typeof ENDINGS | "aura";
 
-/** The attributes through which an enchantment changes the host's spells, and how long the host's later enchantments last. */
+/** The attributes through which an enchantment changes the host's spells, and the host's other enchantments. */
 export const SPELL_CHANGES = [
   "spell_cost",
   "spell_cooldown",
@@ -139,4 +139,5 @@ export const SPELL_CHANGES = [
   "spell_cast_time",
   "spell_charges",
   "enchantment_duration",
+  "enchantment_strength",
 ] as const;

@@ -7,24 +7,27 @@ import { activateOrRefuse } from "../casting/activation.ts";
 import { inSight, isAffected, isLiving, positionOf } from "../casting/bodies.ts";
 import { Recharging } from "../casting/components.ts";
 import { note } from "../casting/memory.ts";
+import { priceOf } from "../casting/resources.ts";
 import { descend, nextLineage, type Scope, scopeWith } from "../casting/scope.ts";
 import { bodiesSeenBy } from "../casting/seen-bodies.ts";
 import { checkTarget } from "../casting/targeting.ts";
 import type { CompiledSpell } from "../library/compile.ts";
+import type { Spell } from "../library/spell-format.ts";
 import { type Applied, definitionOf, enchantmentsOf, enchantmentsWhere, nodeOf, notesOf } from "./applied.ts";
 import { noteInside } from "./area-members.ts";
 import { countsFor } from "./attributes.ts";
 import { fire, isHeard, numbersAt, react, readyAtOf } from "./firing.ts";
 import { forbidden } from "./states.ts";
 
-export function fireOnCast(world: World, { tags }: CompiledSpell, scope: Scope): void {
+export function fireOnCast(world: World, { tags }: CompiledSpell, spell: Spell, scope: Scope): void {
   const listening = enchantmentsWhere(
     world,
     scope.caster,
     (each) => each.trigger === "on_cast" && countsFor(each, tags),
   );
   listening.forEach((applied, i) => {
-    const numbers = numbersAt(world, applied, tags, { charge: scope.numbers?.charge ?? 0 });
+    const amount = priceOf(world, spell, true).get("mana") ?? 0;
+    const numbers = numbersAt(world, applied, tags, { amount, charge: scope.numbers?.charge ?? 0 });
     // Negative steps keep these apart from the spell's own runes.
     fire(world, applied, scopeWith(scope, descend(scope, -1 - i), { numbers }));
   });

@@ -35,7 +35,7 @@ export const Projectile = component("Projectile", {
   heading: field.f32,
 });
 
-/** On a projectile that does more than fly straight to its first hit. */
+/** On a projectile that does more than fly straight to its first hit, or has been recalled. */
 export const Flight = component("Rollcast_Flight", {
   /** What it steers for, or 0. */
   chase: field.entity,
@@ -138,6 +138,7 @@ export function arrivalOf(
   const seen = seenFrom(world, node, row);
   const { numbers: kept, host } = recall(world, entity);
   const travelled = flownBefore + distance(row, origin);
+  const returning = Number(world.get(entity, Flight)?.returning ?? false);
   // A point-blank hit is at the leg's own start, which would give no direction.
   const source =
     distance(row, origin) > 0 ? { x: row.x, y: row.y } : add(row, scale(directionOf(row), -WALL_GAP));
@@ -152,7 +153,8 @@ export function arrivalOf(
     },
     start(runes, step, hit) {
       if (runes.length === 0) return;
-      const numbers = node.reads.size > 0 ? { ...kept, travelled, jump: Math.max(0, step) } : undefined;
+      const numbers =
+        node.reads.size > 0 ? { ...kept, travelled, returning, jump: Math.max(0, step) } : undefined;
       const { cause, seed } = descend(row, step);
       const targets = hit ? [hit] : [];
       const scope = {

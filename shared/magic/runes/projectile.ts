@@ -80,7 +80,7 @@ function fly(world: World, row: Flying): void {
   if (!libraryOf(world).has(ref)) return flyingOf(world).despawn(entity);
   const node = libraryOf(world).rune(ref);
   const data = dataOf(world, node, entity) as ProjectileData;
-  const flight = isGuided(data) ? world.get(entity, Flight) : undefined;
+  const flight = world.get(entity, Flight);
   if (flight) return new GuidedTick(world, row, node, data, flight).fly();
 
   const { speed, range, radius } = data;

@@ -11,6 +11,7 @@ import { advanceMotions, dash, knockback, leap, pull } from "./motion.ts";
 import { push, teleport } from "./movement.ts";
 import { cooldown, drain, give, interrupt } from "./pools.ts";
 import { flyProjectiles, projectile } from "./projectile.ts";
+import { recall } from "./recall.ts";
 import { dispel, prolong, shield, statusRune } from "./statuses.ts";
 import {
   behave,
@@ -57,7 +58,7 @@ export function standardRunes(options: StandardRunesOptions): RunePlugin {
       ],
       ...[teleport, push, projectile, area, chain, beam, summonRune(summons, health), dispel, chance],
       ...[give, drain, cooldown, interrupt, prolong, dash, leap, knockback, pull, wall, behave, dismissRune],
-      ...[group, branch, name, adjust, select, place],
+      ...[group, branch, name, adjust, select, place, recall],
     ],
     attributes: [
       "speed",

@@ -9,14 +9,17 @@ export const VALUES = {
   charge: "How far the spell was charged, from 0 to 1.",
   distance: "From the caster to the target.",
   from_origin: "From the origin, such as an area's center, to the target.",
+  aim_distance: "From the caster to the aimed point, or 0 if there is none.",
   travelled: "How far the projectile or the moving body has come.",
+  returning: "Whether the projectile is on its way back.",
   jump: "How many others this chain, beam, projectile, dash or `select` reached before.",
   repeat: "The number of this run, from 0, of the nearest rune that repeats.",
   targets: "How many targets the rune has.",
   dealt:
     "The health taken by the last rune before this one that dealt damage, with all that it started at once.",
   drained: "The same for what `drain` took.",
-  amount: "In a trigger: the damage or the healing. In `on_end` of a shield, what is left of it.",
+  amount:
+    "In a trigger: the damage or the healing. In `on_cast`, the spell's cost in mana. In `on_enchanted`, the size of a shield. In `on_end` of a shield, what is left of it.",
   absorbed: "In `on_hit` and `on_damaged`: the damage that shields took.",
   stacks: "In an enchantment: how many of its name the host has.",
   age: "In an enchantment: the seconds since it began.",
