@@ -93,6 +93,8 @@ export const combat: GamePlugin = {
   ],
   serverEffects: [spellEffects.Died, lastBlows],
   sync: [Health, Mana, Dead, Totem],
+  // A totem stands still and shocks a player in the present. Drawn in the past, it would strike before it appears.
+  predicted: (world, _, entity) => world.has(entity, Totem),
   build(world) {
     world.addObservers(die);
     world.addSystems("update", respawn, { after: MagicSystems });

@@ -6,7 +6,7 @@ import { type ArenaClient, foeNear, shownWorld } from "./session.ts";
 
 /** A cursor this near to a foe is on it. */
 const SNAP_DISTANCE = 1.6;
-const SPARE_KEYS = ["Digit7", "Digit8", "Digit9", "Digit0", "KeyZ", "KeyY", "KeyH", "KeyN", "KeyU"];
+const SPARE_KEYS = ["Digit7", "Digit8", "Digit9", "Digit0", "KeyY", "KeyH", "KeyN", "KeyU"];
 
 /** What a slot of the spell bar does. */
 export interface Action extends Look {

@@ -29,8 +29,10 @@ const MOST = 300;
 const easeOut = (age: number): number => 1 - (1 - age) ** 3;
 const wobble = (size: number): number => (Math.random() - 0.5) * size;
 
-const endsFlight = (spell: Spell | undefined): boolean =>
-  spell?.runes.some(({ type, delay }) => type === "projectile" || delay !== undefined) ?? false;
+/** Whether its blast comes from a projectile, a warning or a totem. */
+const burstsInPresent = (spell: Spell | undefined): boolean =>
+  spell?.runes.some(({ type, delay }) => type === "projectile" || type === "summon" || delay !== undefined) ??
+  false;
 
 /** The short-lived pictures of effects: blasts, beams, sparks and numbers. */
 export class Flashes {
@@ -64,7 +66,7 @@ export class Flashes {
           stage.polygon([data, ...rim], colourOf(data.spell), 0.4 * (1 - age));
           stage.line(rim, 0.16, colourOf(data.spell), 1 - age);
         },
-      ({ data }) => endsFlight(spells.numbered(client.confirmed, data.spell)),
+      ({ data }) => burstsInPresent(spells.numbered(client.confirmed, data.spell)),
     );
     this.#show(Beam, 320, ({ data }) =>
       this.#ray([data, { x: data.toX, y: data.toY }], 0.5, colourOf(data.spell)),
@@ -102,8 +104,8 @@ export class Flashes {
   }
 
   /**
-   * An effect plays when its entity is drawn there, and stops if the server never confirms it. `Flights` draws
-   * all projectiles and warnings in the predicted present, so what ends one of those plays `inPresent`.
+   * An effect plays when its entity is drawn there, and stops if the server never confirms it. Projectiles,
+   * warnings and totems are all drawn in the predicted present, so what ends one of those plays `inPresent`.
    */
   #show<F extends Fields>(
     type: EffectType<F>,

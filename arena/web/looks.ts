@@ -61,7 +61,7 @@ export const LOOKS = new Map<string, Look>(
       colour: "#9fe8a8",
       icon: "M4 20C4 9 9 4 20 4c-7 2-10 4-11 5s-3 4-5 11zM14 14l5 5M19 15v4h-4",
     },
-    lunge: { key: "KeyB", colour: "#ffa98a", icon: "M3 8h6M2 12h12M3 16h6M13 6l6 6-6 6M22 6v12" },
+    lunge: { key: "KeyZ", colour: "#ffa98a", icon: "M3 8h6M2 12h12M3 16h6M13 6l6 6-6 6M22 6v12" },
     blink: { key: "Space", colour: "#7fd7ff", icon: "M3 12h2M8 12h2M13 12h8M16 7l5 5-5 5" },
   }),
 );

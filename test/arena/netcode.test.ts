@@ -11,6 +11,7 @@ import arena, {
   Round,
   Score,
   setBots,
+  Totem,
 } from "../../arena/index.ts";
 import { TestMatch } from "../../loadtest/index.ts";
 import { enchantments, projectiles, spellCommands, spellEffects, spells } from "../../shared/index.ts";
@@ -92,6 +93,20 @@ describe("the arena", () => {
     const { hits, onShooter, onOnlooker } = ledShots({ latency: 200, shots: 20 });
     assert.ok(hits >= 12, `${hits} of 20 hit`);
     assert.deepEqual([onShooter, onOnlooker.away], [{ bursts: hits, away: 0 }, 0]);
+  });
+
+  it("takes a foe's totem off the screen in the frame in which its burst hurts the player", () => {
+    const { match, client, other } = settled({}, 2, arena as any) as any;
+    match.world.set(client.me, Position, { x: -2, y: 0 });
+    match.world.set(other.me, Position, { x: 6, y: 0 });
+    match.advance(500);
+    void other.cast("storm_totem", { aim: { x: 0, y: 0 } });
+    const frames = Array.from({ length: 7 * 60 }, () => {
+      match.advance(1000 / 60);
+      client.view.update();
+      return `${client.view.query(Totem).length} ${client.view.me.get(Health).current}`;
+    });
+    assert.deepEqual([...new Set(frames)], ["0 500", "1 470", "0 410"]);
   });
 
   it("never shows a death that the server does not confirm", () => {
