@@ -181,7 +181,7 @@ export function applyEnchantment(
   const { name, tags } = node.data as Definition;
   const all = enchantmentsOf(world).of(host);
   const others = all.filter(({ ref }) => ref !== node.ref);
-  const taken = all.findLast(({ ref }) => ref === node.ref);
+  const taken = all.filter(({ ref }) => ref === node.ref).at(-1);
   const amount = taken ? shieldLeft(world, taken) : 0;
   const happening = { ...descend(scope, NOTICE_STEP), other: scope.caster, tags: [name, ...tags], amount };
   react(world, host, "on_enchanted", happening, others);
