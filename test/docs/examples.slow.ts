@@ -3,17 +3,18 @@ import { execFile } from "node:child_process";
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { FENCE, PAGES, ROOT, textOf } from "./pages.ts";
+import { API_PAGES, FENCE, PAGES, ROOT, textOf } from "./pages.ts";
 
 // The `ts` blocks of a page are one module, which is compiled and run. A `ts no-run` block is a module of its
 // own, which is only compiled. A block with `file=` belongs to the tutorial, which its own test follows.
+// A `ts example` block of the API reference comes from a doc comment, and is compiled like a `ts no-run` block.
 
 /** Inside the package, so that "rollcast" resolves to it. */
 const SCRATCH = join(ROOT, ".examples");
 
 const blocksOf = (page: string, kind: string) =>
   [...textOf(page).matchAll(FENCE)].filter(([, info]) => info === kind).map(([, , code]) => code);
-const moduleOf = (page: string, suffix = "") => join(SCRATCH, `${page.replace("/", "-")}${suffix}.ts`);
+const moduleOf = (page: string, suffix = "") => join(SCRATCH, `${page.replaceAll("/", "-")}${suffix}.ts`);
 
 async function node(...args: string[]) {
   await promisify(execFile)(process.execPath, args, { cwd: ROOT, timeout: 200_000 }).catch(
@@ -35,6 +36,11 @@ describe("the manual", function () {
     }
     // For an example that imports a file of the reader's own, such as a map.
     writeFileSync(join(SCRATCH, "data.d.ts"), 'declare module "*.json";');
+    const examples = API_PAGES.flatMap((page) =>
+      blocksOf(page, "ts example").map((code, i) => [moduleOf(page, `-${i + 1}`), code]),
+    );
+    assert.ok(examples.length > 0, "the API reference has examples");
+    for (const [file, code] of examples) writeFileSync(file, code);
     const config = {
       extends: "../tsconfig.json",
       compilerOptions: { noEmit: true, rootDir: "..", declaration: false },

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { FENCE, PAGES, ROOT, textOf } from "./pages.ts";
+import { API_PAGES, FENCE, PAGES, ROOT, textOf } from "./pages.ts";
 
 const INDEX = "docs/README.md";
 
@@ -19,7 +19,7 @@ function anchorsOf(page: string) {
 
 describe("the manual's links", () => {
   it("all lead to a file or a heading that exists", () => {
-    const broken = PAGES.flatMap((page) =>
+    const broken = [...PAGES, ...API_PAGES].flatMap((page) =>
       [...proseOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, path, anchor]) => {
         const target = path === "" ? page : join(dirname(page), path);
         return existsSync(join(ROOT, target)) && (anchor === "" || anchorsOf(target).includes(anchor))

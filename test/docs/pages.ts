@@ -12,6 +12,9 @@ export const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 
+/** The generated pages that docs/api.md lists. */
+export const API_PAGES = readdirSync(join(ROOT, "docs/api")).map((name) => `docs/api/${name}`);
+
 export const FENCE = /^```(.*)\n([^]*?)^```$/gm;
 
 export const textOf = (page: string) => readFileSync(join(ROOT, page), "utf8");
