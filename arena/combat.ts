@@ -47,6 +47,13 @@ const lastBlows = serverEffect(
   (world, { entity }) => (world.get(entity, Health)?.current ?? 0) < NEARLY_DEAD,
 );
 
+/**
+ * A totem shocks a player in the present. Drawn in the past, it would strike before it appears. A foe that the player
+ * hooks or throws would stand still for a round trip after the hit.
+ */
+const isDrawnInPresent = (world: World, me: Entity, entity: Entity): boolean =>
+  world.has(entity, Totem) || spells.mover(world, entity) === me;
+
 const die = observer("die", Killed, ({ entity, data }, world) => {
   const score = world.get(entity, Score);
   if (!score || isPredicting(world)) return;
@@ -93,8 +100,7 @@ export const combat: GamePlugin = {
   ],
   serverEffects: [spellEffects.Died, lastBlows],
   sync: [Health, Mana, Dead, Totem],
-  // A totem stands still and shocks a player in the present. Drawn in the past, it would strike before it appears.
-  predicted: (world, _, entity) => world.has(entity, Totem),
+  predicted: isDrawnInPresent,
   build(world) {
     world.addObservers(die);
     world.addSystems("update", respawn, { after: MagicSystems });

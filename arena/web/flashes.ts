@@ -39,17 +39,24 @@ export class Flashes {
   readonly #stage: Stage;
   readonly #client: ArenaClient;
   readonly #flashes = new Map<number, Flash>();
+  #lane = 0;
 
   constructor(stage: Stage, client: ArenaClient) {
     this.#stage = stage;
     this.#client = client;
     const colourOf = (spell: number): string => lookOf(spells.numbered(client.confirmed, spell)).colour;
-    const { Impact, Blast, Beam, Arc, Teleported, Damaged, Healed, Died, Interrupted } = spellEffects;
+    const { Cast, Impact, Blast, Beam, Arc, Teleported, Damaged, Healed, Died, Interrupted } = spellEffects;
 
     this.#show(
       Impact,
       300,
       ({ entity, data }) => this.#impact(entity, data, colourOf(data.spell)),
+      () => true,
+    );
+    this.#show(
+      Cast,
+      350,
+      ({ entity, data }) => this.#dash(entity, spells.numbered(client.confirmed, data.spell)),
       () => true,
     );
     this.#show(Died, 700, ({ entity }) => this.#on(entity, (at) => this.#sparks(at, 3, "#fff")));
@@ -149,6 +156,16 @@ export class Flashes {
     return (age) => draws.forEach((draw) => draw(age));
   }
 
+  /** A foe's dash can hit the player before the foe is drawn moving. A streak shows where the foe is going. */
+  #dash(caster: Entity, spell: Spell | undefined): Draw {
+    const client = this.#client;
+    if (caster === client.me || !spell?.runes.some(({ type }) => type === "dash")) return () => {};
+    return this.#on(caster, (from) => (age) => {
+      const to = client.world.get(caster, Position) ?? from;
+      this.#ray([vec2.lerp(from, to, age), to], 0.7, lookOf(spell).colour)(age);
+    });
+  }
+
   #sparks(at: Vec2, reach: number, colour: string): Draw {
     const angles = Array.from({ length: 10 }, (_, i) => i * 0.63 + wobble(0.6));
     return (age) => {
@@ -166,9 +183,10 @@ export class Flashes {
   }
 
   #words(entity: Entity, text: string, size: number, colour: string): Draw {
-    const drift = wobble(2.4);
+    // Two numbers in a row go to different places, or a 30 and a 6 would read as 360.
+    const drift = (this.#lane = (this.#lane + 1) % 3) * 1.3 - 1.3;
     return this.#on(entity, (at) => (age) => {
-      const place = vec2.add(at, { x: drift * easeOut(age), y: -2.2 - 1.2 * easeOut(age) });
+      const place = vec2.add(at, { x: drift * (0.5 + 0.5 * easeOut(age)), y: -2.2 - 1.2 * easeOut(age) });
       this.#stage.text(place, text, Math.round(size), colour, Math.min(1, 3 * (1 - age)));
     });
   }

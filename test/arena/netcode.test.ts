@@ -109,6 +109,24 @@ describe("the arena", () => {
     assert.deepEqual([...new Set(frames)], ["0 500", "1 470", "0 410"]);
   });
 
+  it("starts to drag a hooked foe on the shooter's screen within 100 ms of the hit, and never by a jump", () => {
+    const { match, client, other } = settled({}, 2, arena as any) as any;
+    match.world.set(client.me, Position, { x: -5, y: 0 });
+    match.world.set(other.me, Position, { x: 4, y: 0 });
+    match.advance(1000);
+    let hit = false;
+    client.onEffect(spellEffects.Impact, () => (hit = true));
+    void client.cast("grapnel", { aim: { x: 4, y: 0 } });
+    const xs = Array.from({ length: 120 }, () => {
+      match.advance(1000 / 60);
+      client.view.update();
+      return hit ? [client.view.get(other.me).get(Position).x] : [];
+    }).flat();
+    const steps = xs.slice(1).map((x, i) => xs[i] - x);
+    assert.ok(xs.findIndex((x) => x < 3.9) < 6, `${xs}`);
+    assert.ok(steps.every((step) => Math.abs(step) < 0.8) && xs.at(-1)! < -3.7, `${steps}`);
+  });
+
   it("never shows a death that the server does not confirm", () => {
     const { match, client, other } = settled({}, 2, arena as any) as any;
     match.world.set(other.me, Health, { current: 10 });

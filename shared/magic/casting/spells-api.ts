@@ -16,7 +16,7 @@ import { nextRunAt } from "./delayed-runes.ts";
 import { quantityOf } from "./facts.ts";
 import { cancelWhere, inProgress, interrupt } from "./in-progress.ts";
 import { knows, levelOf, setLevel, spellOf } from "./levels.ts";
-import { wallsFor } from "./moving.ts";
+import { isCarried, motionsOf, wallsFor } from "./moving.ts";
 import { stanceIn, windowOf } from "./stances.ts";
 
 /** A cast in progress, from `spells.progress`. */
@@ -203,6 +203,11 @@ export const spells = {
    */
   walls(world: World, entity: Entity = 0): readonly Shape[] {
     return wallsFor(world, entity);
+  },
+
+  /** Returns the caster of the dash, leap, knockback or pull that is moving this entity, if one is. */
+  mover(world: World, entity: Entity): Entity | undefined {
+    return isCarried(world, entity) ? motionsOf(world).of(entity)[0].caster : undefined;
   },
 
   /** Returns the caster's running runes, oldest first. */
