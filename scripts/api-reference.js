@@ -1,5 +1,5 @@
 // Lays out the API reference: docs/api.md, and the pages in docs/api.
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { format, resolveConfig } from "prettier";
 import { describe } from "./api-signatures.js";
 import { entries, exportsOf, isModule, original, reach, root, sourceOf } from "./api-surface.js";
@@ -59,8 +59,8 @@ const GROUPS = {
 };
 
 function itemOf(exported, file) {
-  const name = basename(exported.name.replaceAll('"', ""));
-  const described = describe(exported, name);
+  const { name } = exported;
+  const described = describe(exported);
   const uses = new Set();
   for (const node of [
     ...described.forms.flatMap((form) => form.uses),

@@ -49,6 +49,10 @@ function print(node) {
   return tidy(printer.printNode(ts.EmitHint.Unspecified, simple, node.getSourceFile()));
 }
 
+/** Writes `const add: (a: Vec2) => Vec2` as `add(a: Vec2): Vec2`, since a user calls it like any function. */
+const asMember = (signature) =>
+  signature.replace(/^(function|const) /, "").replace(/^(\w+): (\([^()]*\)) => /, "$1$2: ");
+
 const memberOf = (node) => ({ signature: print(node), doc: docOf(node), node });
 
 /** A base that a user cannot look up, because it is built from types that are not exported. */
@@ -102,16 +106,19 @@ function describeObjectType(name, nodes) {
  * Gives `{ kind, forms, members }`. A form is one overload, or else the whole declaration. `uses` and a member's `node`
  * are the syntax that was printed, in which to look for the names of other types.
  */
-export function describe(exported, name = exported.name) {
+export function describe(exported) {
+  const { name } = exported;
   const symbol = original(exported);
   if (isModule(symbol)) {
-    const members = exportsOf(symbol).flatMap((each) =>
-      describe(each).forms.map(({ signature = each.name, doc, uses }) => ({
-        signature: signature.replace(/^(function|const) /, `${name}.`),
-        doc,
-        node: uses[0],
-      })),
-    );
+    const members = exportsOf(symbol)
+      .filter((each) => !PUBLIC.has(original(each)))
+      .flatMap((each) =>
+        describe(each).forms.map(({ signature = each.name, doc, uses }) => ({
+          signature: `${name}.${asMember(signature)}`,
+          doc,
+          node: uses[0],
+        })),
+      );
     return { kind: "namespace", forms: [{ doc: docOf(exported.declarations[0].parent), uses: [] }], members };
   }
 

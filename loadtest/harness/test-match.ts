@@ -60,15 +60,15 @@ export interface TestJoinOptions<Input extends Fields = Fields>
 export type TestClient<Input extends Fields = Fields> = Client<Input> & {
   /** Holds up all traffic for `ms`, as a lost packet does on TCP. */
   stall(ms: number): void;
-  /** Cuts the connection, with all that is under way. The client reconnects after `ms`. */
+  /** Cuts the connection, and loses the packets in flight. The client reconnects after `ms`. */
   drop(ms?: number): void;
-  /** Loses every datagram for `ms`, and leaves the WebSocket alone. */
+  /** Loses every datagram for `ms`. The WebSocket keeps working. */
   blockDatagrams(ms: number): void;
-  /** Ends the client without a word, as closing or reloading its page does. The server keeps its seat. */
+  /** Ends the client without telling the server, like a closed or reloaded page. The server keeps its seat. */
   closePage(): void;
-  /** Stops the client for `ms`, as a browser does with a hidden tab. What it was sent waits. */
+  /** Pauses the client for `ms`, like a hidden browser tab. Its incoming packets wait. */
   suspend(ms: number): void;
-  /** Stops the game's bot, and lets go of the input. */
+  /** Stops the game's bot, and resets the input. */
   stopBot(): void;
   /** @internal */
   readonly link: MemoryLink;

@@ -62,7 +62,7 @@ export const BEHAVIOUR_FIELDS = {
     .describe("It casts the first of these spells that the rules allow."),
 };
 
-/** The public types rest on these, so a field here keeps the type with which it was released. */
+// Public types are built from these, so each field here keeps the type with which it was released.
 const ENCHANTMENT_FIELDS = {
   name: field.string,
   description: field.string.default(""),

@@ -37,7 +37,7 @@ export const affects = field
   .describe("Whom it can reach. The caster is its own ally.");
 export type Affects = typeof affects.initial;
 
-/** As the first release had them. */
+// Public types are built from these, so each field here keeps the type with which it was released.
 const RUNE_FIELDS = {
   delay: quantity.default(0).describe("Seconds before the first run."),
   interval: quantity.default(0).describe("Seconds between runs. 0 runs once."),
@@ -46,7 +46,7 @@ const RUNE_FIELDS = {
   on: field.enum("targets", "caster", "either").default("targets"),
 };
 
-/** What any rune may say beside its own data. */
+/** The fields that every rune has, in addition to its own. */
 export const ALL_RUNE_FIELDS = {
   ...RUNE_FIELDS,
   on: field
@@ -154,9 +154,9 @@ export interface RuneContext {
 interface RuneBasics<F extends Fields> {
   readonly description?: string;
   readonly fields: F;
-  /** Timing and `on` for a spell that gives none. */
+  /** The timing and `on` to use when a spell does not set them. */
   readonly defaults?: RuneOptions;
-  /** Finds what the fields' types cannot: gives a field's name, and what is wrong with it. */
+  /** Extra validation of the values. Returns the name of a bad field, and what is wrong with it. */
   check?(data: Readonly<Values<F>>): readonly [field: string, problem: string] | undefined;
 }
 

@@ -17,7 +17,7 @@ import {
 export const FORMAT = 1;
 const targetCount = field.u8.range(0, MAX_TARGETS);
 
-/** The fields of the first release. A game of that time may use any other name for a rule of its own. */
+// `SpellData` types only these. A game may have a rule of its own with the name of any other field.
 const SPELL_FIELDS = {
   version: field.u8.range(FORMAT, FORMAT).default(FORMAT).describe("The format of the file."),
   name: field.string.describe("The name that players see."),
