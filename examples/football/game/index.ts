@@ -12,6 +12,8 @@ export default defineGame({
   plugins: [physics],
   // Every car and the ball are drawn in the present, so a car meets the ball where the player sees it.
   predict: "all",
+  // Other players' presses arrive sooner, so less has to be corrected.
+  relayInputs: true,
   sync: [Car, Ball, Goal, Score],
   effects: [Kicked, Scored],
 

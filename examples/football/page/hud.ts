@@ -24,15 +24,16 @@ export function showMatch(
   show("blue", String(blue));
   show("orange", String(orange));
   show("clock", seconds === 0 && blue === orange ? "Next goal wins" : clock);
+  const aim =
+    innerWidth < innerHeight
+      ? "Score at the top ↑"
+      : car?.team === "blue"
+        ? "Score on the right →"
+        : "← Score on the left";
+  show("hint", phase === "kickoff" && car ? aim : "");
   if (phase === "kickoff") {
     const count = Math.min(3, Math.max(1, Math.ceil(((until - tick) / game.tickRate) * 1.5)));
-    const side =
-      car && blue + orange === 0
-        ? car.team === "blue"
-          ? "Score on the right → "
-          : "← Score on the left "
-        : "";
-    show("banner", `${side}${count}`, car?.team ?? "");
+    show("banner", String(count), car?.team ?? "");
   } else if (phase === "goal") show("banner", "GOAL!", scorer ?? "");
   else show("banner", phase === "over" ? `${NAMES[winner]} wins!` : "", winner);
   document.getElementById("fuel")!.style.width = `${(100 * (car?.fuel ?? 0)) / FULL_TANK}%`;

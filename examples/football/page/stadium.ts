@@ -114,7 +114,12 @@ function addGoal(scene: THREE.Scene, team: Team): void {
     "position",
     new THREE.Float32BufferAttribute(strings, 3),
   );
-  scene.add(new THREE.LineSegments(net, new THREE.LineBasicMaterial({ color: COLORS[team] })));
+  scene.add(
+    new THREE.LineSegments(
+      net,
+      new THREE.LineBasicMaterial({ color: COLORS[team], transparent: true, opacity: 0.5 }),
+    ),
+  );
 }
 
 /** Gives each team's fans, so that they can jump. */
@@ -123,12 +128,14 @@ function addStands(scene: THREE.Scene, team: Team): THREE.Object3D {
   const concrete = matte("#1a2440");
   const seats: THREE.Vector3[] = [];
   for (let row = 0; row < 8; row++) {
-    const [y, out] = [0.6 + row * 0.9, 2.5 + row * 1.5];
+    const [y, out] = [0.6 + row * 0.6, 2.5 + row * 1.5];
     const [endX, farZ] = [HALF_LENGTH + GOAL.depth + out, -HALF_WIDTH - out];
-    box(scene, concrete, [endX + 0.75, y, 1.5], [(side * (endX + 0.75)) / 2, y / 2, farZ]);
-    box(scene, concrete, [1.5, y, HALF_WIDTH - farZ], [side * endX, y / 2, (HALF_WIDTH + farZ) / 2]);
-    for (let x = 0.6; x < endX; x += 1.15) seats.push(new THREE.Vector3(side * x, y + 0.45, farZ));
-    for (let z = farZ + 1; z < HALF_WIDTH; z += 1.15) seats.push(new THREE.Vector3(side * endX, y + 0.45, z));
+    for (const z of [farZ, -farZ]) {
+      box(scene, concrete, [endX + 0.75, y, 1.5], [(side * (endX + 0.75)) / 2, y / 2, z]);
+      for (let x = 0.6; x < endX; x += 1.15) seats.push(new THREE.Vector3(side * x, y + 0.45, z));
+    }
+    box(scene, concrete, [1.5, y, -2 * farZ], [side * endX, y / 2, 0]);
+    for (let z = farZ + 1; z < -farZ - 1; z += 1.15) seats.push(new THREE.Vector3(side * endX, y + 0.45, z));
   }
   const taken = seats.filter(() => Math.random() < 0.75);
   const fans = new THREE.InstancedMesh(
