@@ -8,8 +8,8 @@ import { type AnyRotation, lift, type Turn, turnOf, UNTURNED, ZERO } from "../mo
 import type { Engine } from "./rapier.ts";
 import type { Placed } from "./solids.ts";
 
-/** Twice Rapier's default. A new world has no memory of its contacts' forces, and a softer stack would sag and sway. */
-const CONTACT_HERTZ = 60;
+/** Four times Rapier's default. A new world has no memory of its contacts' forces, and a softer stack would sag and sway. */
+const CONTACT_HERTZ = 120;
 /** How hard a motor pulls towards its speed. So high that its torque is the limit. */
 const MOTOR_GAIN = 1000;
 const X_AXIS: Vec3 = { x: 1, y: 0, z: 0 };

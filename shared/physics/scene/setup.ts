@@ -16,6 +16,8 @@ import { lift, type Pose, type Quaternion, turnOf, UNTURNED, ZERO } from "../mod
 
 const DEFAULT_ITERATIONS = 8;
 const DEFAULT_GRAVITY: Vec3 = { x: 0, y: -9.81, z: 0 };
+/** With the four simple ones, they are the names of one enum field. */
+const MOST_SHAPES = 252;
 const OPTIONS = ["gravity", "shapes", "iterations", "precision", "limit", "rewind", "teleport"];
 
 /** An error that names the entity at fault. */
@@ -53,6 +55,7 @@ export class Setup {
     this.limit = within("limit", limit, 1);
     this.precision = precision === undefined ? 0 : within("precision", precision, 1 / 65536, 1 / 64);
     this.rewind = options.rewind ?? false;
+    within("the number of shapes", Object.keys(options.shapes ?? {}).length, 0, MOST_SHAPES);
     this.solids = new Solids(engine, options.shapes ?? {});
     this.types = defineTypes(engine.flat, options);
   }

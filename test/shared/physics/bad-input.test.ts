@@ -62,6 +62,8 @@ for (const dimensions of DIMENSIONS) {
       ];
       for (const rock of wrong)
         await assert.rejects(spaceOf(dimensions, { shapes: { rock } }), /the shape "rock" is wrong: /);
+      const shapes = { ...Array.from({ length: 253 }, () => ({ shape: "ball", radius: 1 })) };
+      await assert.rejects(spaceOf(dimensions, { shapes }), /the number of shapes .* to 252, got 253/);
       await assert.rejects(spaceOf(dimensions, { gravty: 1 }), /no option "gravty"/);
     });
 

@@ -63,6 +63,15 @@ for (const dimensions of DIMENSIONS) {
         assert.deepEqual(stack.filter(sleeps), stack);
       });
 
+    it("keeps ten boxes stacked for a minute, even if they never sleep", () => {
+      const { world, run, place } = p.open();
+      const stack = Array.from({ length: 10 }, (_, i) =>
+        world.spawn(p.Body({ canSleep: false }), p.at((i % 3) * 0.02, 0.5 + i * 1.01, (i % 2) * 0.02)),
+      );
+      run(3600);
+      near(place(stack[9]).y, 9.5, 0.08);
+    });
+
     it("follows mass, friction, bounce and layers", () => {
       const { world, run, place, speed } = p.open();
       const [light, heavy] = [1, 4].map((mass) =>
