@@ -116,6 +116,15 @@ export const BUDGETS: Record<string, Budget> = {
     measure: (effort) => figuresOf("physics", "solid", effort),
   },
   physics2d: { about: "the same in 2D", measure: (effort) => figuresOf("physics", "flat", effort) },
+  physicsClient: {
+    about:
+      "a client's frame at 200 ms among awake boxes, when it predicts right and when each patch is a rollback",
+    measure: (effort) => figuresOf("physics", "client", effort),
+  },
+  physicsStacks: {
+    about: "the tallest stack of boxes that stands for a minute, up to 40, by solver iterations",
+    measure: (effort) => figuresOf("physics", "stacks", effort),
+  },
   entities: scaling("entities", 2000),
   rooms: scaling("rooms", 4),
   runes: scaling("runes", 1000),
