@@ -47,7 +47,10 @@ export interface Lease {
 export interface Taken {
   /** The older first. */
   readonly logs: readonly Buffer[];
-  /** How often the match has been taken since it last ran well, with this time. */
+  /**
+   * How often the match has been taken since it last ran well, with this time. The count also starts again when a
+   * process hears that the match was taken from it: that process was only slow, and the match did not kill it.
+   */
   readonly tries: number;
 }
 

@@ -4,6 +4,7 @@ import { CLOSE } from "../../shared/protocol/frames.ts";
 import { NO_SUCH_SEAT, type SeatClaim } from "../../shared/protocol/seat.ts";
 import { hashOfSeat } from "../authority/seat-key.ts";
 import type { Matches } from "../host/matches.ts";
+import { isOpenHere } from "../room/resume-room.ts";
 import type { Backend, Holder, Lease } from "./backend.ts";
 import type { Keeper } from "./keeper.ts";
 import { answers, forward } from "./probe.ts";
@@ -86,7 +87,7 @@ export class Claims {
       return forward(holder, roomId, claim).catch(() => undefined);
     // Only a client with a seat in the match can move it.
     if (state === "silent" && !(await this.#hasSeat(roomId, claim))) return refusal(NO_SUCH_SEAT);
-    const peer = passed ? undefined : await this.#betterPlace(lease);
+    const peer = passed ? undefined : await this.#betterPlace(roomId, lease);
     if (peer) return this.#pass(peer, roomId, claim);
     if (matches.running.has(roomId) || keeper.isEnding(roomId)) return undefined;
     if (this.#host.hasRoom() || resumer.underWay(roomId)) await resumer.resume(roomId, holder);
@@ -111,10 +112,10 @@ export class Claims {
   }
 
   /** Another process, if this one has no room, or if only that one can run the match's last ticks again. */
-  async #betterPlace({ holder, state }: Lease): Promise<Peer | undefined> {
+  async #betterPlace(roomId: string, { holder, state }: Lease): Promise<Peer | undefined> {
     const { self, peers } = this.#host;
     const fits = ({ build }: Holder): boolean => state === "free" || build === holder.build;
-    const hasRoom = this.#host.hasRoom();
+    const hasRoom = this.#host.hasRoom() && !isOpenHere(roomId);
     if (peers === undefined || (hasRoom && fits(self))) return undefined;
     const open = (await peers.peers()).filter((peer) => peer.hasRoom);
     const choice = open.some(fits) ? open.filter(fits) : hasRoom ? [] : open;

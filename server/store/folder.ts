@@ -117,7 +117,7 @@ export class FolderBackend implements Backend {
       refusals.missing.push(changes[i].roomId);
     });
     this.#renew(refusals);
-    if (refusals.moved.length > 0) await Promise.all(refusals.moved.map((roomId) => this.#closeLog(roomId)));
+    if (refusals.moved.length > 0) await Promise.all(refusals.moved.map((roomId) => this.#lost(roomId)));
     return refusals;
   }
 
@@ -216,6 +216,12 @@ export class FolderBackend implements Backend {
     await rm(this.#path(roomId), { recursive: true, force: true });
     await rmdir(this.#matchPath(roomId)).catch(() => {});
     return false;
+  }
+
+  async #lost(roomId: string): Promise<void> {
+    await this.#closeLog(roomId);
+    const place = await this.#placeOf(roomId);
+    if (place !== undefined) await rm(join(this.#matchPath(roomId), place, "tries"), { force: true });
   }
 
   async #closeLog(roomId: string): Promise<void> {

@@ -25,6 +25,8 @@ interface Kept {
   handed?: (moved: boolean) => void;
   /** Whether the store has been told that any process may take it. */
   released?: boolean;
+  /** It ran unprotected while its save was written. The store lacks those ticks until the next write. */
+  behind?: boolean;
 }
 
 export interface KeeperHost {
@@ -68,7 +70,7 @@ export class Keeper extends EventEmitter<{ wrote: [ms: number] }> {
 
   /** How many matches would not outlive the process now. */
   get unprotected(): number {
-    return [...this.#kept.values()].filter(({ match }) => match.gate.onHold === undefined).length;
+    return [...this.#kept.values()].filter(({ match, behind }) => behind || !match.gate.onHold).length;
   }
 
   isEnding(roomId: string): boolean {
@@ -229,7 +231,11 @@ export class Keeper extends EventEmitter<{ wrote: [ms: number] }> {
   #written(kept: Kept, change: Change | undefined, count: number): void {
     const { match } = kept;
     if (this.#kept.get(match.roomId) !== kept) return;
-    if (change?.kind === "replace") this.#protect(kept);
+    kept.behind = change?.kind === "replace" && match.gate.onHold === undefined;
+    if (kept.behind) {
+      this.#protect(kept);
+      this.#want(kept);
+    }
     match.gate.release(count);
     if (change?.kind === "release") this.#letGo(kept);
   }

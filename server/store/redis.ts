@@ -27,9 +27,12 @@ const KINDS: readonly ChangeKind[] = ["append", "settle", "rotate", "replace", "
 const WRITE = `
 local prefix, me, about, changes = ARGV[1], ARGV[2], ARGV[3], ARGV[6]
 redis.call("SET", prefix .. "lease:" .. me, about, "PX", ARGV[4])
+for i = 7, #ARGV do redis.call("SREM", prefix .. "taken:" .. me, ARGV[i]) end
 local moved, missing, gone = redis.call("SMEMBERS", prefix .. "taken:" .. me), {}, {}
-if #moved > 0 then redis.call("DEL", prefix .. "taken:" .. me) end
-for _, room in ipairs(moved) do gone[room] = true end
+for _, room in ipairs(moved) do
+  gone[room] = true
+  redis.call("HDEL", prefix .. "match:" .. room, "tries")
+end
 local at = 1
 while at <= #changes do
   local kind, room, bytes
@@ -110,6 +113,8 @@ export class RedisBackend implements Backend {
   readonly #self: Holder;
   readonly #keptSeconds: number;
   #failedWrites = 0;
+  /** The moves in the last answer. Redis repeats a move until a write names it, since an answer can be lost. */
+  #heard: readonly string[] = [];
 
   /** `connection` is this store's own, so that no write waits behind a long list of rooms. */
   constructor(connection: RedisConnection, game: string, self: Holder, keptSeconds: number) {
@@ -130,7 +135,8 @@ export class RedisBackend implements Backend {
     const about = JSON.stringify({ ...this.#self, hasRoom });
     try {
       const given = [this.#prefix, this.#self.id, about, LEASE_MS, this.#keptSeconds, packChanges(changes)];
-      const [moved, missing] = await this.#redis.rollcastWrite(...given);
+      const [moved, missing] = await this.#redis.rollcastWrite(...given, ...this.#heard);
+      this.#heard = moved;
       this.#failedWrites = 0;
       return { moved, missing };
     } catch (error) {
@@ -161,6 +167,7 @@ export class RedisBackend implements Backend {
 
   async take(roomId: string, from: Holder): Promise<Taken | undefined> {
     const self = this.#self;
+    this.#heard = this.#heard.filter((heard) => heard !== roomId);
     const given = [this.#prefix, self.id, JSON.stringify(self), roomId, from.id, NOTICE_SECONDS];
     const [tries, ...logs] = (await this.#redis.rollcastTakeBuffer(...given)) ?? [];
     return tries === undefined ? undefined : { tries, logs };

@@ -2,7 +2,7 @@ import { messageOf } from "../../shared/ecs/fields/errors.ts";
 import type { Game } from "../../shared/game/game.ts";
 import type { Opening } from "../../shared/game/simulation.ts";
 import type { Log } from "../log.ts";
-import { resumeRoom } from "../room/resume-room.ts";
+import { isOpenHere, resumeRoom } from "../room/resume-room.ts";
 import type { Backend, Holder } from "./backend.ts";
 import type { Keeper } from "./keeper.ts";
 import { readLogs } from "./records.ts";
@@ -57,6 +57,7 @@ export class Resumer {
 
   async #try(roomId: string, from: Holder): Promise<void> {
     const { game, self, backend, log } = this.#host;
+    if (isOpenHere(roomId)) return;
     const start = performance.now();
     const taken = await backend.take(roomId, from);
     if (taken === undefined) return;

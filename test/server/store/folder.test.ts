@@ -6,6 +6,7 @@ import { Playback } from "../../../server/recording/playback.ts";
 import { Recording } from "../../../server/recording/recording.ts";
 import { verify } from "../../../server/recording/verify.ts";
 import { serve } from "../../../server/index.ts";
+import { Resumer } from "../../../server/store/resumer.ts";
 import { clientsOf, served } from "../../in-process.ts";
 import { cleanUp, freePort, scratchFolder, until } from "../../running.ts";
 import { ledger } from "./ledger.ts";
@@ -112,6 +113,23 @@ describe("a server with a store in a folder", () => {
     const playback = new Playback(at.game, second, console);
     await playback.seek(second.lastTick);
     assert.equal(playback.world.checksum(), match.world.checksum());
+  });
+
+  it("resumes a match whose client is on datagrams, and sets up the channel again", async () => {
+    const at = await site({ udp: 0 });
+    const payer = paying(await at.join({ loss: 0.05 }), at);
+    const playsOnDatagrams = async () => {
+      await payer.playsOn();
+      await until(() => payer.client.stats.channel === "datagram");
+      await payer.playsOn();
+    };
+    await playsOnDatagrams();
+    await at.replace({ copy: at.crash() });
+    await playsOnDatagrams();
+    await at.replace();
+    await playsOnDatagrams();
+    await payer.assertExact();
+    assert.equal(payer.resumed.length, 2);
   });
 
   it("resumes a crashed match to the bit, also from a pause and after a debugger's edit", async () => {
@@ -242,6 +260,15 @@ describe("a server with a store in a folder", () => {
       [5, 1],
     );
     await until(() => logsIn(at.store).length === 0);
+  });
+
+  it("does not take a match, and so use up one of its tries, while its old room is open here", async () => {
+    const at = await site();
+    const { roomId } = await at.join();
+    const taken: string[] = [];
+    const resumer = new Resumer({ backend: { take: async (id) => void taken.push(id) } } as any);
+    for (const id of [roomId, "another"]) await resumer.resume(id, { id: "", build: "", address: "" });
+    assert.deepEqual(taken, ["another"]);
   });
 
   it("plays on when the folder is gone, says so, and is protected again when it is back", async () => {

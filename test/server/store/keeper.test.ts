@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { TestMatch } from "../../../loadtest/index.ts";
 import { Keeper } from "../../../server/store/keeper.ts";
+import { readLogs } from "../../../server/store/records.ts";
 import { cleanUp, later, until } from "../../running.ts";
 import { ledger } from "./ledger.ts";
 
@@ -14,7 +15,7 @@ async function kept() {
   const match = new TestMatch(game, { hooks: { afterTick: ({ world }) => void ticks.push(world.tick) } });
   const client = match.join();
   const note = (_, message: string) => void logged.push(message);
-  const store = { name: "test", write: async (): Promise<any> => FINE };
+  const store = { name: "test", write: async (_changes): Promise<any> => FINE };
   const host = {
     log: { info: note, warn: note, error: note },
     hasRoom: () => true,
@@ -45,6 +46,26 @@ describe("a store's keeper", () => {
     answer(FINE);
     await playUntil(() => !keeper.failing);
     assert.match(logged.join("\n"), /^.*unprotected \(no answer in 500 ms\)\n.*protected again$/);
+  });
+
+  it("counts a match as protected again only when the store has the ticks that ran during its save", async () => {
+    const { match, store, keeper, playUntil } = await kept();
+    store.write = () => Promise.reject(new Error("gone"));
+    await playUntil(() => keeper.failing);
+    const written: Buffer[] = [];
+    let toldTick = 0;
+    store.write = async (changes) => {
+      await sleep(1);
+      if (keeper.failing) written.push(...changes.map(({ bytes }) => bytes));
+      if (changes[0]?.kind !== "replace") return FINE;
+      match.advance(100);
+      toldTick = match.world.tick;
+      return FINE;
+    };
+    await playUntil(() => !keeper.failing);
+    const { checkpoint, steps } = readLogs(written)!;
+    const storedTick = steps.at(-1)?.[1] ?? checkpoint.tick;
+    assert.ok(toldTick > 0 && storedTick >= toldTick, `tick ${toldTick} was told, and ${storedTick} stored`);
   });
 
   it("does not let a store that is slower than a tick hold back a match with afterTick", async () => {
