@@ -25,7 +25,7 @@ interface Member {
 }
 
 /** uWebSockets.js cannot listen again at once on a port that it got by asking for 0. */
-async function freePort(): Promise<number> {
+export async function freePort(): Promise<number> {
   const probe = createServer();
   await once(probe.listen(0, "127.0.0.1"), "listening");
   const { port } = probe.address() as AddressInfo;

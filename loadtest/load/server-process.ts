@@ -4,7 +4,6 @@ import { type RunningServer, serve, type ServeOptions } from "../../server/host/
 import { totalSpending } from "../../server/host/total-spending.ts";
 import { type Spent, sumSpending } from "../../server/replication/spending.ts";
 import type { Game } from "../../shared/game/game.ts";
-import type { MatchHooks } from "../../shared/game/match.ts";
 import { type ServerSample, usageMeter } from "./samples.ts";
 
 export type OwnServerOptions = Pick<
@@ -26,15 +25,14 @@ export interface ServerProcess {
 /** To the microsecond, which keeps a sample short to write. */
 const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;
 
-/** It writes at once, so that a line outlives a SIGKILL. */
-function auditing(path: string): MatchHooks {
-  const file = openSync(path, "a");
-  return {
-    afterTick({ roomId }, { commands }) {
-      for (const { player, outcome } of commands)
-        if (outcome.ok && outcome.id >= 0) writeSync(file, `${roomId} ${player} ${outcome.id}\n`);
-    },
-  };
+/**
+ * Writes a line as soon as a command's tick is stored, so that it outlives a SIGKILL. An `afterTick` hook would make
+ * every tick wait for the store, which the game under test may not do.
+ */
+function audit(match: Authority, file: number): void {
+  match.on("settled", ({ player, outcome: { ok, id } }) => {
+    if (ok && id >= 0) match.gate.pass(() => writeSync(file, `${match.roomId} ${player} ${id}\n`));
+  });
 }
 
 export function serverProcess(loadGame: () => Promise<Game>): ServerProcess {
@@ -47,15 +45,16 @@ export function serverProcess(loadGame: () => Promise<Game>): ServerProcess {
   let spent: Spent[] = [];
   const write = (_fields: unknown, message: string): void => console.error(`server: ${message}`);
   return {
-    async start({ audit, ...options }) {
+    async start({ audit: path, ...options }) {
       // What happens in each room is too much to show, unless it is wrong.
       const info = (fields: object, message: string): void =>
         void ("room" in fields || write(fields, message));
       const log = { info, warn: write, error: write };
-      const hooks = audit === undefined ? undefined : auditing(audit);
-      server = await serve(await loadGame(), { ...options, host: "127.0.0.1", hooks, log });
+      const file = path === undefined ? undefined : openSync(path, "a");
+      server = await serve(await loadGame(), { ...options, host: "127.0.0.1", log });
       spending = totalSpending(server.matches);
       const watch = (authority: Authority): void => {
+        if (file !== undefined) audit(authority, file);
         authority.on("timed", (ms, lateMs) => {
           tickMs.push(rounded(ms));
           latenessMs.push(rounded(lateMs));

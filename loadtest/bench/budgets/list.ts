@@ -2,6 +2,8 @@ import type { Child } from "../../load/child.ts";
 import { median } from "../compare.ts";
 import { measureLoss } from "../loss/measure.ts";
 import { inProcess } from "../process.ts";
+import { measureStoreCost } from "../store/cost.ts";
+import { measureDeploy } from "../store/deploy.ts";
 
 export type Figures = Record<string, number>;
 
@@ -101,6 +103,15 @@ export const BUDGETS: Record<string, Budget> = {
   loss: {
     about: "both channels at 80 ms, in network namespaces; 5% loss may add a third as much to datagrams",
     measure: measureLoss,
+  },
+  store: {
+    about: "32 bots with no store, a folder and Redis; a store may take 1.2 times the CPU, and add 3 ms",
+    measure: measureStoreCost,
+  },
+  deploy: {
+    about:
+      "a rolling deploy under 64 bots, with a changed rule and an added field; a match may pause 1,000 ms",
+    measure: measureDeploy,
   },
   saving: {
     about: "10,000 moving entities, saved again and again; no tick may take more than its 16.7 ms",

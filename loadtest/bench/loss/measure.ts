@@ -4,6 +4,7 @@ import { Distribution } from "../../load/distribution.ts";
 import type { Figures } from "../budgets/list.ts";
 import { startProcess } from "../process.ts";
 import { type Network, openNetwork } from "./network.ts";
+import { patchDelays } from "./patch-times.ts";
 import type { methods } from "./sides.ts";
 
 const BOTS = 16;
@@ -28,10 +29,8 @@ function p99(times: readonly number[]): number {
 async function figuresOf({ server, bots }: Side): Promise<Figures> {
   const heard = await bots.call("take");
   const sent = await server.call("take");
-  const leftAt = new Map(sent.patches.map(([room, tick, at]) => [`${room} ${tick}`, at]));
-  const delays = heard.patches.map(([room, tick, at]) => at - (leftAt.get(`${room} ${tick}`) ?? NaN));
   return {
-    patchP99: p99(delays.filter(Number.isFinite)),
+    patchP99: p99(patchDelays(sent.patches, heard.patches)),
     outcomeP99: p99(heard.outcomeMs),
     onDatagrams: heard.onDatagrams / heard.patches.length,
     serverCpu: sent.cpuPercent,

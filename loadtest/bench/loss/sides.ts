@@ -2,25 +2,25 @@
 
 import arena from "../../../arena/index.ts";
 import { connect, type ConnectedClient } from "../../../client-sdk/index.ts";
-import { serve } from "../../../server/index.ts";
+import { serve, type ServeOptions } from "../../../server/index.ts";
 import { Roll } from "../../../shared/ecs/schedule/random.ts";
 import { usageMeter } from "../../load/samples.ts";
+import type { PatchTime } from "./patch-times.ts";
 import { SERVER_IP } from "./wire.ts";
 
 /** Each bot adds this many commands a second to its own few, so that a percentile has enough of them. */
 const PROBES_PER_SECOND = 2;
 
-/** A room, a tick, and the time at which its patch left or arrived. */
-export type PatchTime = [room: string, tick: number, at: number];
-
 interface Times {
   readonly patches: PatchTime[];
   readonly outcomeMs: number[];
   onDatagrams: number;
+  /** How many the server has logged. */
+  errors: number;
 }
 
 const now = (): number => Number(process.hrtime.bigint()) / 1e6;
-const noTimes = (): Times => ({ patches: [], outcomeMs: [], onDatagrams: 0 });
+const noTimes = (): Times => ({ patches: [], outcomeMs: [], onDatagrams: 0, errors: 0 });
 const usage = usageMeter();
 const clients: ConnectedClient[] = [];
 let times = noTimes();
@@ -42,9 +42,10 @@ function play(client: ConnectedClient, roll: Roll): void {
 }
 
 export const methods = {
-  async serve({ port, udp }: { port: number; udp?: number }): Promise<void> {
-    const log = { info() {}, warn() {}, error: (_: unknown, message: string) => console.error(message) };
-    const server = await serve(arena, { host: "0.0.0.0", port, udp, log, seed: 1 });
+  async serve(options: Pick<ServeOptions, "host" | "port" | "udp" | "store" | "redis">): Promise<number> {
+    const error = (_: unknown, message: string): void => (times.errors++, console.error(message));
+    const log = { info() {}, warn() {}, error };
+    const server = await serve(arena, { host: "0.0.0.0", ...options, log, seed: 1 });
     server.matches.on("open", (match) => {
       let tickedAt = 0;
       match.on("patch", () => (tickedAt = now()));
@@ -54,11 +55,20 @@ export const methods = {
         tickedAt = 0;
       });
     });
+    return server.port;
   },
 
-  async join({ port, count }: { port: number; count: number }): Promise<void> {
+  async join({
+    host = SERVER_IP,
+    port,
+    count,
+  }: {
+    host?: string;
+    port: number;
+    count: number;
+  }): Promise<void> {
     for (let i = 0; i < count; i++) {
-      const client = await connect(`ws://${SERVER_IP}:${port}`, arena, { predict: false, verify: true });
+      const client = await connect(`ws://${host}:${port}`, arena, { predict: false, verify: true });
       clients.push(client as ConnectedClient);
       play(client as ConnectedClient, new Roll(1, ["bot", i]));
     }

@@ -6,6 +6,7 @@ import { compare } from "../../../loadtest/bench/compare.ts";
 import type { Case } from "../../../loadtest/bench/table.ts";
 import { nodeCommand } from "../../../loadtest/load/child.ts";
 import { hasUws } from "../../in-process.ts";
+import { needProgram } from "../../programs.ts";
 
 const PATIENCE_MS = 400_000;
 
@@ -81,6 +82,16 @@ describe("the benchmarks", function () {
     const { horde, crowd, players } = await bench("--budgets", "horde", "crowd", "players");
     assert.ok(horde.bytesPerSecond > 0 && horde.bytesPerSecond <= 8000, JSON.stringify(horde));
     assert.ok(crowd.bytesPerSecond > 0 && players.ratio > 0, JSON.stringify({ crowd, players }));
+  });
+
+  it("measure each store, a deploy, a save and a seek", async function () {
+    needProgram(this, "redis-server");
+    const figures = await bench("--budgets", "store", "deploy", "saving", "seek");
+    const { store, deploy, saving, seek } = figures;
+    assert.deepEqual([deploy.matchesBefore, deploy.matchesAfter, deploy.faults], [1, 1, 0]);
+    const measured = [store["folder.cpuRatio"], store["redis.cpuRatio"], deploy.worstPauseMs];
+    for (const figure of [...measured, saving.worstTickMs, seek.worstSeekMs])
+      assert.ok(figure > 0, JSON.stringify(figures));
   });
 
   it("name the cases when asked for one that there is not", async () => {
