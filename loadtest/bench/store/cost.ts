@@ -12,16 +12,21 @@ const BOTS = 32;
 const WARM_UP_MS = 15_000;
 const MEASURED_MS = 40_000;
 
+type Taken = ReturnType<typeof methods.take>;
+
 const mean = (values: readonly number[]): number => values.reduce((sum, each) => sum + each) / values.length;
 
-async function compare(stores: Record<string, { store?: string; redis?: string }>, effort: number) {
+async function compare(
+  stores: Record<string, { store?: string; redis?: string }>,
+  effort: number,
+): Promise<Figures> {
   const sides = Object.entries(stores).map(([name, options]) => ({
     name,
     options,
     server: startProcess<typeof methods>("loss/sides"),
     bots: startProcess<typeof methods>("loss/sides"),
   }));
-  const take = () =>
+  const take = (): Promise<[sent: Taken, heard: Taken][]> =>
     Promise.all(sides.map(({ server, bots }) => Promise.all([server.call("take"), bots.call("take")])));
   try {
     await Promise.all(

@@ -3,7 +3,7 @@
 
 import arena from "../../../arena/index.ts";
 import { type RunningServer, serve } from "../../../server/index.ts";
-import { component, defineGame, field, query, system, write } from "../../../shared/index.ts";
+import { component, defineGame, field, type Game, query, system, write } from "../../../shared/index.ts";
 
 /** When a match ran its first and its last tick here, on the machine's monotonic clock. */
 export interface Stay {
@@ -14,7 +14,7 @@ export interface Stay {
 const stays: Record<string, Stay> = {};
 let server: RunningServer;
 
-function gameOf(edition: number) {
+function gameOf(edition: number): Game {
   const Mileage = component("Mileage", { miles: field.int, ...(edition > 1 && { bonus: field.int }) });
   const drive = system("drive", { players: query({ mileage: write(Mileage) }) }, ({ players }) => {
     for (const { mileage } of players) mileage.miles += edition;

@@ -15,7 +15,7 @@ async function kept() {
   const match = new TestMatch(game, { hooks: { afterTick: ({ world }) => void ticks.push(world.tick) } });
   const client = match.join();
   const note = (_, message: string) => void logged.push(message);
-  const store = { name: "test", write: async (_changes): Promise<any> => FINE };
+  const store = { name: "test", write: (async () => FINE) as (changes: any[]) => Promise<any> };
   const host = {
     log: { info: note, warn: note, error: note },
     hasRoom: () => true,
