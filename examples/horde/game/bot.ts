@@ -1,5 +1,5 @@
 import { type Bot, type ComponentType, geometry, spells, type Vec2, vec2 } from "rollcast";
-import { autocast } from "./autocast.ts";
+import { autocaster } from "./autocast.ts";
 import { Fallen, Hero, type Input, isFighting, leaderOf, Loot, Monster, Position } from "./components.ts";
 import { choose, offersTo } from "./levels.ts";
 import { CLEARANCE, graveyard } from "./map.ts";
@@ -47,11 +47,12 @@ export const survivor: Bot<typeof Input.fields> = (bot, roll) => {
     if (danger(here) > 5 && !spells.check(bot.world, bot.me, "dash", { aim })) void bot.cast("dash", { aim });
   }
 
+  const attack = autocaster(bot, () => placesOf(Monster));
   let ticks = roll.int(0, THINK_TICKS);
   return () => {
     const here = bot.world.get(bot.me, Position);
     if (!here || ++ticks % (THINK_TICKS / 2) !== 0) return;
-    autocast(bot, () => placesOf(Monster));
+    attack();
     if (ticks % THINK_TICKS !== 0) return;
     if (!isFighting(bot.world)) return prepare();
     const offers = offersTo(bot.world, bot.me);

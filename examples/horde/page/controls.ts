@@ -1,5 +1,5 @@
 import { type Vec2, vec2 } from "rollcast";
-import { autocast } from "../game/autocast.ts";
+import { autocaster } from "../game/autocast.ts";
 import { Health, Monster, Position } from "../game/components.ts";
 import type { HordeClient } from "./session.ts";
 
@@ -55,7 +55,7 @@ export function control(surface: HTMLElement, client: HordeClient): () => void {
       .query(Monster)
       .filter(({ id }) => client.world.get(id, Health)?.current)
       .map((monster) => monster.get(Position)!);
-  const stopCasting = client.on("tick", () => autocast(client, drawnMonsters));
+  const stopCasting = client.on("tick", autocaster(client, drawnMonsters));
   return () => {
     stop.abort();
     stopCasting();
