@@ -1,6 +1,6 @@
 import { type Bot, type ComponentType, geometry, spells, type Vec2, vec2 } from "rollcast";
 import { autocaster } from "./autocast.ts";
-import { Fallen, Hero, type Input, isFighting, leaderOf, Loot, Monster, Position } from "./components.ts";
+import { Fallen, type Input, isFighting, leaderOf, Loot, Monster, Position } from "./components.ts";
 import { choose, offersTo } from "./levels.ts";
 import { CLEARANCE, graveyard } from "./map.ts";
 import { begin } from "./night.ts";
@@ -25,13 +25,13 @@ export const survivor: Bot<typeof Input.fields> = (bot, roll) => {
     if (leaderOf(bot.world) === bot.me && roll.chance(0.3)) void bot.send(begin, { late: roll.chance(0.5) });
   }
 
-  /** Takes the step that best keeps it from monsters, and leads to a fallen friend, a far one, or loot. */
+  /** Takes the step that best keeps it from monsters, and leads to a fallen friend, back to the leader, or to loot. */
   function move(here: Vec2): void {
     const nearest = (places: Vec2[]): Vec2 | undefined =>
       places.sort((a, b) => vec2.distance(here, a) - vec2.distance(here, b))[0];
-    const friend = nearest(placesOf(Hero));
-    const strayed = friend && vec2.distance(here, friend) > 7;
-    const goal = nearest(placesOf(Fallen)) ?? (strayed ? friend : nearest(placesOf(Loot))) ?? here;
+    const leader = bot.world.get(leaderOf(bot.world)!, Position)!;
+    const strayed = vec2.distance(here, leader) > 5;
+    const goal = nearest(placesOf(Fallen)) ?? (strayed ? leader : nearest(placesOf(Loot))) ?? here;
     const flow = graveyard.flowTo([goal]);
     const threats = placesOf(Monster).filter((at) => vec2.distance(here, at) < 4);
     const danger = (at: Vec2): number =>

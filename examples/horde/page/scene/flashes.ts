@@ -63,7 +63,7 @@ export class Flashes {
   ring(at: Vec2, radius: number, color: number): void {
     const ring = place(new Graphics({ blendMode: "add" }), at);
     ring.circle(0, 0, radius * TILE).fill({ color, alpha: 0.28 });
-    ring.circle(0, 0, radius * TILE).stroke({ color, width: 2 });
+    ring.circle(0, 0, radius * TILE).stroke({ color, width: radius > 2 ? 2 : 1 });
     this.play(ring, 0.25 + radius / 14, (share) => {
       ring.scale = 0.3 + 0.7 * ease.quarticOut(share);
       ring.alpha = 1 - share * share;

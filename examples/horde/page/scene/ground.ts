@@ -28,7 +28,7 @@ export function lightFires(stage: Stage): () => void {
   const frames = stage.frames("flame");
   const fires = placesOf("fire").map((at) => ({
     flame: stage.magic.addChild(place(new Sprite({ texture: frames[0], pivot: { x: 4, y: 8 } }), at)),
-    light: stage.lights.addChild(place(stage.glow(6, 0xff6a10), at)),
+    light: stage.lights.addChild(place(stage.glow(6, 0xf08c00), at)),
   }));
   return () =>
     fires.forEach(({ flame, light }, i) => {
