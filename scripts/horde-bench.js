@@ -2,9 +2,9 @@
 //
 //   node --import tsx --conditions=rollcast-source scripts/horde-bench.js [--seconds 10] [--slow 5] [--screenshots DIR]
 //
-// One player at 200 ms walks in a circle beside three bots. Without a GPU, Chromium cannot draw 60 frames a second. So the clocks of
-// the page and the server run `--slow` times slower, and the page gets 60 frames in each of their seconds. The figures are the
-// thread's CPU time, which slow clocks do not change. It holds scripts, garbage collection, layout, and sending WebGL's commands.
+// One player at 200 ms walks in a circle beside three bots. The figure is the main thread's CPU time: scripts, garbage collection,
+// layout, and sending WebGL's commands. Without a GPU, Chromium cannot draw 60 frames a second. So WebGL is told to fill no pixels,
+// the clocks of the page and the server run `--slow` times slower, and the page gets 60 frames in each of their seconds.
 
 import { build } from "esbuild";
 import { join } from "node:path";
@@ -64,6 +64,17 @@ function slowClocks(slow) {
   });
 }
 
+/** Runs in the page. */
+function fillNoPixels() {
+  const { prototype } = globalThis.WebGL2RenderingContext;
+  const { drawElements } = prototype;
+  prototype.drawElements = function (...given) {
+    if (!globalThis.fillPixels) this.enable(this.RASTERIZER_DISCARD);
+    drawElements.apply(this, given);
+    this.disable(this.RASTERIZER_DISCARD);
+  };
+}
+
 async function bundle(contents) {
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: join(HORDE, "page") },
@@ -85,7 +96,9 @@ async function measure(browser, port, drawn) {
     Object.assign(window, { begin, recruit });
     ${drawn ? 'import "./main.tsx";' : UNDRAWN}`);
   await page.route("**/main.tsx", (route) => route.fulfill({ body, contentType: "text/javascript" }));
-  await page.addInitScript(`(${slowClocks})(${slow}); localStorage.setItem("horde name", "Ada")`);
+  await page.addInitScript(
+    `(${slowClocks})(${slow}); (${fillNoPixels})(); localStorage.setItem("horde name", "Ada")`,
+  );
   await page.goto(`http://127.0.0.1:${port}/?latency=200`);
   if (drawn) await page.getByRole("button", { name: "Play" }).click();
   await page.waitForFunction(drawn ? "document.querySelector('canvas')" : "window.client");
@@ -118,8 +131,12 @@ async function measure(browser, port, drawn) {
     "Bytes a second out": Math.round(rate("bytesOut")),
     "Main thread, ms a frame": Number(((1000 * rate("cpu")) / rate("frames")).toFixed(1)),
   };
-  for (let i = 0; drawn && flags.screenshots && i < 8; i++, await wait(0.4))
+  if (rate("frames") < 55) console.warn("The page fell short of 60 frames a second. Give a higher --slow.");
+  for (let i = 0; drawn && flags.screenshots && i < 8; i++, await wait(0.5)) {
+    await page.evaluate("fillPixels = true; new Promise(requestAnimationFrame)");
     await page.screenshot({ path: join(flags.screenshots, `horde-${i}.png`) });
+    await page.evaluate("fillPixels = false");
+  }
   await page.evaluate("client.leave()");
   await page.close();
   return figures;
