@@ -153,14 +153,20 @@ function clientOf(
     serverMs += cpuMs() - start;
     return result;
   };
+  let warm = false;
   const [box] = match.world.query(physics.Body);
   return () => {
     const start = cpuMs() - serverMs;
+    const { rollbacks } = client.stats;
     for (let frame = 0; frame < FRAMES; frame++) {
       if (surprised) physics.applyImpulse(match.world, box, { x: frame % 2 ? 0.1 : -0.1, y: 0, z: 0 });
       match.advance(1000 / 60);
       client.view.update();
     }
+    const count = client.stats.rollbacks - rollbacks;
+    if (warm && (surprised ? count < FRAMES / 3 - 1 : count > 0))
+      throw new Error(`${count} rollbacks in ${FRAMES} frames`);
+    warm = true;
     return (cpuMs() - serverMs - start) / FRAMES;
   };
 }

@@ -15,9 +15,9 @@ export async function play(ticks: number) {
     const roll = new Roll(1, ["players"]);
     const checksums = [];
     for (let tick = 1; tick <= ticks; tick++) {
-      const player = players[roll.int(0, 2)];
-      const values = { x: roll.int(-1, 2), z: roll.int(-1, 2), jump: roll.float() < 0.3 };
-      const toss = { player, id: tick, name: "toss", payload: { x: roll.int(-4, 5) / 4 }, due: 0 };
+      const player = players[roll.int(0, 1)];
+      const values = { x: roll.int(-1, 1), z: roll.int(-1, 1), jump: roll.float() < 0.3 };
+      const toss = { player, id: tick, name: "toss", payload: { x: roll.int(-4, 4) / 4 }, due: 0 };
       simulation.step({
         ...nothing,
         inputs: tick % 20 ? [] : [{ player, values }],

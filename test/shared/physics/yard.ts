@@ -132,7 +132,7 @@ export function yardGame(physics: Physics<Space3d, string>, flat: boolean, more:
       world.insert(entity, Character, Contacts, at((entity % 4) - 2, 1 + (entity % 3) * 2)),
     bot: (controls, roll) => () => {
       if (roll.float() < 0.03)
-        controls.setInput({ x: roll.int(-1, 2), z: roll.int(-1, 2), jump: roll.float() < 0.3 } as any);
+        controls.setInput({ x: roll.int(-1, 1), z: roll.int(-1, 1), jump: roll.float() < 0.3 } as any);
       if (roll.float() < 0.01) void controls.send(toss, { x: roll.float() * 2 - 1 });
     },
     ...more,
