@@ -46,7 +46,7 @@ export const rise = system(
       if (flow.distance(at) < RISE.nearest || flow.distance(at) > RISE.farthest) continue;
       let rolled = roll.range(0, odds);
       const kind = kinds.find((each) => (rolled -= KINDS[each].odds) < 0) ?? kinds[0];
-      const max = Math.round(KINDS[kind].health * (1 + late) * (0.8 + heroes.count / 5));
+      const max = Math.ceil(KINDS[kind].health * (1 + late) * (heroes.count / 2));
       const body = Body({ radius: KINDS[kind].radius });
       world.spawn(Monster({ kind }), Position(at), Health({ current: max, max }), body, Velocity);
     }
