@@ -4,7 +4,7 @@ import { Health, Monster, Position } from "../game/components.ts";
 import type { HordeClient } from "./session.ts";
 
 /** Dashes the way that the hero walks. */
-export function dash(client: HordeClient, way: Vec2): void {
+function dash(client: HordeClient, way: Vec2): void {
   const here = client.world.get(client.me, Position);
   if (here && vec2.length(way) > 0) void client.cast("dash", { aim: vec2.add(here, way) });
 }
@@ -18,7 +18,8 @@ export function control(surface: HTMLElement, client: HordeClient): () => void {
   ): void => addEventListener(name, hear, { signal: stop.signal });
 
   const held = new Set<string>();
-  let dragged: Vec2 | undefined;
+  /** Where a drag began, and the way that it points. */
+  let drag: { id: number; from: Vec2; way: Vec2 } | undefined;
   const down = (...codes: string[]): number => Number(codes.some((code) => held.has(code)));
   const way = (): Vec2 => ({
     x: down("ArrowRight", "KeyD") - down("ArrowLeft", "KeyA"),
@@ -38,17 +39,27 @@ export function control(surface: HTMLElement, client: HordeClient): () => void {
     client.setInput(way());
   });
   on("pointerdown", (event) => {
-    if (surface.contains(event.target as Node)) dragged = { x: event.x, y: event.y };
+    if (!surface.contains(event.target as Node)) return;
+    // A second finger dashes.
+    if (drag && drag.id !== event.pointerId) dash(client, drag.way);
+    else drag = { id: event.pointerId, from: { x: event.x, y: event.y }, way: { x: 0, y: 0 } };
   });
   on("pointermove", (event) => {
-    if (dragged) client.setInput(vec2.clampLength(vec2.scale(vec2.sub(event, dragged), 1 / 30), 1));
+    if (drag?.id !== event.pointerId) return;
+    drag.way = vec2.clampLength(vec2.scale(vec2.sub(event, drag.from), 1 / 30), 1);
+    client.setInput(drag.way);
   });
-  for (const name of ["pointerup", "pointercancel", "blur"] as const)
-    on(name, () => {
-      dragged = undefined;
-      if (name === "blur") held.clear();
+  for (const name of ["pointerup", "pointercancel"] as const)
+    on(name, ({ pointerId }) => {
+      if (drag?.id !== pointerId) return;
+      drag = undefined;
       client.setInput(way());
     });
+  on("blur", () => {
+    held.clear();
+    drag = undefined;
+    client.setInput(way());
+  });
 
   const drawnMonsters = (): Vec2[] =>
     client.view
