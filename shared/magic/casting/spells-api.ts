@@ -1,5 +1,6 @@
 import type { Entity, World } from "../../ecs/index.ts";
 import type { CastOptions, Refusal } from "../../game/index.ts";
+import { givesSight } from "../enchanting/sight.ts";
 import { sameData } from "../../game/plugin-tools.ts";
 import type { Shape, Vec2 } from "../../math/index.ts";
 import { clamp } from "../../math/math.ts";
@@ -208,6 +209,14 @@ export const spells = {
   /** Returns the caster of the dash, leap, knockback or pull that is moving this entity, if one is. */
   mover(world: World, entity: Entity): Entity | undefined {
     return isCarried(world, entity) ? motionsOf(world).of(entity)[0].caster : undefined;
+  },
+
+  /**
+   * A rule for a game's `visible`. It passes the entities that an enchantment with `sight` shows to the
+   * viewer's team.
+   */
+  sight(this: void, world: World, viewer: Entity, entity: Entity): boolean {
+    return givesSight(world, viewer, entity);
   },
 
   /** Returns the caster's running runes, oldest first. */

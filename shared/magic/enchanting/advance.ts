@@ -23,6 +23,7 @@ import type { Definition } from "./definition.ts";
 import { endEnchantment, isMortal } from "./endings.ts";
 import { fire } from "./firing.ts";
 import { watchArea, watchMoves } from "./triggers.ts";
+import { isSuspended } from "./suspension.ts";
 
 function worksEachTick(definition: Definition): boolean {
   const { aura, until, leash, on_move } = definition;
@@ -73,7 +74,7 @@ function advance(world: World, applied: Applied): void {
   // A game may take an entity's life without a `Killed`.
   const isDead = world.isAlive(host) && !isLiving(world, host);
   if (isDead && isMortal(world, applied)) return endEnchantment(world, applied, "removed");
-  const rests = isDead && nodeOf(world, applied).passive;
+  const rests = (isDead && nodeOf(world, applied).passive) || isSuspended(world, applied);
   if (isOver(world, applied, until)) return endEnchantment(world, applied, "broken");
   if (trigger === "on_area" && !rests) attempt(world, applied, watchArea);
   if (trigger === "timed" && world.tick > applied.start && !rests && runesOf(world, applied).length > 0)

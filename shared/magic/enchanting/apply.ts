@@ -31,6 +31,7 @@ import { endEnchantment } from "./endings.ts";
 import { isHeard, react } from "./firing.ts";
 import { shieldLeft } from "./shields.ts";
 import { isImmune } from "./states.ts";
+import { isSuspended } from "./suspension.ts";
 
 interface Placing {
   /** For a leash. */
@@ -125,7 +126,8 @@ function put(world: World, node: RuneNode, host: Entity, scope: Scope, placing: 
   const same = stacking === "count" ? named : named.filter((applied) => !nodeOf(world, applied).passive);
   if (stacking === "ignore" && same.length > 0) return false;
   const stops = silences || states.includes("feared") || states.includes("taunted");
-  if (stops && !inProgress(world, host)?.spell.ignores_control) interrupt(world, host);
+  const rests = isSuspended(world, { host, ref: node.ref });
+  if (stops && !rests && !inProgress(world, host)?.spell.ignores_control) interrupt(world, host);
 
   const ticks = duration_secs === null || placing.held ? -1 : ticksFor(world, host, duration_secs, tags);
   if (stacking === "count" && same.length > 0) return (addToCount(world, same[0], definition, ticks), true);
@@ -159,7 +161,7 @@ function put(world: World, node: RuneNode, host: Entity, scope: Scope, placing: 
       Memory({ ...world.get(applied.entity, Memory), source: packPoint(placing.place) }),
     );
   if (!isNew) return true;
-  if (definition.trigger === "timed") runTimed(world, applied);
+  if (definition.trigger === "timed" && !rests) runTimed(world, applied);
   if (world.isAlive(applied.entity) && endOf(world, applied) <= world.tick)
     endEnchantment(world, applied, "expired");
   return true;

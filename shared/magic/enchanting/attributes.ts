@@ -8,6 +8,7 @@ import { LARGEST } from "../library/rune-type.ts";
 import { perWorld, setupOf } from "../library/setup.ts";
 import { type Applied, definitionOf, enchantmentsOf, nodeOf, scopeOf } from "./applied.ts";
 import type { Definition, State } from "./definition.ts";
+import { inForce } from "./suspension.ts";
 
 type Modifier = Definition["modifiers"][number];
 
@@ -63,7 +64,7 @@ export function changesTo(world: World, host: Entity, name: string, tags?: reado
   const changes: Change[] = [];
   const library = libraryOf(world);
   const isScaled = name !== STRENGTH && name !== "shield" && library.features.has("spell changes");
-  for (const applied of enchantmentsOf(world).of(host)) {
+  for (const applied of inForce(world, host)) {
     const node = library.rune(applied.ref);
     const definition = node.data as Definition;
     if (!changesAttribute(definition, name) || !countsFor(definition, tags)) continue;
@@ -136,7 +137,7 @@ export function attributeOf(
 ): number {
   const isSpeed = name === "speed";
   if (isSpeed && isCarried(world, host)) return 0;
-  const all = enchantmentsOf(world).of(host);
+  const all = inForce(world, host);
   if (all.length === 0) return base;
   return isSpeed && isHeld(libraryOf(world), all) ? 0 : modified(world, host, name, base);
 }

@@ -10,6 +10,7 @@ import { type Applied, definitionOf, enchantmentsOf, nodeOf, runesOf, scopeOf } 
 import { applyEnchantment } from "./apply.ts";
 import { noteInside } from "./area-members.ts";
 import { endEnchantment } from "./endings.ts";
+import { isSuspended } from "./suspension.ts";
 
 function givenBy(world: World, { applier }: Applied, node: RuneNode, body: Entity): Applied | undefined {
   return enchantmentsOf(world)
@@ -42,7 +43,7 @@ export function withdrawAura(world: World, aura: Applied): () => void {
 export function spreadAura(world: World, aura: Applied): void {
   const { host, applier } = aura;
   const { radius, affects } = definitionOf(world, aura);
-  const center = isLiving(world, host) ? positionOf(world, host) : undefined;
+  const center = isLiving(world, host) && !isSuspended(world, aura) ? positionOf(world, host) : undefined;
   const near = center ? bodiesOf(world).overlapping(circle(center, radius)) : [];
   const inside = near.filter((body) => isAffected(world, applier, affects, body));
   const scope = scopeOf(world, aura);

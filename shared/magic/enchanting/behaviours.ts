@@ -7,13 +7,18 @@ import { facingOf, isAffected, isLiving, isUnseenBy, positionOf } from "../casti
 import { bodiesOf } from "../casting/body-index.ts";
 import { castSpell } from "../casting/cast-spell.ts";
 import { Casting, Memory, unpackPoint } from "../casting/components.ts";
+import { meets, WorldFacts } from "../casting/facts.ts";
 import { knows } from "../casting/levels.ts";
 import { isCarried, slideBy } from "../casting/moving.ts";
+import { evaluate } from "../library/formula/evaluate.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
-import { type Applied, definitionOf, enchantmentsWhere, notesOf } from "./applied.ts";
+import { type Applied, definitionOf, nodeOf, notesOf, scopeOf } from "./applied.ts";
 import { baseOf, modified } from "./attributes.ts";
 import type { Definition } from "./definition.ts";
 import { hasState, isMovableBy } from "./states.ts";
+import { inForce, isSuspended } from "./suspension.ts";
+
+type Behaviour = NonNullable<Definition["behaviour"]>;
 
 const USUAL_SPEED = 4;
 const USUAL_REACH = 1.5;
@@ -40,11 +45,24 @@ function walk(
   if (length !== 0) slideBy(world, host, scale(way.direction, length));
 }
 
-function nearestEnemy(world: World, host: Entity, radius: number): Entity | undefined {
+function chooseEnemy(world: World, applied: Applied, behaviour: Behaviour): Entity | undefined {
+  const { host } = applied;
+  const { seek, where, order_by } = behaviour;
   const at = positionOf(world, host);
+  if (!at || seek === null) return undefined;
+  const node = nodeOf(world, applied);
+  const scope = scopeOf(world, applied);
   const filter = (body: Entity): boolean =>
     isAffected(world, host, "enemies", body) && !isUnseenBy(world, host, body);
-  return at && bodiesOf(world).nearest(at, { maxDistance: radius, filter })[0];
+  const order = order_by === null ? undefined : node.formulas.get(order_by);
+  const count = where === null && !order ? 1 : Infinity;
+  // A formula may search the bodies too, so none is evaluated during this search.
+  const found = bodiesOf(world)
+    .nearest(at, { maxDistance: seek, filter, count })
+    .filter((body) => meets(world, node, where, scope, body));
+  if (!order) return found[0];
+  const keys = found.map((body) => evaluate(order, new WorldFacts(world, scope, body)));
+  return found[keys.indexOf(keys.reduce((a, b) => Math.min(a, b), Infinity))];
 }
 
 function castFirst(
@@ -72,7 +90,7 @@ function attacksOf(world: World, host: Entity): string[] {
 /** The newest taunt or fear decides what the host does, or else its newest behaviour. */
 export function drive(world: World, applied: Applied): void {
   const { host, applier } = applied;
-  const all = enchantmentsWhere(world, host, drives);
+  const all = inForce(world, host).filter((each) => drives(definitionOf(world, each)));
   const own = all.filter((each) => !compels(definitionOf(world, each))).at(-1);
   const compelling = all.filter((each) => compels(definitionOf(world, each))).at(-1);
   if ((compelling ?? own)?.entity !== applied.entity || !isLiving(world, host)) return;
@@ -88,7 +106,7 @@ export function drive(world: World, applied: Applied): void {
   }
   if (!behaviour) return;
   const { seek, follow, reach, casts } = behaviour;
-  const foe = seek === null ? undefined : nearestEnemy(world, host, seek);
+  const foe = chooseEnemy(world, applied, behaviour);
   if (foe !== undefined) walk(world, host, speed, positionOf(world, foe), reach);
   else if (follow !== null) walk(world, host, speed, positionOf(world, applier), follow);
   if (foe !== undefined || seek === null) castFirst(world, host, casts, foe, applier, level);
@@ -102,5 +120,6 @@ export function holdLeash(world: World, applied: Applied): void {
   const at = positionOf(world, host);
   if (leash === null || !post || !at || !isLiving(world, host) || !isMovableBy(world, applier, host)) return;
   const length = distance(at, post);
-  if (length > leash) slideBy(world, host, scale(sub(post, at), 1 - leash / length));
+  if (length > leash && !isSuspended(world, applied))
+    slideBy(world, host, scale(sub(post, at), 1 - leash / length));
 }

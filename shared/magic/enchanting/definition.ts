@@ -55,6 +55,10 @@ export const BEHAVIOUR_FIELDS = {
   ),
   follow: field.optional(quantity.describe("With no enemy to seek, it stays this near to the applier.")),
   seek: field.optional(quantity.describe("It goes for the nearest enemy within this distance.")),
+  where: formula.describe("What an enemy must meet to be sought. `target` is that enemy."),
+  order_by: formula.describe(
+    "It goes for the enemy with the lowest value instead, and the nearest of equals.",
+  ),
   reach: quantity.default(1.5).describe("It stops this far from its enemy."),
   casts: field
     .list(runeField.spell)
@@ -82,6 +86,12 @@ const ENCHANTMENT_FIELDS = {
     .describe("With `stacking: count`, what it adds to the count. At 0 the enchantment ends."),
   tags: names.describe("What `dispel`, `immune_to` and `has` know it by."),
   immune_to: names.describe("Tags and damage types that cannot touch the host."),
+  suspends: names.describe(
+    "The host's enchantments with these tags do nothing while it stays. `passive` stands for every passive.",
+  ),
+  sight: field.optional(
+    quantity.describe("The applier's team sees the host, and all within this distance. See `spells.sight`."),
+  ),
   modifiers: field
     .list(field.struct(MODIFIER_FIELDS))
     .default([])

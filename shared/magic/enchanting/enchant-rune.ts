@@ -24,9 +24,11 @@ const TRAITS: RuneTraits = {
   needsTargets: true,
   features(data) {
     const definition = data as Definition;
-    const { states, modifiers } = definition;
+    const { states, modifiers, suspends, sight } = definition;
     return [
       ...states,
+      ...(suspends.length > 0 ? ["suspends"] : []),
+      ...(sight === null ? [] : ["sight"]),
       ...(Object.keys(REACTIONS) as Reaction[]).filter((list) => definition[list].length > 0),
       ...(modifiers.some(({ attribute }) => SPELL_CHANGES.some((name) => name === attribute))
         ? ["spell changes"]

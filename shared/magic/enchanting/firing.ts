@@ -22,6 +22,7 @@ import {
 import { countsFor } from "./attributes.ts";
 import type { Reaction } from "./definition.ts";
 import { endEnchantment } from "./endings.ts";
+import { isSuspended } from "./suspension.ts";
 
 /** Something that happens to a host, or that it does. */
 export interface Happening extends Lineage, Pick<Scope, "origin" | "anchor" | "seen"> {
@@ -59,7 +60,7 @@ export function fire(
   scope: Scope,
   runes: readonly RuneNode[] = runesOf(world, applied),
 ): void {
-  if (!world.isAlive(applied.entity)) return;
+  if (!world.isAlive(applied.entity) || isSuspended(world, applied)) return;
   const { cooldown, only_if, uses } = definitionOf(world, applied);
   const used = uses === null ? 0 : (notesOf(world, applied)?.[USED] ?? 0);
   if ((cooldown > 0 && readyAtOf(world, applied) > world.tick) || used >= (uses ?? Infinity)) return;

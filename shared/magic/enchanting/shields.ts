@@ -1,9 +1,10 @@
 import type { Entity, World } from "../../ecs/index.ts";
 import { Absorbed } from "../casting/components.ts";
 import { LARGEST } from "../library/rune-type.ts";
-import { type Applied, definitionOf, enchantmentsOf } from "./applied.ts";
+import { type Applied, definitionOf } from "./applied.ts";
 import { changesTo, countsFor, modifiersOf } from "./attributes.ts";
 import { endEnchantment } from "./endings.ts";
+import { inForce } from "./suspension.ts";
 
 /** Before any `multiply`. */
 export function shieldLeft(world: World, applied: Applied): number {
@@ -14,9 +15,9 @@ export function shieldLeft(world: World, applied: Applied): number {
 }
 
 function shieldsOf(world: World, host: Entity, tags?: readonly string[]): Applied[] {
-  return enchantmentsOf(world)
-    .of(host)
-    .filter((applied) => shieldLeft(world, applied) > 0 && countsFor(definitionOf(world, applied), tags));
+  return inForce(world, host).filter(
+    (applied) => shieldLeft(world, applied) > 0 && countsFor(definitionOf(world, applied), tags),
+  );
 }
 
 function factorOf(world: World, host: Entity, tags?: readonly string[]): number {

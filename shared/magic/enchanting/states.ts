@@ -4,12 +4,13 @@ import { areAllies } from "../casting/sides.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { type Applied, COUNT, enchantmentsOf, endOf, nodeOf, notesOf } from "./applied.ts";
 import type { Definition, State } from "./definition.ts";
+import { inForce } from "./suspension.ts";
 
 /** For the fields that are not numbers, and so are the same in every enchantment of one rune. */
 const fixedOf = (world: World, applied: Applied): Definition => nodeOf(world, applied).data as Definition;
 
 function hasAny(world: World, host: Entity, test: (definition: Definition) => boolean): boolean {
-  const all = enchantmentsOf(world).of(host);
+  const all = inForce(world, host);
   if (all.length === 0) return false;
   const library = libraryOf(world);
   for (const { ref } of all) if (test(library.rune(ref).data as Definition)) return true;
@@ -20,7 +21,7 @@ export function hasState(world: World, host: Entity, state: State): boolean {
   return libraryOf(world).features.has(state) && hasAny(world, host, ({ states }) => states.includes(state));
 }
 
-/** Whether it has an enchantment with this name, tag or state. */
+/** Whether it has an enchantment with this name, tag or state. One that is suspended does not count. */
 export function hasMark(world: World, host: Entity, word: string): boolean {
   return hasAny(
     world,
@@ -71,7 +72,7 @@ export function forbidden(
     if (states.includes("taunted") && (targets.length !== 1 || targets[0] !== applied.applier)) return true;
     return states.includes("feared") || (states.includes("rooted") && tags.includes("movement"));
   };
-  const stopping = enchantmentsOf(world).of(host).filter(stops);
+  const stopping = inForce(world, host).filter(stops);
   if (stopping.length === 0) return undefined;
   const readyAt = Math.max(...stopping.map((applied) => endOf(world, applied))) + 1;
   const message = `${fixedOf(world, stopping[0]).name} keeps you from casting.`;

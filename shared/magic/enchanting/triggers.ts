@@ -18,6 +18,7 @@ import { noteInside } from "./area-members.ts";
 import { countsFor } from "./attributes.ts";
 import { fire, isHeard, numbersAt, react, readyAtOf } from "./firing.ts";
 import { forbidden } from "./states.ts";
+import { isSuspended } from "./suspension.ts";
 
 export function fireOnCast(world: World, { tags }: CompiledSpell, spell: Spell, scope: Scope): void {
   const listening = enchantmentsWhere(
@@ -74,6 +75,7 @@ export function checkTrigger(
       if (refusal) return refusal;
     }
   }
+  if (own.every((applied) => isSuspended(world, applied))) return refuse("busy", `${name} is suspended.`);
   const readyAt = Math.min(...own.map((applied) => readyAtOf(world, applied)));
   if (readyAt > world.tick) return refuse("cooldown", `${name} is not ready.`, readyAt);
   return forbidden(world, player) ?? own;

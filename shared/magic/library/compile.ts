@@ -1,4 +1,4 @@
-import type { Fields, FieldType, Values } from "../../ecs/index.ts";
+import type { Field, Fields, FieldType, Values } from "../../ecs/index.ts";
 import { acceptValue, isRecord } from "../../game/plugin-tools.ts";
 import { type Formula, parseFormula } from "./formula/parse.ts";
 import { readsOf, type Slot, takeFormulas, withValue } from "./formula/slots.ts";
@@ -111,6 +111,13 @@ export function fillIn<F extends Fields>(fields: F, given: Data, slots: Slot[] =
   return fillPlain(fields, takeFormulas(fields, given, slots)) as Values<F>;
 }
 
+function formulasIn(declared: Field, value: unknown): string[] {
+  if (typeof value === "string") return holdsFormula(declared) ? [value] : [];
+  const { type } = declared.type.kind === "optional" ? declared.type.of : declared;
+  if (type.kind !== "struct" || !isRecord(value)) return [];
+  return Object.entries(type.fields).flatMap(([key, inner]) => formulasIn(inner, value[key]));
+}
+
 function typeOf(setup: Setup, { type }: RuneData): RuneType {
   const found = setup.runes.get(type);
   if (!found) throw new Error(`a spell uses the rune "${type}", which this build of the game lacks`);
@@ -209,7 +216,7 @@ class Compiler {
     const reads = new Set<string>(node.on === "host" ? ["host"] : []);
     for (const [key, declared] of Object.entries(type.fields)) {
       const value = data[key];
-      if (typeof value === "string" && holdsFormula(declared)) formulas.set(value, parseFormula(value));
+      for (const text of formulasIn(declared, value)) formulas.set(text, parseFormula(text));
       if (typeof value === "string" && namesSpell(declared)) {
         this.#named.push(value);
         reads.add(ANYTHING);

@@ -24,7 +24,7 @@ export const names = field.list(field.string).default([]);
 export const flag = (description: string): Field<boolean, true> =>
   field.bool.default(false).describe(description);
 
-/** A formula that is kept as one, such as a condition. It works at the top level of a rune's or a spell's fields. */
+/** A formula that is kept as one, such as a condition. It works in a rune's fields and their structs, and at the top level of a spell's. */
 export const formula = field.optional(field.string);
 /** The name of one of the game's resources. */
 export const resourceName = field.string.maxLength(256);

@@ -1,11 +1,19 @@
-import { type Bundle, component, field, observer, type World } from "../../ecs/index.ts";
+import {
+  type Bundle,
+  type Component,
+  component,
+  type Entity,
+  field,
+  observer,
+  type World,
+} from "../../ecs/index.ts";
 import { Owner, ownerOf } from "../../game/index.ts";
 import { sub } from "../../math/vec2.ts";
 import { positionOf } from "../casting/bodies.ts";
-import { Caster, Enchantable } from "../casting/components.ts";
+import { Caster, Enchantable, Spellbook, SpellLevels } from "../casting/components.ts";
 import { Ledger, type Row } from "../casting/ledger.ts";
 import { moveTo, stopAtWall } from "../casting/moving.ts";
-import type { Run } from "../casting/run.ts";
+import { type Run, subjectOf } from "../casting/run.ts";
 import { BEHAVIOUR_FIELDS } from "../enchanting/definition.ts";
 import { fit } from "../library/formula/slots.ts";
 import { MAX_SUMMONS } from "../library/limits.ts";
@@ -22,6 +30,15 @@ export const Limited = component("Rollcast_Limited", { spell: field.int });
 
 export const summonsOf = perWorld((world) => new Ledger(world, Summoned, "caster", MAX_SUMMONS));
 
+/** Passives come with the spells. Cooldowns and other enchantments do not. */
+function copy(world: World, original: Entity, summon: Entity): void {
+  const { resources, stats } = setupOf(world);
+  for (const type of [...resources.values(), stats, Spellbook, SpellLevels] as (Component | undefined)[]) {
+    const values = type && world.get(original, type);
+    if (values) world.insert(summon, type(values));
+  }
+}
+
 export function summonRune(
   kinds: Readonly<Record<string, Bundle>>,
   health: Having<"current" | "max">,
@@ -34,6 +51,11 @@ export function summonRune(
       duration_secs: field.optional(quantity),
       health: field.optional(
         quantity.range(1).describe("In place of its kind's. With it, one of no kind has health too."),
+      ),
+      copies: field.optional(
+        field
+          .enum("caster", "target")
+          .describe("It starts with that entity's resources, base stats, spells and levels."),
       ),
       limit: field.optional(
         field.u8
@@ -58,6 +80,9 @@ export function summonRune(
       const { cause } = (context as Run).nextChild();
       const { entity } = summonsOf(world).spawn(cause, { caster, start: world.tick, ticks });
       world.insert(entity, kind === null ? [] : kinds[kind], limit === null ? [] : Limited({ spell }));
+      const { node, scope, targets } = context as Run;
+      const original = data.copies === "target" ? subjectOf(node, scope, targets[0]) : caster;
+      if (data.copies !== null && original !== undefined) copy(world, original, entity);
       const { type } = health.fields.max;
       const max = data.health !== null && "min" in type ? fit(type, data.health) : undefined;
       if (max !== undefined) {

@@ -1,6 +1,15 @@
 import assert from "node:assert/strict";
-import { enchantments, projectiles, shieldOf, spells } from "../../../shared/index.ts";
-import { damage, duel } from "./duel.ts";
+import {
+  component,
+  enchantments,
+  field,
+  Owner,
+  projectiles,
+  shieldOf,
+  Spellbook,
+  spells,
+} from "../../../shared/index.ts";
+import { damage, duel, Health, Mana } from "./duel.ts";
 
 const east = { aim: { x: 20, y: 0 } };
 const onSelf = (more: object) => ({ runes: [{ type: "enchant", name: "x", on: "caster", ...more }] });
@@ -83,6 +92,49 @@ describe("the attribute enchantment_strength", () => {
     assert.deepEqual(results, [
       [10, 40],
       [4, 40],
+    ]);
+  });
+});
+
+describe("a summon", () => {
+  const bite = { cooldown: 9, runes: [damage(10)] };
+  const pet = (more: object) => ({
+    runes: [{ type: "summon", runes: [{ type: "behave", speed: 0, seek: 20, casts: ["bite"], ...more }] }],
+  });
+
+  it("goes for the nearest enemy that meets where and is lowest by order_by", () => {
+    const choices = [{}, { where: "target.x > 5" }, { order_by: "target.x < 9" }, { where: "target.x > 99" }];
+    const bitten = choices.map((choice) => {
+      const { cast, run, spawn, lost, foe } = duel({ bite, pet: pet(choice) });
+      const foes = [foe, spawn(7), spawn(12), spawn(10), spawn(30)];
+      cast("pet", {});
+      run(5);
+      return foes.findIndex((each) => lost(each) > 0);
+    });
+    assert.deepEqual(bitten, [0, 1, 3, -1]);
+    assert.throws(() => duel({ bite, pet: pet({ where: "target.helth" }) }), /did you mean "health"/);
+  });
+
+  it("copies the resources, stats, levels and passives of the caster or the target", () => {
+    const Stats = component("Stats", { power: field.f32 });
+    const might = {
+      passive: [{ type: "enchant", name: "M", modifiers: [{ attribute: "power", add: "level" }] }],
+    };
+    const doubles = ["caster", "target"].map((copies) => {
+      const twin = { runes: [{ type: "summon", copies }] };
+      const { cast, run, world, me, foe } = duel({ might, twin }, { stats: Stats });
+      world.insert(me, Stats({ power: 10 }), Mana({ current: 7 }), Spellbook({ spells: ["twin"] }));
+      world.insert(foe, Stats({ power: 20 }), Health({ current: 300 }), Spellbook({ spells: [] }));
+      spells.learn(world, foe, "might", 3);
+      cast("twin");
+      run(1);
+      const [double] = world.query(Owner, Health);
+      const pools = [world.get(double, Health)!.current, world.get(double, Mana)!.current];
+      return [...pools, enchantments.attribute(world, double, "power")];
+    });
+    assert.deepEqual(doubles, [
+      [1000, 7, 10],
+      [300, 100, 23],
     ]);
   });
 });
