@@ -89,6 +89,7 @@ export function runChaos(played, seed: number, udp = false) {
   const atRest = ({ client, events }) =>
     client.status === "connected" &&
     client.stats.checks > 0 &&
+    client.engine.unsettled.commands.length === 0 &&
     events.filter(({ status }) => status === "predicted").length ===
       events.filter(({ first, changed }) => !first || changed).length &&
     [client.world, client.confirmed].every(
