@@ -109,6 +109,7 @@ export class TestMatch<Input extends Fields = Fields> {
     }, { onAuth: "a TestMatch has no authentication, so give join an auth" });
     checkHooks(hooks);
     const load = readSpells(game, spells);
+    const seats = new Roll(seed, ["seats"]);
     this.#game = game;
     this.#options = options;
     this.authority = new Authority(game, {
@@ -124,6 +125,7 @@ export class TestMatch<Input extends Fields = Fields> {
       },
       limits,
       hooks,
+      secretBytes: (count) => Buffer.from(Array.from({ length: count }, () => seats.int(0, 255))),
     });
   }
 

@@ -48,6 +48,8 @@ export interface AuthorityOptions {
   readonly pauses?: boolean;
   /** They run after the game's own. */
   readonly hooks?: MatchHooks;
+  /** Where the secrets of seats come from. Only a match in memory sets it, so that one seed gives one match. */
+  readonly secretBytes?: (count: number) => Buffer;
 }
 
 export interface AuthorityEvents {
@@ -88,6 +90,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
   readonly sessions: Set<Session>;
   readonly traffic = { bytesIn: 0, bytesOut: 0 };
   readonly hooks: HookRunner;
+  readonly secretBytes: AuthorityOptions["secretBytes"];
   ended = false;
   locked = false;
   /** Whether a debugger holds the room. */
@@ -107,6 +110,7 @@ export class Authority extends EventEmitter<AuthorityEvents> implements Match {
     super();
     const { roomId, now, log, startAt = now(), opening, limits, hooks, pauses = true } = options;
     this.#pauses = pauses;
+    this.secretBytes = options.secretBytes;
     this.game = game;
     this.roomId = roomId;
     this.log = log;

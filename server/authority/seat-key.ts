@@ -15,8 +15,8 @@ export class SeatKey {
     this.holder = holder;
   }
 
-  static create(roomId: string): SeatKey {
-    const seat = seatOf(roomId, randomBytes(24).toString("base64url"));
+  static create(roomId: string, secretBytes: (count: number) => Buffer = randomBytes): SeatKey {
+    const seat = seatOf(roomId, secretBytes(24).toString("base64url"));
     const key = new SeatKey(hashOfSeat(seat), 0);
     key.#seat = seat;
     return key;

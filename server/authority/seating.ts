@@ -27,6 +27,7 @@ export type SeatingHost = SessionHost &
   BotHost & {
     readonly hooks: HookRunner;
     readonly roomId: string;
+    readonly secretBytes: ((count: number) => Buffer) | undefined;
     readonly replicator: Pick<Replicator, "removeViewer">;
     report(error: unknown): void;
   };
@@ -76,7 +77,7 @@ export class Seating {
     if ((given[FINGERPRINT_OPTION] ?? fingerprintOf(this.#match.game)) !== fingerprintOf(this.#match.game))
       throw new DifferentGame(this.#match.game);
     const join = { sessionId, options: this.#options(given), bot: false };
-    const key = SeatKey.create(this.#match.roomId);
+    const key = SeatKey.create(this.#match.roomId, this.#match.secretBytes);
     return this.#add(new Session(this.#match, join, given.spectator === true, auth, key));
   }
 

@@ -91,7 +91,7 @@ describe("observers that change", () => {
   });
 
   it("change an event as it bubbles, with the checks of its fields, and not the sender's copy", () => {
-    const armour = observer("armour", Hit, (on) => on.change({ amount: on.data.amount - 4 }));
+    const armour = observer("plating", Hit, (on) => on.change({ amount: on.data.amount - 4 }));
     const note = observer("note", Hit, ({ data }) => void log.push(`${data.kind} ${data.amount}`));
     const world = new World().addObservers(armour, note);
     const shield = childOf(world, world.spawn());
