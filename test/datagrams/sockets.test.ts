@@ -7,6 +7,8 @@ import { roomFor, serve } from "../../server/index.ts";
 import { FRAME } from "../../shared/protocol/frames.ts";
 import { SIGNAL, signalFrame } from "../../shared/protocol/roads/wire.ts";
 import { onEachTransport, served } from "../in-process.ts";
+// It wraps the handler that Colyseus's simulated latency wraps, which must not turn datagrams off.
+import "@colyseus/testing";
 import { cleanUp, later, until } from "../running.ts";
 import { skirmish, zap } from "../skirmish.ts";
 
