@@ -14,11 +14,11 @@ import {
 
 const Input = component("Input", { x: field.i8 });
 const Pet = component("Pet", { age: field.int });
-const [OwnedBy, Owns] = relationship("OwnedBy", "Owns", { field: "owner", despawnTogether: true });
+const [HeldBy, Holds] = relationship("HeldBy", "Holds", { field: "owner", despawnTogether: true });
 
-const adopt = command("adopt", {}, ({ world, player }) => void world.spawn(Pet, OwnedBy({ owner: player })));
+const adopt = command("adopt", {}, ({ world, player }) => void world.spawn(Pet, HeldBy({ owner: player })));
 const stable = command("stable", {}, ({ world, player }) =>
-  world.insert(world.get(player, Owns)!.entities[0], Disabled),
+  world.insert(world.get(player, Holds)!.entities[0], Disabled),
 );
 const grow = system("grow", { pets: query({ pet: write(Pet) }) }, ({ pets }) => {
   for (const { pet } of pets) pet.age++;
@@ -27,7 +27,7 @@ const grow = system("grow", { pets: query({ pet: write(Pet) }) }, ({ pets }) => 
 const game = defineGame({
   name: "pets",
   input: Input,
-  sync: [Pet, OwnedBy, Disabled],
+  sync: [Pet, HeldBy, Disabled],
   commands: [adopt, stable],
   onJoin: () => {},
   build: (world) => void world.addSystems("update", grow),
@@ -41,7 +41,7 @@ describe("a synced relationship, and a synced Disabled", () => {
     for (const each of [adopt, adopt, stable]) client.send(each, {});
     match.advance(50);
     const shapeOf = (world) => [
-      world.get(client.me, Owns)?.entities.length,
+      world.get(client.me, Holds)?.entities.length,
       world.query(Pet).length,
       world.query(Pet, Disabled).length,
     ];
@@ -57,7 +57,7 @@ describe("a synced relationship, and a synced Disabled", () => {
     const { world } = match.server;
     const [stabled] = world.query(Pet, Disabled);
     for (const each of [client.confirmed, client.world, late.confirmed]) {
-      assert.deepEqual(each.get(client.me, Owns), world.get(client.me, Owns));
+      assert.deepEqual(each.get(client.me, Holds), world.get(client.me, Holds));
       assert.deepEqual([shapeOf(each), each.get(stabled, Pet)], [[2, 1, 1], world.get(stabled, Pet)]);
     }
     client.view.update();

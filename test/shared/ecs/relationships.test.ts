@@ -13,7 +13,7 @@ import { assertLinksAgree, childOf, Health, refuses, Tag } from "./fixtures.ts";
 
 const LIKING = relationship("Likes", "LikedBy");
 const [Likes, LikedBy] = LIKING;
-const [OwnedBy, Owns] = relationship("OwnedBy", "Owns", { field: "owner", despawnTogether: true });
+const [HeldBy, Holds] = relationship("HeldBy", "Holds", { field: "owner", despawnTogether: true });
 
 describe("a relationship", () => {
   it("keeps both sides in agreement, whichever is inserted", () => {
@@ -33,8 +33,8 @@ describe("a relationship", () => {
     const world = new World();
     const hero = world.spawn();
     const fan = world.spawn(Likes({ target: hero }));
-    const bag = world.spawn(OwnedBy({ owner: hero }));
-    world.spawn(OwnedBy({ owner: childOf(world, bag) }), Likes({ target: fan }));
+    const bag = world.spawn(HeldBy({ owner: hero }));
+    world.spawn(HeldBy({ owner: childOf(world, bag) }), Likes({ target: fan }));
     world.despawn(hero);
     assert.deepEqual([world.query(), world.componentsOf(fan)], [[fan], []]);
   });
@@ -42,7 +42,7 @@ describe("a relationship", () => {
   it("despawns a circle that two relationships make together", () => {
     const world = new World();
     const first = world.spawn();
-    world.insert(first, OwnedBy({ owner: childOf(world, first) }));
+    world.insert(first, HeldBy({ owner: childOf(world, first) }));
     world.despawn(first);
     assert.deepEqual(world.query(), []);
   });
@@ -54,9 +54,9 @@ describe("a relationship", () => {
     refuses(world, () => world.insert(a, Likes({ target: dead })), /Likes source of 3, which is not alive/);
     refuses(world, () => world.insert(a, Likes({ target: a })), /cycle/);
     refuses(world, () => world.insert(a, LikedBy({ entities: [a] })), /cycle/);
-    world.insert(a, Likes({ target: b }), OwnedBy({ owner: b }));
-    refuses(world, () => world.insert(b, OwnedBy({ owner: a })), /cycle/);
-    refuses(world, () => world.insert(a, Owns({ entities: [b] })), /cycle/);
+    world.insert(a, Likes({ target: b }), HeldBy({ owner: b }));
+    refuses(world, () => world.insert(b, HeldBy({ owner: a })), /cycle/);
+    refuses(world, () => world.insert(a, Holds({ entities: [b] })), /cycle/);
     world.insert(b, Likes({ target: a }));
     assertLinksAgree(world, LIKING);
   });
@@ -92,9 +92,9 @@ describe("a relationship", () => {
     const [idol, hero] = world.spawnBatch([Tag, Tag]);
     world.insert(hero, Likes({ target: idol }));
     const fan = world.spawn(Likes({ target: hero }));
-    childOf(world, world.spawn(OwnedBy({ owner: hero }), Likes({ target: hero })));
-    const twin = world.clone(hero, { recursive: true, deny: [OwnedBy] });
-    const [bag] = world.get(twin, Owns)!.entities;
+    childOf(world, world.spawn(HeldBy({ owner: hero }), Likes({ target: hero })));
+    const twin = world.clone(hero, { recursive: true, deny: [HeldBy] });
+    const [bag] = world.get(twin, Holds)!.entities;
     assert.deepEqual(world.get(idol, LikedBy)?.entities, [hero, twin]);
     assert.deepEqual(world.get(twin, LikedBy)?.entities, [bag]);
     assert.deepEqual([world.get(bag, Children)?.entities.length, world.get(fan, Likes)?.target], [1, hero]);
@@ -103,12 +103,7 @@ describe("a relationship", () => {
   it("is saved in a scene with its order and its cycles, and without links that lead outside", () => {
     const world = new World();
     const [a, b, c, outside] = world.spawnBatch([Tag, Tag, Tag, Tag]);
-    world.insert(
-      a,
-      LikedBy({ entities: [c, outside, b] }),
-      Likes({ target: b }),
-      OwnedBy({ owner: outside }),
-    );
+    world.insert(a, LikedBy({ entities: [c, outside, b] }), Likes({ target: b }), HeldBy({ owner: outside }));
     const next = new World().register(Likes, Tag);
     next.spawn();
     const { entities } = loadScene(next, JSON.stringify(saveScene(world, { entities: [a, b, c] })));

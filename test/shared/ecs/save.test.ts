@@ -20,7 +20,7 @@ import {
 } from "../../../shared/ecs/index.ts";
 import { loadWith } from "../../../shared/ecs/reflect/load-world.ts";
 import { startSave } from "../../../shared/ecs/reflect/save-world.ts";
-import { busyWorld, OWNING } from "./busy-game.ts";
+import { busyWorld } from "./busy-game.ts";
 import { Position, refuses, Tag, ticks } from "./fixtures.ts";
 
 const sums = (world: World, length: number) =>
@@ -39,8 +39,6 @@ describe("a saved world", () => {
           assert.deepEqual(sums(world, run), expected.slice(world.tick - run, world.tick));
           const [save, checksum] = [saveWorld(world), world.checksum()];
           if (into !== "same") world = busyWorld(seed + 7);
-          // Other tests in this process use the same names.
-          world.register(...OWNING);
           if (into !== "new") ticks(world, 30);
           assert.deepEqual(loadWorld(world, save).warnings, []);
           assert.equal(world.checksum(), checksum);
