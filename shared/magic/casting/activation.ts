@@ -50,7 +50,7 @@ export function handOn(world: World, name: string, value: number): void {
 }
 
 function runOnce(world: World, node: RuneNode, given: Scope, repeat: number): void {
-  const host = node.on === "host" ? given.targets[0] : undefined;
+  const host = node.on === "host" && !node.traits.moves ? given.targets[0] : undefined;
   const scope = host
     ? scopeWith(given, given, { origin: positionOf(world, host) ?? given.origin, anchor: host })
     : given;

@@ -11,6 +11,8 @@ export interface RuneTraits {
   readonly once?: boolean;
   /** It does nothing at a place, so its repeats end with its targets. */
   readonly needsTargets?: boolean;
+  /** It moves its targets to or from the origin, so `on: host` does not put the origin on the host. */
+  readonly moves?: boolean;
   /** Its `expand` takes formulas where numbers go. */
   readonly expandsFormulas?: boolean;
   /** Whether it needs the way that the spell was going. */

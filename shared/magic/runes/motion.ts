@@ -54,7 +54,13 @@ const LEAP_FIELDS = {
 type Data = Values<typeof FIELDS>;
 type Moving = Row<typeof Motion.fields>;
 
-const TRAITS = { yields: true, needsTargets: true, directed: () => true, features: () => ["motion"] };
+const TRAITS = {
+  yields: true,
+  needsTargets: true,
+  moves: true,
+  directed: () => true,
+  features: () => ["motion"],
+};
 /** A body keeps up with its goal by going at most this many times as fast as it began. */
 const MOST_HASTE = 3;
 

@@ -42,7 +42,7 @@ export function pushOn(
 }
 
 export const teleport = withTraits(
-  { directed: ({ offset }) => offset === null },
+  { moves: true, directed: ({ offset }) => offset === null },
   rune("teleport", {
     description: "Moves the caster at once. A wall stops it.",
     fields: {
@@ -82,7 +82,7 @@ export const teleport = withTraits(
 );
 
 export const push = withTraits(
-  { directed: () => true, needsTargets: true },
+  { moves: true, directed: () => true, needsTargets: true },
   rune("push", {
     description:
       "Moves each target at once, away from the origin or else from the caster. It slides along walls.",

@@ -9,7 +9,7 @@ import {
   Spellbook,
   spells,
 } from "../../../shared/index.ts";
-import { damage, duel, Health, Mana } from "./duel.ts";
+import { damage, duel, Health, Mana, Position } from "./duel.ts";
 
 const east = { aim: { x: 20, y: 0 } };
 const onSelf = (more: object) => ({ runes: [{ type: "enchant", name: "x", on: "caster", ...more }] });
@@ -135,6 +135,27 @@ describe("a summon", () => {
     assert.deepEqual(doubles, [
       [1000, 7, 10],
       [300, 100, 23],
+    ]);
+  });
+});
+
+describe("a rune that moves the host", () => {
+  it("takes its direction from the origin, the target or the caster, as it does for any other body", () => {
+    const xAfter = (rune: object, atOrigin: boolean): number => {
+      const moves = [{ ...rune, on: "host", distance: 2 }];
+      const on_damaged = atOrigin ? [{ type: "place", at: { x: 20, y: 0 }, runes: moves }] : moves;
+      const { cast, run, world, foe } = duel({
+        x: { runes: [{ type: "enchant", name: "x", on_damaged }, damage(1)] },
+      });
+      cast("x");
+      run(30);
+      return Math.round(world.get(foe, Position)!.x);
+    };
+    const types = ["dash", "leap", "teleport", "pull", "push", "knockback"];
+    const ends = [true, false].map((atOrigin) => types.map((type) => xAfter({ type }, atOrigin)));
+    assert.deepEqual(ends, [
+      [7, 7, 7, 7, 3, 3],
+      [3, 3, 3, 3, 7, 7],
     ]);
   });
 });
