@@ -31,7 +31,10 @@ export class SpellLog {
   readonly #effects: RaisedEffect[] = [];
   readonly #lost = new Map<Entity, number>();
   /** Moves that may still go on. Each has one line, which grows. */
-  readonly #moves = new Map<Entity, { line: { tick: number; text: string }; length: number; tick: number }>();
+  readonly #moves = new Map<
+    Entity,
+    { line: { tick: number; text: string }; length: number; tick: number; at: Vec2 }
+  >();
   #summons = 0;
 
   constructor(world: World) {
@@ -151,11 +154,12 @@ export class SpellLog {
       if (old?.stacks !== stacks || old.endsAt !== endsAt)
         this.say(`${name} has ${given}${stacks === 1 ? "" : ` × ${numberText(stacks)}`}${lasts}`);
     }
-    const step = before.position && now.position ? distance(before.position, now.position) : 0;
-    if (step === 0) return;
+    const [from, at] = [before.position, now.position];
+    if (!from || !at || distance(from, at) === 0) return;
     const last = this.#moves.get(entity);
-    const move = last && last.tick >= tick - 1 ? last : { line: this.say(""), length: 0, tick };
-    this.#moves.set(entity, Object.assign(move, { length: move.length + step, tick }));
+    const move = last && last.tick >= tick - 1 ? last : { line: this.say(""), length: 0, tick, at: from };
+    // Measured from the end of the last step, so that ground which a collision took back does not count twice.
+    this.#moves.set(entity, Object.assign(move, { length: move.length + distance(move.at, at), tick, at }));
     const takes =
       tick > move.line.tick ? ` in ${numberText((tick - move.line.tick + 1) / time.tickRate)} s` : "";
     move.line.text = `${name} moves ${numberText(move.length)}${takes}`;

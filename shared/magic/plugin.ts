@@ -4,13 +4,14 @@ import { syncWithLeader, watchLife } from "../game/plugin-tools.ts";
 import { budgetOf } from "./casting/activation.ts";
 import * as state from "./casting/components.ts";
 import { spellEffects } from "./casting/effects.ts";
+import { isCarried } from "./casting/moving.ts";
 import { forgetDepartures } from "./casting/sides.ts";
 import { CORE_SYSTEMS, MagicSystems, worldSystem } from "./casting/systems.ts";
 import { spellCommands } from "./commands.ts";
 import { enchantRune } from "./enchanting/enchant-rune.ts";
 import { DESPAWN_OBSERVERS } from "./enchanting/endings.ts";
 import { endWithSpellbook } from "./enchanting/passives.ts";
-import { isStealthedFrom } from "./enchanting/states.ts";
+import { hasState, isStealthedFrom } from "./enchanting/states.ts";
 import { assertSpells } from "./library/check-spell.ts";
 import { dropUnused, loadSpells } from "./library/loaded-spells.ts";
 import { traitsOf } from "./library/rune-traits.ts";
@@ -99,7 +100,12 @@ function setUp(options: MagicDefinition): Setup {
 
 function attach(world: World, setup: Setup): void {
   attachSetup(world, setup);
-  const { position, body = position, isDead } = setup;
+  const { position, body = position, isDead, space } = setup;
+  space?.link?.attach(world, {
+    isRaised: (entity) => world.has(entity, state.Wall),
+    isPhasing: (entity) => hasState(world, entity, "phasing"),
+    isCarried: (entity) => isCarried(world, entity),
+  });
   if (!body) return;
   watchLife(world, (entity) => !world.has(entity, body) || !!isDead?.(world, entity));
 }

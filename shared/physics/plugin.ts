@@ -76,8 +76,8 @@ export interface Physics<S extends Space = Space, Name extends string = never>
    */
   overlaps(world: World, shape: ProbeShape<S, Name>, at: S["vector"], search?: SearchOptions): Entity[];
   /**
-   * Returns a value for the `space` option of `magic`. Fixed colliders are then walls, spells can hit bodies,
-   * and a push is an impulse.
+   * Returns a value for the `space` option of `magic`. Fixed colliders and doors are then walls, spells can hit
+   * bodies, and a push is an impulse.
    */
   space(options?: MagicSpaceOptions): MagicSpace;
 }
@@ -142,7 +142,9 @@ async function physics(
       sync(Joint, { follows: "a" }),
       ...[Velocity, Spin, Collider, Body, Calm, Asleep, Contacts, Character, Standing, Gravity, Hiding],
     ],
+    attach: (world) => void setup.worlds.add(world),
     build(world) {
+      setup.worlds.add(world);
       const stepper = new Stepper(sceneOf(world));
       world.register(Position, Rotation, Body, Asleep, Contacts, Joint, Character);
       world.insertResource(Gravity(setup.vector(setup.gravity)), Hiding({ some: hidesEntities(world) }));

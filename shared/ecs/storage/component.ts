@@ -118,7 +118,8 @@ export type ValueOf<T extends { readonly fields: Fields }> = Values<T["fields"]>
 export function wrongKind(due: string, got: unknown): Error {
   const { component, resource, type } = Object(got);
   const { kind, name } = Object(component ?? resource ?? type ?? got);
-  const what = typeof kind === "string" && typeof name === "string" ? `the ${kind} ${name}` : show(got);
+  const unnamed = got instanceof Promise ? "a promise; put await before the call that made it" : show(got);
+  const what = typeof kind === "string" && typeof name === "string" ? `the ${kind} ${name}` : unnamed;
   return new Error(`expected ${/^[aeiou]/.test(due) ? "an" : "a"} ${due}, got ${what}`);
 }
 

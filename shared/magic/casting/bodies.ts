@@ -50,9 +50,27 @@ export function wallsOf(world: World, stopped: Stopped = "shots"): readonly Shap
   return withRaised(world, typeof walls === "function" ? walls(world) : walls, stopped);
 }
 
+/** With physics, a body can be a wall too. It is never in its own way, nor in that of its spells. */
+export function withoutOwn(world: World, walls: readonly Shape[], entity: Entity): readonly Shape[] {
+  const own = setupOf(world).space?.link?.wallsOf(world, entity);
+  return own?.length ? walls.filter((wall) => !own.includes(wall)) : walls;
+}
+
+/** The walls that stop the shots of `caster`, and its sight of `target`. */
+export function coverFrom(world: World, caster: Entity, target?: Entity): readonly Shape[] {
+  const walls = withoutOwn(world, wallsOf(world), caster);
+  return target === undefined ? walls : withoutOwn(world, walls, target);
+}
+
 /** `at` is where the entity is seen, if that is not where it is. */
-export function inSight(world: World, from: Vec2, entity: Entity, at = positionOf(world, entity)): boolean {
-  return lineOfSight(wallsOf(world), from, at ?? from);
+export function inSight(
+  world: World,
+  caster: Entity,
+  from: Vec2,
+  entity: Entity,
+  at = positionOf(world, entity),
+): boolean {
+  return lineOfSight(coverFrom(world, caster, entity), from, at ?? from);
 }
 
 /** A unit vector. */

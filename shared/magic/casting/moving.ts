@@ -8,7 +8,7 @@ import { add, scale } from "../../math/vec2.ts";
 import { hasState } from "../enchanting/states.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { perWorld, secondAxis, setupOf } from "../library/setup.ts";
-import { positionOf, radiusOf, wallsOf } from "./bodies.ts";
+import { positionOf, radiusOf, wallsOf, withoutOwn } from "./bodies.ts";
 import { placeBody } from "./body-index.ts";
 import { Motion } from "./components.ts";
 import { Ledger } from "./ledger.ts";
@@ -24,7 +24,7 @@ export function isCarried(world: World, entity: Entity): boolean {
 
 /** The walls that stop this entity. */
 export function wallsFor(world: World, entity: Entity): readonly Shape[] {
-  return hasState(world, entity, "phasing") ? NO_WALLS : wallsOf(world, "bodies");
+  return hasState(world, entity, "phasing") ? NO_WALLS : withoutOwn(world, wallsOf(world, "bodies"), entity);
 }
 
 /** How far an entity gets along `motion` before a wall stops it. */

@@ -7,7 +7,7 @@ import { add, clampLength, distance, sub } from "../../math/vec2.ts";
 import { isStealthedFrom } from "../enchanting/states.ts";
 import { MAX_TARGETS } from "../library/limits.ts";
 import type { Spell } from "../library/spell-format.ts";
-import { isAffected, isLiving, positionOf, wallsOf } from "./bodies.ts";
+import { coverFrom, isAffected, isLiving, positionOf } from "./bodies.ts";
 import { bodiesSeenBy } from "./seen-bodies.ts";
 import { areAllies } from "./sides.ts";
 
@@ -23,13 +23,15 @@ const invalid = (message: string): Refusal => refuse("invalid_target", message);
 
 function checkPoint(
   world: World,
+  source: Entity,
   from: Vec2,
   to: Vec2,
   { name, range, line_of_sight }: Reach,
+  target?: Entity,
 ): Refusal | undefined {
   if (range !== null && distance(from, to) > range)
     return refuse("out_of_range", `That is too far for ${name}.`);
-  if (!line_of_sight || lineOfSight(wallsOf(world), from, to)) return undefined;
+  if (!line_of_sight || lineOfSight(coverFrom(world, source, target), from, to)) return undefined;
   return refuse("out_of_range", "A wall is in the way.");
 }
 
@@ -53,9 +55,16 @@ export function checkTarget(
   if (!from) return undefined;
   const to = positionOf(world, entity);
   if (!to) return invalid("That target is nowhere.");
-  const refusal = checkPoint(world, from, to, rules);
+  const refusal = checkPoint(world, source, from, to, rules, entity);
   if (!refusal || !rules.lag_compensated || !hasLivedSince(world, seen ?? world.tick, entity)) return refusal;
-  return checkPoint(world, from, bodiesSeenBy(world, source, seen).positionOf(entity) ?? to, rules);
+  return checkPoint(
+    world,
+    source,
+    from,
+    bodiesSeenBy(world, source, seen).positionOf(entity) ?? to,
+    rules,
+    entity,
+  );
 }
 
 /** What a cast is aimed at, in the form that the spell's rules ask for. */
@@ -80,7 +89,7 @@ export function takeAim(
     if (!aim) return invalid(`${name} needs a ${target}.`);
     if (target === "direction" && aim.x === from?.x && aim.y === from.y)
       return invalid(`${name} needs a direction.`);
-    const refusal = target === "point" && from && checkPoint(world, from, aim, spell);
+    const refusal = target === "point" && from && checkPoint(world, caster, from, aim, spell);
     if (refusal) return refusal;
   }
   // An aim must not carry a spell past the rules that its targets were held to.
@@ -88,7 +97,7 @@ export function takeAim(
   if (aim && from && range !== null && distance(from, aim) > range)
     aim = add(from, clampLength(sub(aim, from), range));
   if (atPlace) return { targets: [], aim };
-  const blocked = aim && from && checkPoint(world, from, aim, { ...spell, range: null });
+  const blocked = aim && from && checkPoint(world, caster, from, aim, { ...spell, range: null });
   if (blocked && named.length === 0) return blocked;
 
   const targets = named.length === 0 && (target === "self" || target === "ally") ? [caster] : named;

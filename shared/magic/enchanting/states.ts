@@ -2,6 +2,7 @@ import type { Entity, World } from "../../ecs/index.ts";
 import { type Refusal, refuse } from "../../game/index.ts";
 import { areAllies } from "../casting/sides.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
+import { setupOf } from "../library/setup.ts";
 import { type Applied, COUNT, enchantmentsOf, endOf, nodeOf, notesOf } from "./applied.ts";
 import type { Definition, State } from "./definition.ts";
 import { inForce } from "./suspension.ts";
@@ -53,9 +54,15 @@ export function isStealthedFrom(world: World, viewer: Entity, entity: Entity): b
   );
 }
 
-/** Whether `caster` can move `entity` against its will. */
+/** Whether `entity` is `immovable` to `caster`. */
+export function standsFirm(world: World, caster: Entity, entity: Entity): boolean {
+  return hasState(world, entity, "immovable") && !areAllies(world, caster, entity);
+}
+
+/** Whether `caster` can change the position of `entity`. */
 export function isMovableBy(world: World, caster: Entity, entity: Entity): boolean {
-  return !hasState(world, entity, "immovable") || areAllies(world, caster, entity);
+  if (standsFirm(world, caster, entity)) return false;
+  return caster === entity || !setupOf(world).space?.link?.isScenery(world, entity);
 }
 
 /** Why its enchantments keep `host` from casting a spell with these tags at these targets, if they do. */

@@ -122,7 +122,7 @@ export function watchArea(world: World, applied: Applied): void {
       (body) =>
         body !== host &&
         isAffected(world, applier, affects, body) &&
-        inSight(world, origin, body, bodies.positionOf(body)),
+        inSight(world, host, origin, body, bodies.positionOf(body)),
     );
   const targets = noteInside(world, applied, inside).entered;
   if (targets.length === 0) return;

@@ -1,4 +1,5 @@
 import {
+  type Bundle,
   type ComponentType,
   Disabled,
   type Entity,
@@ -34,6 +35,26 @@ export interface RunePlugin extends GamePlugin {
   readonly holders?: readonly ComponentType[];
 }
 
+/** What a physics engine asks about the entities of one world. */
+export interface SpellStates {
+  /** Whether it is a wall that a spell has raised. */
+  isRaised(entity: Entity): boolean;
+  isPhasing(entity: Entity): boolean;
+  /** Whether it is in a dash, a leap, a knockback or a pull. */
+  isCarried(entity: Entity): boolean;
+}
+
+/** Lets the walls and the motions of spells act on a physics engine's bodies, and its doors on spells. */
+export interface SpaceLink {
+  attach(world: World, spells: SpellStates): void;
+  /** Whether it is a part of the level, which others' spells do not move. */
+  isScenery(world: World, entity: Entity): boolean;
+  /** Those of the space's `walls` that are this entity's own shape. */
+  wallsOf(world: World, entity: Entity): readonly Shape[];
+  /** The components with which a raised wall stops bodies. */
+  raise(from: Vec2, to: Vec2, radius: number): Bundle;
+}
+
 /** Connects magic to a physics engine. `physics.space()` makes one. */
 export interface MagicSpace {
   /** The plane in which spells work. In "xz", a spell's `y` means the position's `z`. */
@@ -51,6 +72,8 @@ export interface MagicSpace {
   radiusOf(world: World, entity: Entity): number | undefined;
   /** Applies the `push` rune. Return false to let magic move the entity itself. */
   push(world: World, entity: Entity, motion: Vec2): boolean;
+  /** @internal */
+  readonly link?: SpaceLink;
 }
 
 /** Options for `magic`. */

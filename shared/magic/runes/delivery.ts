@@ -4,7 +4,7 @@ import { isHiddenFrom, secretOf } from "../../game/plugin-tools.ts";
 import { circle, sector, sweep } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { add, angle, scale } from "../../math/vec2.ts";
-import { inSight, positionOf, wallsOf } from "../casting/bodies.ts";
+import { coverFrom, inSight, positionOf } from "../casting/bodies.ts";
 import { spellEffects } from "../casting/effects.ts";
 import type { Run } from "../casting/run.ts";
 import { bodiesSeenBy } from "../casting/seen-bodies.ts";
@@ -48,7 +48,7 @@ export const area = withTraits(
           (body) =>
             inside.has(body) &&
             run.reaches(data, body) &&
-            (data.through_walls || inSight(world, origin, body, bodies.positionOf(body))),
+            (data.through_walls || inSight(world, run.caster, origin, body, bodies.positionOf(body))),
         )
         .slice(0, data.max_targets ?? Infinity);
       const anchors = [run.anchorOf(origin), isCone ? run.anchorOf(context.aim ?? place) : undefined];
@@ -88,7 +88,7 @@ export const chain = withTraits(
           filter: (body) =>
             !struck.includes(body) &&
             run.reaches(data, body) &&
-            inSight(world, from, body, bodies.positionOf(body)),
+            inSight(world, caster, from, body, bodies.positionOf(body)),
         })[0];
       let from = context.origin ?? positionOf(world, caster) ?? context.place;
       let target: Entity | undefined = context.targets[0] ?? nearest(context.place);
@@ -138,7 +138,7 @@ export const beam = withTraits(
       const whole = scale(run.heading(from, goal), data.range);
       const motion = data.through_walls
         ? whole
-        : scale(whole, sweep(wallsOf(world), from, whole, 0)?.fraction ?? 1);
+        : scale(whole, sweep(coverFrom(world, caster), from, whole, 0)?.fraction ?? 1);
       const hits = bodies
         .near(from, data.radius, motion)
         .sweep(from, motion, data.radius)

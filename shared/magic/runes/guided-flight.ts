@@ -6,7 +6,7 @@ import { sweep } from "../../math/geometry.ts";
 import type { Vec2 } from "../../math/index.ts";
 import { atan2, clamp } from "../../math/math.ts";
 import { add, angle, cross, distance, dot, scale, sub } from "../../math/vec2.ts";
-import { inSight, isAffected, isLiving, isUnseenBy, radiusOf, wallsOf } from "../casting/bodies.ts";
+import { coverFrom, inSight, isAffected, isLiving, isUnseenBy, radiusOf } from "../casting/bodies.ts";
 import { bodiesSeenBy } from "../casting/seen-bodies.ts";
 import type { RuneNode } from "../library/compile.ts";
 import type { SeenBodies } from "../library/rune-type.ts";
@@ -53,7 +53,10 @@ export class GuidedTick {
     const [from, to] = [this.#at(world.tick - 1), this.#at(world.tick)];
     const isSpent = flown(world, this.#row, this.#data.speed, reach, world.tick) >= reach;
     if (lobbed && !returning) return isSpent ? this.#finish(to) : undefined;
-    const wall = through_walls || returning ? undefined : sweep(wallsOf(world), from, sub(to, from), 0);
+    const wall =
+      through_walls || returning
+        ? undefined
+        : sweep(coverFrom(world, this.#row.caster), from, sub(to, from), 0);
     const way = scale(sub(to, from), wall?.fraction ?? 1);
     const gap = wall ? scale(directionOf(this.#row), -WALL_GAP) : { x: 0, y: 0 };
     for (const { id, fraction } of this.#bodies.near(from, radius, way).sweep(from, way, radius)) {
@@ -102,7 +105,7 @@ export class GuidedTick {
       !skipped.includes(body) &&
       reaches(world, this.#row, this.#data, body) &&
       !isUnseenBy(world, caster, body) &&
-      (through_walls || inSight(world, at, body, this.#bodies.positionOf(body)));
+      (through_walls || inSight(world, caster, at, body, this.#bodies.positionOf(body)));
     return this.#bodies.near(at, seek).nearest(at, { maxDistance: seek, filter })[0];
   }
 

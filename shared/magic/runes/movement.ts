@@ -6,7 +6,7 @@ import { positionOf } from "../casting/bodies.ts";
 import { spellEffects } from "../casting/effects.ts";
 import { landing, moveTo, slideBy, stopAtWall } from "../casting/moving.ts";
 import type { Run } from "../casting/run.ts";
-import { isMovableBy } from "../enchanting/states.ts";
+import { isMovableBy, standsFirm } from "../enchanting/states.ts";
 import { withTraits } from "../library/rune-traits.ts";
 import { flag, LARGEST, quantity, rune, signed } from "../library/rune-type.ts";
 import { setupOf } from "../library/setup.ts";
@@ -93,11 +93,12 @@ export const push = withTraits(
         const from = positionOf(world, target);
         const way =
           from &&
-          isMovableBy(world, caster, target) &&
+          !standsFirm(world, caster, target) &&
           pushOn(context as Run, target, from, data.distance < 0);
         // A pull ends at the center, and does not carry on past it.
         const motion = way && scale(way.away, Math.max(data.distance, -distance(from, way.center)));
-        if (motion && !setupOf(world).space?.push(world, target, motion)) slideBy(world, target, motion);
+        if (!motion || setupOf(world).space?.push(world, target, motion)) continue;
+        if (isMovableBy(world, caster, target)) slideBy(world, target, motion);
       }
     },
   }),

@@ -2,7 +2,7 @@ import type { World } from "../../ecs/index.ts";
 import { conceal, isHiddenFrom } from "../../game/plugin-tools.ts";
 import { sweep } from "../../math/geometry.ts";
 import { add, angle, distance, rotate, scale, sub } from "../../math/vec2.ts";
-import { positionOf, wallsOf } from "../casting/bodies.ts";
+import { coverFrom, positionOf } from "../casting/bodies.ts";
 import { dataOf } from "../casting/memory.ts";
 import type { Run } from "../casting/run.ts";
 import { bodiesSeenBy, isLeaving } from "../casting/seen-bodies.ts";
@@ -89,7 +89,7 @@ function fly(world: World, row: Flying): void {
   const after = flown(world, row, speed, range, world.tick);
   const from = add(row, scale(direction, before));
   const motion = scale(direction, after - before);
-  const wall = data.through_walls ? undefined : sweep(wallsOf(world), from, motion, 0);
+  const wall = data.through_walls ? undefined : sweep(coverFrom(world, caster), from, motion, 0);
   const way = scale(motion, wall?.fraction ?? 1);
   const hit = bodiesSeenBy(world, caster, node.compensated ? seenFrom(world, node, row) : undefined)
     .near(from, radius, way)

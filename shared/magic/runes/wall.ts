@@ -7,6 +7,7 @@ import { raisedOf } from "../casting/walls.ts";
 import { libraryOf } from "../library/loaded-spells.ts";
 import { withTraits } from "../library/rune-traits.ts";
 import { flag, quantity, rune } from "../library/rune-type.ts";
+import { setupOf } from "../library/setup.ts";
 
 export const wall = withTraits(
   { yields: true, once: true, directed: () => true, features: () => ["wall"] },
@@ -35,7 +36,8 @@ export const wall = withTraits(
         ticks: world.time.ticks(duration_secs),
         caster,
       };
-      raisedOf(world).spawn(cause, { ...lasting, ...from, toX: to.x, toY: to.y, radius, stops });
+      const solid = stops === "shots" ? undefined : setupOf(world).space?.link?.raise(from, to, radius);
+      raisedOf(world).spawn(cause, { ...lasting, ...from, toX: to.x, toY: to.y, radius, stops }, solid ?? []);
     },
   }),
 );

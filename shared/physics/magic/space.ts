@@ -1,14 +1,14 @@
 import type { World } from "../../ecs/index.ts";
 import type { MagicSpace } from "../../magic/index.ts";
-import type { Shape } from "../../math/index.ts";
+import type { SpellStates } from "../../magic/library/setup.ts";
 import { coordinate, within } from "../model/checks.ts";
 import { ALL_LAYERS } from "../model/components.ts";
 import { ZERO } from "../model/space.ts";
-import type { Piece } from "../scene/piece.ts";
 import type { Scene } from "../scene/scene.ts";
 import type { Setup } from "../scene/setup.ts";
 import { strike } from "../stepping/forces.ts";
-import { sectionOf } from "./sections.ts";
+import { raisedWall } from "./raised-wall.ts";
+import { NO_WALLS, Scenery } from "./scenery.ts";
 
 /** Options for `physics.space`. */
 export interface MagicSpaceOptions {
@@ -32,19 +32,19 @@ export function magicSpace(
   options: MagicSpaceOptions = {},
 ): MagicSpace {
   const { flat } = setup;
-  const { Position, Body, Collider } = setup.types;
+  const { Position, Body, Collider, Character } = setup.types;
   const { mask = ALL_LAYERS } = options;
   const height = flat ? undefined : coordinate("height", options.height ?? 1);
   const impulse = within("impulse", options.impulse ?? 3, 0);
-  const sections = new WeakMap<Piece, { readonly changedAt: number; readonly walls: readonly Shape[] }>();
-  const levels = new WeakMap<Scene, { readonly changedAt: number; readonly walls: readonly Shape[] }>();
+  const sceneries = new WeakMap<World, Scenery>();
+  const spellsIn = new WeakMap<World, SpellStates>();
 
-  function wallsOf(piece: Piece): readonly Shape[] {
-    const { changedAt } = piece;
-    let known = sections.get(piece);
-    if (known?.changedAt !== changedAt)
-      sections.set(piece, (known = { changedAt, walls: sectionOf(piece.solid.data, piece, height) }));
-    return known.walls;
+  function sceneryOf(world: World): Scenery {
+    let scenery = sceneries.get(world);
+    if (scenery) return scenery;
+    scenery = new Scenery(sceneOf(world), height, mask, (entity) => !!spellsIn.get(world)?.isRaised(entity));
+    sceneries.set(world, scenery);
+    return scenery;
   }
 
   return {
@@ -52,16 +52,31 @@ export function magicSpace(
     position: Position,
     body: Body,
     shape: Collider,
-    walls(world) {
-      const scene = sceneOf(world).look();
-      let known = levels.get(scene);
-      if (known?.changedAt === scene.levelChangedAt) return known.walls;
-      const solid = [...scene.all()].filter(
-        ({ isFixed, collider }) => isFixed && !collider.sensor && collider.layers & mask,
-      );
-      known = { changedAt: scene.levelChangedAt, walls: Object.freeze(scene.sort(solid).flatMap(wallsOf)) };
-      levels.set(scene, known);
-      return known.walls;
+    walls: (world) => sceneryOf(world).walls,
+    link: {
+      attach(world, spells) {
+        spellsIn.set(world, spells);
+        sceneOf(world).passage = {
+          phases: ({ entity }, other) =>
+            spells.isPhasing(entity) &&
+            world.has(entity, Character) &&
+            sceneryOf(world).wallsOf(other).length > 0,
+          crosses: ({ entity }, other) =>
+            world.has(other.entity, Character) &&
+            (spells.isCarried(entity) || spells.isCarried(other.entity)),
+        };
+      },
+      isScenery(world, entity) {
+        const piece = sceneOf(world).lookAtShapes().get(entity);
+        return piece !== undefined && sceneryOf(world).has(piece);
+      },
+      wallsOf(world, entity) {
+        const piece = sceneOf(world).lookAtShapes().get(entity);
+        if (!piece || !sceneryOf(world).has(piece)) return NO_WALLS;
+        sceneOf(world).look();
+        return sceneryOf(world).wallsOf(piece);
+      },
+      raise: (from, to, radius) => raisedWall(setup, height, mask, [from, to], radius),
     },
     radiusOf(world, entity) {
       return sceneOf(world).lookAtShapes().solidOf(entity)?.radius;

@@ -6,6 +6,7 @@ import {
   event,
   type Field,
   field,
+  type Hook,
   type Resource,
   resource,
   type Values,
@@ -14,6 +15,8 @@ import type { PhysicsOptions, SimpleShape, Space, Space3d } from "./options.ts";
 
 /** Rapier itself slows a body to 400. The rest of the range is room for impulses. */
 export const FASTEST = 100_000;
+/** With `precision`, a speed is rounded to this many of its steps. */
+export const SPEED_STEPS = 4;
 export const DEFAULT_LIMIT = 10_000;
 export const SIMPLE_SHAPES = ["box", "ball", "capsule", "cylinder"] as const;
 export const ALL_LAYERS = 0xffff;
@@ -124,7 +127,7 @@ export interface OwnTypes extends PhysicsTypes<Space3d, string> {
   readonly Hiding: Resource<{ some: Field<boolean> }>;
 }
 
-export function defineTypes(flat: boolean, options: PhysicsOptions<Space, string>): OwnTypes {
+export function defineTypes(flat: boolean, options: PhysicsOptions<Space, string>, onAdd: Hook): OwnTypes {
   const { precision, limit = DEFAULT_LIMIT, shapes = {} } = options;
   const rounded = (max: number, steps: number): Field<number> =>
     precision === undefined ? field.f32 : field.fixed({ min: -max, max, step: precision * steps });
@@ -133,7 +136,7 @@ export function defineTypes(flat: boolean, options: PhysicsOptions<Space, string
   const rotation = (angle: Field<number>, part: Field<number>): Space3d["rotationFields"] =>
     (flat ? { angle } : { x: part, y: part, z: part, w: part.default(1) }) as Space3d["rotationFields"];
   const fastest = precision === undefined ? FASTEST : Math.min(FASTEST, precision * 0x7fffffff);
-  const speed = rounded(fastest, 4);
+  const speed = rounded(fastest, SPEED_STEPS);
   const point = field.struct(vector(field.f32));
   const frame = field.struct(rotation(field.f32, field.f32));
 
@@ -144,7 +147,11 @@ export function defineTypes(flat: boolean, options: PhysicsOptions<Space, string
   const Calm = component("Rollcast_Calm", { ticks: field.u8 });
   const [first, ...others] = new Set<string>([...SIMPLE_SHAPES, ...Object.keys(shapes)]);
   const shape = field.enum(first, ...others);
-  const Collider = component("Rollcast_Collider", { shape, ...COLLIDER }, { requires: [Position, Rotation] });
+  const Collider = component(
+    "Rollcast_Collider",
+    { shape, ...COLLIDER },
+    { requires: [Position, Rotation], onAdd },
+  );
   const Body = component("Rollcast_Body", BODY, { requires: [Collider, Velocity, Spin, Calm] });
   const Standing = component("Rollcast_Standing", { on: field.entity });
   const walker = [

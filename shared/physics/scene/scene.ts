@@ -13,6 +13,14 @@ type StoredType = Parameters<typeof revisionOf>[1];
 type Column = { readonly [slot: number]: number };
 type Columns = Partial<Record<"x" | "y" | "z" | "w" | "angle", Column>>;
 
+/** What spells let a character pass through. */
+export interface Passage {
+  /** Whether `character` is phasing, and `other` is a wall. */
+  phases(character: Piece, other: Piece): boolean;
+  /** Whether both are characters, and a spell is carrying one of them. */
+  crosses(character: Piece, other: Piece): boolean;
+}
+
 /** Tells whether some types have changed since it was last asked. */
 export function watcher(world: World, ...types: (StoredType | [StoredType, "members"])[]): () => boolean {
   let last = -1;
@@ -43,6 +51,10 @@ export class Scene {
   restChangedAt = 0;
   /** The `clock` at the last change to a fixed collider. */
   levelChangedAt = 0;
+  /** The `clock` at the last change to which pieces there are, of what kind, and whether they are faulty. */
+  kindsChangedAt = 0;
+  /** Set in a world that has magic. */
+  passage: Passage | undefined = undefined;
   /** Those with a `Body`, in slot order, which differs between a client and the server. */
   bodies: Piece[] = [];
   readonly faulty = new Set<Piece>();
@@ -81,6 +93,7 @@ export class Scene {
     if (kinds || poses || sleep) this.clock++;
     if (kinds || poses) this.#readPoses(kinds);
     if (kinds) this.#dropAbsent();
+    if (kinds) this.kindsChangedAt = this.clock;
     if (kinds || sleep) this.#readSleep();
     return this;
   }
@@ -215,9 +228,10 @@ export class Scene {
     } catch (error) {
       piece.fault = error as Error;
       this.faulty.add(piece);
+      this.kindsChangedAt = this.clock;
       return piece.grid?.remove(piece);
     }
-    if (piece.fault) this.faulty.delete(piece);
+    if (piece.fault && this.faulty.delete(piece)) this.kindsChangedAt = this.clock;
     piece.fault = undefined;
     piece.bounds = piece.solid.boundsAt(piece);
     this.#file(piece);

@@ -10,6 +10,7 @@ import {
   DEFAULT_LIMIT,
   defineTypes,
   type OwnTypes,
+  SPEED_STEPS,
 } from "../model/components.ts";
 import type { PhysicsOptions, Space } from "../model/options.ts";
 import { lift, type Pose, type Quaternion, turnOf, UNTURNED, ZERO } from "../model/space.ts";
@@ -19,6 +20,13 @@ const DEFAULT_GRAVITY: Vec3 = { x: 0, y: -9.81, z: 0 };
 /** With the four simple ones, they are the names of one enum field. */
 const MOST_SHAPES = 252;
 const OPTIONS = ["gravity", "shapes", "iterations", "precision", "limit", "rewind", "teleport"];
+/** The golden ratio's part of 2 ** 32. Its multiples spread evenly over any run of ticks. */
+const GOLDEN_SHARE = 0x9e3779b9;
+
+function roundFrom(offset: number, value: number, step: number): number {
+  const size = Math.floor(Math.abs(value) / step + offset) * step;
+  return value < 0 ? 0 - size : size;
+}
 
 /** An error that names the entity at fault. */
 export function faultOf(entity: Entity, what: string, cause: unknown): RangeError {
@@ -37,6 +45,8 @@ export class Setup {
   /** The step of a position, or 0. */
   readonly precision: number;
   readonly rewind: boolean;
+  /** Those that have the plugin. */
+  readonly worlds = new WeakSet<World>();
 
   constructor(engine: Engine, options: PhysicsOptions<Space, string>) {
     const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
@@ -57,12 +67,32 @@ export class Setup {
     this.rewind = options.rewind ?? false;
     within("the number of shapes", Object.keys(options.shapes ?? {}).length, 0, MOST_SHAPES);
     this.solids = new Solids(engine, options.shapes ?? {});
-    this.types = defineTypes(engine.flat, options);
+    this.types = defineTypes(engine.flat, options, (world, entity) => {
+      if (this.worlds.has(world)) return;
+      const advice = 'list it in the game\'s "plugins", or call world.addPlugins(physics) first';
+      throw faultOf(entity, "in physics", `this world does not have the physics plugin; ${advice}`);
+    });
   }
 
   /** A vector as the game has it: in 2D, without z. */
   vector({ x, y, z }: Vec3): Vec3 {
     return (this.flat ? { x, y } : { x, y, z }) as Vec3;
+  }
+
+  /**
+   * Rounds a velocity or a spin to what its component holds. Rounding to the nearest step would undo, at every tick, a
+   * change of under half a step, such as weak damping makes. So the point at which it rounds up varies evenly from tick
+   * to tick, and small changes add up as they should.
+   */
+  roundSpeed(speed: Vec3, tick: number): Vec3 {
+    if (this.precision === 0) return speed;
+    const step = this.precision * SPEED_STEPS;
+    const offset = (Math.imul(tick, GOLDEN_SHARE) >>> 0) / 0x100000000;
+    return {
+      x: roundFrom(offset, speed.x, step),
+      y: roundFrom(offset, speed.y, step),
+      z: roundFrom(offset, speed.z, step),
+    };
   }
 
   spin(spin: Vec3): Vec3 {

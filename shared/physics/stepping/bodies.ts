@@ -46,7 +46,7 @@ function gather(scene: Scene, joints: Joints, sleep: Sleep): Cast {
     )) {
       if (other.isAwake || !piece.blocks(other)) continue;
       if (!other.dynamic) {
-        if (piece.dynamic) still.add(other);
+        if (piece.dynamic && !(other.body && scene.passage?.phases(other, piece))) still.add(other);
       } else if (setup.solids.touch(piece, other, gap)) join(other);
     }
     if (joints.of(piece).length === 0) continue;
@@ -99,8 +99,8 @@ export function moveBodies(scene: Scene, joints: Joints, sleep: Sleep): Piece[] 
     // A rotation does not pass through Rapier unchanged, so one that had no reason to change is left alone.
     if (!isZero(piece.spin) || !isZero(moved.spin)) world.set(entity, Rotation, moved.rotation);
     if (!piece.dynamic) return;
-    world.set(entity, Velocity, setup.vector(moved.velocity));
-    world.set(entity, Spin, setup.spin(moved.spin));
+    world.set(entity, Velocity, setup.vector(setup.roundSpeed(moved.velocity, world.tick)));
+    world.set(entity, Spin, setup.spin(setup.roundSpeed(moved.spin, world.tick)));
   });
   for (const { entity } of lost) expelLost(scene, entity);
   return lost.length === 0 ? movers : movers.filter((piece) => !lost.includes(piece));

@@ -34,17 +34,26 @@ class Walk {
   readonly #scene: Scene;
   readonly #piece: Piece;
   readonly #obstacles: readonly Piece[];
+  /** The obstacles whose sides it passes through, though it can still stand on them. */
+  readonly #phased: readonly Piece[];
   /** The least y of the normal of ground that it can stand on. */
   readonly #flatEnough: number;
 
-  constructor(scene: Scene, piece: Piece, range: number, maxSlope: number) {
+  constructor(scene: Scene, piece: Piece, range: number, maxSlope: number, falls: boolean) {
     this.at = piece.at;
     this.#scene = scene;
     this.#piece = piece;
     this.#flatEnough = cos(maxSlope);
-    this.#obstacles = scene.sort(
-      scene.near(swept(piece.bounds, ZERO, range)).filter((other) => piece.blocks(other)),
-    );
+    const { passage } = scene;
+    const near = scene
+      .near(swept(piece.bounds, ZERO, range))
+      .filter((other) => piece.blocks(other) && !passage?.crosses(piece, other));
+    const phased = near.filter((other) => passage?.phases(piece, other));
+    // A cast finds only the first part of a shape. So inside a shape of many parts, it would miss the floor.
+    this.#phased = falls
+      ? phased.filter(({ solid }) => !solid.hollow && solid.data.shape !== "compound")
+      : [];
+    this.#obstacles = scene.sort(falls ? near : near.filter((other) => !phased.includes(other)));
   }
 
   get #placed(): Placed {
@@ -60,7 +69,8 @@ class Walk {
   escape(): void {
     for (const other of this.#obstacles) {
       const touch = other.dynamic ? undefined : this.#scene.setup.solids.touch(this.#placed, other, SKIN / 2);
-      if (touch) this.at = add(this.at, scale(touch.normal, SKIN - touch.distance));
+      if (touch && !this.#passes(other, touch))
+        this.at = add(this.at, scale(touch.normal, SKIN - touch.distance));
     }
   }
 
@@ -130,6 +140,11 @@ class Walk {
     return top !== undefined && top.fraction > 0 && top.normal.y >= this.#flatEnough;
   }
 
+  /** A phasing character is held only by ground that is under its feet. */
+  #passes(other: Piece, { normal, point }: Pick<Strike, "normal" | "point">): boolean {
+    return this.#phased.includes(other) && (normal.y < this.#flatEnough || point.y > this.at.y);
+  }
+
   #cast(motion: Vec3, ignored?: Piece): Bump | undefined {
     const { solids } = this.#scene.setup;
     const placed = this.#placed;
@@ -137,6 +152,7 @@ class Walk {
     for (const piece of this.#obstacles) {
       const strike = piece === ignored ? undefined : solids.sweep(placed, motion, piece, SKIN, false);
       if (!strike || (first && strike.fraction >= first.fraction)) continue;
+      if (this.#passes(piece, strike)) continue;
       // Rounding makes a move along a surface seem to go into it.
       if (dot(strike.normal, motion) < -1e-3 * length(motion)) first = { ...strike, piece };
     }
@@ -182,7 +198,7 @@ function move(scene: Scene, piece: Piece, before: ReadonlyMap<Entity, Pose>): vo
   const range = length(carry) + 2 * length(stride) + Math.abs(fall) * delta + stepHeight + 4 * SKIN;
   if (length(piece.velocity) > FASTEST) return expelLost(scene, entity);
 
-  const walk = new Walk(scene, piece, range, maxSlope);
+  const walk = new Walk(scene, piece, range, maxSlope, gravity !== 0);
   walk.slide(carry, false, platform);
   walk.escape();
   walk.bumps = [];

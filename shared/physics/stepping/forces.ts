@@ -38,7 +38,11 @@ export function strike(
   if (body.kind !== "dynamic" && !world.has(entity, Character)) return;
   const velocity = lift(moving);
   if (body.kind !== "dynamic" || body.lockRotation || (!at && isZero(twist)))
-    return world.set(entity, Velocity, setup.vector(add(velocity, scale(impulse, 1 / body.mass))));
+    return world.set(
+      entity,
+      Velocity,
+      setup.vector(setup.roundSpeed(add(velocity, scale(impulse, 1 / body.mass)), world.tick)),
+    );
 
   // How a shape takes a turn is for Rapier to say.
   const collider = world.get(entity, Collider) as ColliderValue;
@@ -57,7 +61,7 @@ export function strike(
     return solver.read(handle);
   });
   world.attempt(() => {
-    world.set(entity, Velocity, setup.vector(moved.velocity));
-    world.set(entity, Spin, setup.spin(moved.spin));
+    world.set(entity, Velocity, setup.vector(setup.roundSpeed(moved.velocity, world.tick)));
+    world.set(entity, Spin, setup.spin(setup.roundSpeed(moved.spin, world.tick)));
   });
 }

@@ -1,7 +1,7 @@
 import RAPIER2 from "@dimforge/rapier2d-deterministic-compat";
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { component, defineGame, field } from "../../../shared/index.ts";
+import { component, defineGame, field, World } from "../../../shared/index.ts";
 import { startEngine } from "../../../shared/physics/engine/rapier.ts";
 import { Solver } from "../../../shared/physics/engine/solver.ts";
 import { physics3d } from "../../../shared/physics/index.ts";
@@ -16,6 +16,21 @@ for (const dimensions of DIMENSIONS) {
   const { Body, Collider, Velocity, Position, Joint, at, ball, crate, v } = p;
 
   describe(`bad input to physics in ${dimensions}D`, () => {
+    it("says so if a game has bodies, but does not list the plugin", () => {
+      const missing = /entity \d+ cannot be in physics: this world does not have the physics plugin; list it/;
+      assert.throws(() => new World().spawn(Body), missing);
+      const game = defineGame({
+        name: "bare",
+        onJoin: (world, { entity }) => world.insert(entity, p.Character),
+      });
+      assert.throws(() => new TestMatch(game).join(), missing);
+    });
+
+    it("asks for an await if the plugin is still a promise", () => {
+      const game = defineGame({ name: "hasty", plugins: [Promise.resolve(p.physics) as any], onJoin() {} });
+      assert.throws(() => new TestMatch(game), /expected a plugin.*got a promise; put await before/);
+    });
+
     it("refuses a bad spawn, names the entity, and spawns nothing", () => {
       const { world, floor } = p.open();
       const dead = world.spawn(crate(0, 0));

@@ -25,6 +25,40 @@ for (const dimensions of DIMENSIONS) {
   const { Body, Collider, Velocity, Spin, Position, Contacts, Asleep, at, box, ball, crate, v } = p;
 
   describe(`bodies in ${dimensions}D`, () => {
+    it("slows a rounded body as it does one that is not rounded, and lets it sleep", () => {
+      for (const damping of [0.2, 0.5, 3]) {
+        const [exact, actual] = [p, rounded].map((space) => {
+          const { world, run, place, sleeps } = space.open();
+          const body = world.spawn(space.Body({ damping, spinDamping: damping, gravityScale: 0 }), [
+            space.at(0, 9),
+            space.Velocity({ x: -3 }),
+            space.Spin(space.aboutZ(2)),
+          ]);
+          run(1200);
+          assert.ok(sleeps(body), `it is awake at a damping of ${damping}`);
+          return place(body).x;
+        });
+        near(actual, exact, -exact / 50);
+      }
+    });
+
+    it("lets weak friction and a weak force act on a rounded body", () => {
+      const { world, run, speed } = rounded.open();
+      const puck = world.spawn(
+        rounded.Body,
+        rounded.box(1, 1, { friction: 0.01 }),
+        rounded.at(0, 0.5),
+        rounded.Velocity({ x: 1 }),
+      );
+      const barge = world.spawn(
+        rounded.Body({ mass: 100, gravityScale: 0, canSleep: false }),
+        rounded.at(0, 9),
+      );
+      run(300, () => rounded.applyForce(world, barge, v(5, 0)));
+      near(speed(puck).x, 0.51, 0.03);
+      near(speed(barge).x, 0.25, 0.01);
+    });
+
     it("rests each shape on the floor at its own height, asleep", () => {
       const { world, run, place, sleeps } = p.open();
       const heights = { box: 1, ball: 0.5, cylinder: 1, capsule: 1, wedge: 0, table: 1 };
