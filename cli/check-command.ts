@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from "commander";
 import type { CheckOptions } from "./check.ts";
-import { gameOption, loadGame } from "./load-game.ts";
+import { blameArena, gameOption, loadGame } from "./load-game.ts";
 
 function level(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > 255)
@@ -24,5 +24,6 @@ export function checkCommand(): Command {
     .action(async (paths: string[], flags: CheckOptions & { game?: string }) => {
       const { check } = await import("./check.ts");
       process.exitCode = check(await loadGame(flags.game), paths, flags);
+      if (process.exitCode !== 0 && flags.game === undefined) blameArena();
     });
 }

@@ -1,4 +1,4 @@
-import { Option } from "commander";
+import { type Command, Option } from "commander";
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -10,6 +10,25 @@ export function gameOption(): Option {
   return new Option("--game <module>", "a module whose default export is the game (default: the arena)").env(
     "ROLLCAST_GAME",
   );
+}
+
+const OWN_GAMES = ["game/index.ts", "game/index.js"];
+
+const ownGame = (): string | undefined => OWN_GAMES.find((file) => existsSync(file));
+
+/** The arena is the default even in a project's folder, where it is seldom what the user meant. */
+export function warnOfArena(command: Command): void {
+  const takesArena =
+    command.options.some(({ long }) => long === "--game") && command.opts().game === undefined;
+  const own = takesArena ? ownGame() : undefined;
+  if (own)
+    console.error(`Using the built-in arena, and not the game in this folder. For that, add --game ${own}`);
+}
+
+/** Follows errors that may only mean that the files are for another game. */
+export function blameArena(): void {
+  const own = ownGame();
+  if (own) console.error(`The game was the built-in arena. For your own, add --game ${own}`);
 }
 
 /** The default export of a TypeScript or JavaScript module. */

@@ -6,6 +6,7 @@ import { checkCommand } from "./check-command.ts";
 import { devCommand } from "./dev.ts";
 import { feelCommand } from "./feel.ts";
 import { initCommand } from "./init.ts";
+import { warnOfArena } from "./load-game.ts";
 import { loadtestCommand } from "./loadtest.ts";
 import { replayCommand } from "./replay.ts";
 import { runProgram } from "./run-program.ts";
@@ -16,7 +17,8 @@ const { version } = createRequire(import.meta.url)("rollcast/package.json") as {
 
 const program = new Command("rollcast")
   .description("Authoritative multiplayer games with rollback networking")
-  .version(version);
+  .version(version)
+  .hook("preAction", (_, command) => warnOfArena(command));
 for (const command of [
   serveCommand,
   initCommand,

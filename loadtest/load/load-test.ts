@@ -152,7 +152,8 @@ export async function loadTest(options: LoadTestOptions): Promise<Report> {
     const { clients, steady, timeline } = run;
     const bots = light ? "light" : "full";
     const load = { clients, bots, workers, latency, jitter, loss, churn } as const;
-    const setting = { game: game.name, endpoint, transport, ...load, machine: describeMachine() };
+    const udp = options.endpoint === undefined && options.server.udp !== undefined;
+    const setting = { game: game.name, endpoint, transport, udp, ...load, machine: describeMachine() };
     return reportOf({
       setting,
       whole,

@@ -37,6 +37,8 @@ export interface Setting {
   readonly game: string;
   readonly endpoint: string;
   readonly transport: string | null;
+  /** Whether the load test's own server was told to offer datagrams. */
+  readonly udp: boolean;
   readonly clients: number;
   readonly bots: "full" | "light";
   readonly workers: number;

@@ -14,6 +14,8 @@ const LIMITS: Record<Capacity["limit"], string> = {
 
 /** The JSON has the rest. */
 const LISTED_PARTS = 6;
+/** Below this, a run says more about WebSockets than about datagrams. */
+const FEW_DATAGRAMS_PERCENT = 50;
 
 function figure(value: number | null, unit = ""): string {
   return value === null ? "n/a" : `${value >= 100 ? Math.round(value) : Number(value.toPrecision(3))}${unit}`;
@@ -61,6 +63,18 @@ function crashRows({ crashes: { kills, appliedTwice, rewinds, resumeMs } }: Repo
   return [
     ["Crashes", counted({ ...counts, "commands applied twice": appliedTwice })],
     ["Pause at a resume", times(resumeMs)],
+  ];
+}
+
+function datagramRows({ udp, datagramPercent }: Report): Row[] {
+  if (!udp || (datagramPercent ?? 0) >= FEW_DATAGRAMS_PERCENT) return [];
+  const used = datagramPercent
+    ? `used datagrams for only ${figure(datagramPercent, "%")} of the time`
+    : "never got datagrams";
+  const advice =
+    "Look for an overloaded machine or blocked UDP. To fail such a run, add --threshold 'datagramPercent>90'.";
+  return [
+    ["Warning", `--udp was given, but the bots ${used}, so it was WebSockets that were measured. ${advice}`],
   ];
 }
 
@@ -124,6 +138,7 @@ export function summaryOf(report: Report): Row[] {
           ] as const,
         ]
       : []),
+    ...datagramRows(report),
     ...capacityRows(report),
     ["Result", `${report.ok ? "passed" : "failed"}${report.interrupted ? ", and was interrupted" : ""}`],
   ];

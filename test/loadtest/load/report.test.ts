@@ -4,6 +4,7 @@ import { pageOf } from "../../../loadtest/load/page.ts";
 import { Period, type Reading } from "../../../loadtest/load/period.ts";
 import { blankReport } from "../../../loadtest/load/report.ts";
 import { emptyTally } from "../../../loadtest/load/samples.ts";
+import { textOf } from "../../../loadtest/load/summary.ts";
 import { judge, parseThreshold } from "../../../loadtest/load/thresholds.ts";
 import { memoryOf, momentOf } from "../../../loadtest/load/timeline.ts";
 import { needProgram } from "../../programs.ts";
@@ -34,6 +35,15 @@ describe("a load test's report", () => {
     assert.equal(period.latePercent, (100 * 5) / 8);
     assert.equal(period.perClientSecond("bytesIn"), 3000);
     assert.equal(period.serverCpu.percent, 25);
+  });
+
+  it("warns if datagrams were asked for, and hardly used", () => {
+    const text = (udp: boolean, datagramPercent: number | null) =>
+      textOf({ ...blankReport(), udp, datagramPercent });
+    for (const none of [0, null])
+      assert.match(text(true, none), /Warning +--udp was given, but the bots never got/);
+    assert.match(text(true, 1.5), /Warning .* for only 1.5% of the time/);
+    assert.doesNotMatch(text(true, 97) + text(false, 0), /Warning/);
   });
 
   it("tells a leak from a warm-up", () => {
