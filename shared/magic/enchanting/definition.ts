@@ -7,7 +7,7 @@ export const STATES = {
   rooted: "Its `speed` is 0, it does not dash or leap, and it cannot cast spells with the tag `movement`.",
   disarmed: "It cannot cast spells with the tag `attack`.",
   immovable: "Enemies cannot push, pull, knock back or teleport it.",
-  phasing: "Walls do not stop it when magic moves it.",
+  phasing: "Walls do not stop it when magic moves it, or when it is a physics character.",
   stealthed: "Enemies' clients are not sent it, and enemies cannot name it. It needs the option `stealth`.",
   revealed: "Its stealth does not work.",
   taunted: "It walks to the applier, casts its `attack` spells at it, and can cast at nothing else.",

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { TestMatch } from "../../../loadtest/index.ts";
+import { synctest } from "../../../loadtest/synctest/synctest.ts";
 import { trySpell } from "../../../server/spell-files/try-spell.ts";
 import {
   component,
@@ -43,8 +44,8 @@ for (const dimensions of DIMENSIONS) {
   const flat = dimensions === 2;
   const p = await spaceOf(dimensions, flat ? { gravity: { x: 0, y: 0 } } : {});
   const { Body, Character, Collider, Velocity } = p;
-  const spellsOf = (space = p.space()) =>
-    magic({ space, plugins: [standardRunes({ health: Health })], spells: SPELLS });
+  const spellsOf = (more = {}) =>
+    magic({ ...more, space: p.space(), plugins: [standardRunes({ health: Health })], spells: SPELLS });
   /** A place on the ground, 20 from the origin, so that the floor of a 2D world is out of the way. */
   const on = (x: number, y: number, height = 0.91) => (flat ? p.at(x, 20 + y) : p.at(x, height, 20 + y));
   const walker = [Character, Health, Enchantable, flat ? p.ball(0.4) : []];
@@ -65,10 +66,10 @@ for (const dimensions of DIMENSIONS) {
     },
   };
 
-  function open() {
+  function open(more = {}) {
     const yard = p.open();
     const { world, run } = yard;
-    world.addPlugins(spellsOf());
+    world.addPlugins(spellsOf(more));
     const me = world.spawn(walker, on(0, 0));
     return {
       ...yard,
@@ -126,12 +127,12 @@ for (const dimensions of DIMENSIONS) {
   describe(`doors and spells in ${dimensions}D`, () => {
     for (const [kind, build] of Object.entries(DOORS)) {
       it(`a ${kind} door stops a shot and a dash, and is hurt but not moved`, () => {
-        const { world, me, cast, x, health } = open();
+        const { world, me, cast, run, x, health } = open();
         const [door, foe] = [build(world), world.spawn(walker, on(3.5, 0))];
         world.insert(door, Health);
         for (const id of ["bolt", "burn", "knock", "pull", "dash"]) {
           cast(id, 0);
-          for (let i = 0; i < 30; i++) (world.runTick(), near(x(door), 2, 0.01, `the door after ${id}`));
+          run(30, () => near(x(door), 2, 0.01, `the door after ${id}`));
         }
         assert.deepEqual([health(door), health(foe), x(foe)], [90, 100, 3.5]);
         near(x(me), 1.35, 0.03);
@@ -174,6 +175,15 @@ for (const dimensions of DIMENSIONS) {
       assert.equal(x(lift), -2);
     });
 
+    it("leaves crates out of spells if the game names its bodies", () => {
+      const { world, cast, x, health } = open({ body: Health });
+      const [crate, foe] = [world.spawn(Body, on(2, 0, 0.5)), world.spawn(walker, on(6, 0))];
+      cast("bolt");
+      cast("knock");
+      near(x(crate), 2, 0.01);
+      assert.equal(health(foe), 90);
+    });
+
     it("lets a kinematic body shoot and dash out of its own shape", () => {
       const { world, cast, x, health, me } = open();
       const turret = world.spawn(Body({ kind: "kinematic" }), on(-8, 0));
@@ -189,7 +199,10 @@ for (const dimensions of DIMENSIONS) {
       const { world, me, cast, run, x } = open();
       const other = world.spawn(walker, on(2.5, 0));
       cast("dash", 0);
-      for (let tick = 1; tick <= 16; tick++) (run(1), near(x(me), tick / 4, 0.01));
+      for (let tick = 1; tick <= 16; tick++) {
+        run(1);
+        near(x(me), tick / 4, 0.01);
+      }
       assert.equal(x(other), 2.5);
     });
 
@@ -224,8 +237,18 @@ for (const dimensions of DIMENSIONS) {
             system("level", { world: World }, ({ world }) => {
               world.spawn(p.box(100, 1), p.at(0, -0.5));
               DOORS.welded(world);
+              world.spawn(
+                Body({ kind: "kinematic" }),
+                p.box(2, 2),
+                on(-4, -4),
+                Velocity(flat ? { y: 0.5 } : { z: 0.5 }),
+              );
             }),
           ),
+        bot: (controls, roll) => () => {
+          const aim = { x: roll.int(-6, 6), y: roll.int(16, 24) };
+          if (roll.float() < 0.1) void controls.cast(SPELLS[roll.int(0, SPELLS.length - 1)].id, { aim });
+        },
         onJoin: (world, { entity }) =>
           world.insert(entity, body as any, on(-2 * world.query(Health).length - 1, 0)),
       });
@@ -240,6 +263,12 @@ for (const dimensions of DIMENSIONS) {
         near(Number(moves("dash")[0]), 4, 0.05);
         near(Number(moves("knock")[0]), 3, 0.05);
       }
+    });
+
+    it("passes a sync test in which bots cast among doors", () => {
+      const { fault, commands } = synctest(gameOf(walker), { ticks: 120, seed: 1, players: 3 });
+      assert.equal(fault, undefined);
+      assert.ok(commands > 20, `only ${commands} casts`);
     });
 
     it("predicts a raised wall, a dash and phasing exactly", async () => {
