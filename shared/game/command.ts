@@ -109,6 +109,7 @@ export function command<F extends Fields>(
   name: string,
   fields: F,
   run: (context: CommandContext, payload: Readonly<Values<F>>) => Refusal | void,
+  // @ts-expect-error This is the released signature as the compiler printed it, which only a declaration file may hold.
   { from }?: { from?: "client" | "server" },
 ): Command<F>;
 export function command<F extends Fields>(
