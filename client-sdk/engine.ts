@@ -20,6 +20,7 @@ import { EffectLedger } from "./prediction/effects.ts";
 import { Listeners } from "./listeners.ts";
 import { Unsettled } from "./connection/unsettled.ts";
 import { Reconciler } from "./prediction/reconciler.ts";
+import { Rest } from "./prediction/rest.ts";
 import { Settler } from "./connection/settler.ts";
 import { emptyStats } from "./stats.ts";
 import { Uplink } from "./connection/uplink.ts";
@@ -80,6 +81,7 @@ export class Engine implements LinkEvents {
   readonly #alwaysPredicts: boolean;
   readonly #effects: EffectLedger;
   readonly #lineage = new KnownLineage();
+  readonly #rest = new Rest(() => this.now());
   readonly #settler = new Settler(this.unsettled, this.stats);
   /** Undefined between connections, and from a damaged packet on. */
   #inbox: Inbox | undefined;
@@ -118,6 +120,7 @@ export class Engine implements LinkEvents {
       unsettled: this.unsettled,
       effects: this.#effects,
       stats: this.stats,
+      rest: this.#rest,
     };
     this.reconciler = predict ? new Reconciler(game, parts, (error) => this.fail(error)) : undefined;
   }
@@ -280,6 +283,8 @@ export class Engine implements LinkEvents {
     const stale =
       (patch !== undefined || outcomes.length > 0) && this.#settler.take(outcomes, patch?.ack ?? null, tick);
     if (stale && reconciler) reconciler.stale = true;
+    // A command's promise resolves in the next update, and the prediction must hold its outcome by then.
+    if (outcomes.length > 0) this.#rest.end();
     if (patch === undefined) return this.#updateSoon();
 
     const { echo, inputAck, effects } = patch;

@@ -6,6 +6,7 @@ import type { EffectLedger } from "./effects.ts";
 import type { SyncedState } from "../replication/synced-state.ts";
 import type { Difference } from "./compare.ts";
 import { Predictor } from "./predictor.ts";
+import type { Rest } from "./rest.ts";
 import type { Unsettled } from "../connection/unsettled.ts";
 import type { ClientStats } from "../stats.ts";
 
@@ -42,11 +43,12 @@ export class Reconciler {
   readonly #unsettled: Unsettled;
   readonly #effects: EffectLedger;
   readonly #stats: ClientStats;
+  readonly #rest: Rest;
   readonly #onError: (error: unknown) => void;
 
   constructor(
     game: Game,
-    parts: { confirmed: World; unsettled: Unsettled; effects: EffectLedger; stats: ClientStats },
+    parts: { confirmed: World; unsettled: Unsettled; effects: EffectLedger; stats: ClientStats; rest: Rest },
     onError: (error: unknown) => void,
   ) {
     this.predictor = new Predictor(game, parts.confirmed, parts.unsettled, onError);
@@ -58,6 +60,7 @@ export class Reconciler {
       return parts.confirmed.isAlive(entity) ? causes.of(parts.confirmed, entity) : undefined;
     };
     this.#stats = parts.stats;
+    this.#rest = parts.rest;
     this.#onError = onError;
   }
 
@@ -69,7 +72,7 @@ export class Reconciler {
     const { paused } = this.#confirmed.time.virtual;
     try {
       if (paused) this.#stand();
-      else if (judge && (this.patched || this.stale)) rollback = this.#reconcile();
+      else if (judge && this.#isDue()) rollback = this.#reconcile();
       if (!paused) predictor.runTo(target);
       const { virtual } = predictor.world.time;
       if (virtual.paused !== paused) virtual.paused = paused;
@@ -83,6 +86,12 @@ export class Reconciler {
       this.#unsettled.awaits(cause),
     );
     return rollback;
+  }
+
+  /** A patch can wait for the end of a rest, unless it has overtaken the prediction. */
+  #isDue(): boolean {
+    if (this.stale || this.lost) return true;
+    return this.patched && (!this.#rest.lasts || this.predictor.world.tick <= this.#confirmed.tick);
   }
 
   /** The game has paused. What was predicted past that tick has not happened. */
@@ -111,8 +120,10 @@ export class Reconciler {
     if (verdict && right && !stale && predictor.accept(verdict)) return undefined;
 
     const before = verdict?.present ?? predictor.present();
-    this.#startOver();
-    predictor.runTo(present);
+    this.#rest.after(() => {
+      this.#startOver();
+      predictor.runTo(present);
+    });
     this.afterRollback?.(before, [...patches, ...predictor.kept(), predictor.present()]);
     const own = verdict?.own ?? false;
     this.#stats.rollbacks++;
