@@ -9,7 +9,7 @@ export function withFaultyGame(args: string[], fault = "") {
   return {
     ...rollcast([...args, "--game", game], { FAULT: fault, PIDS: pidFile }),
     /** The processes that have loaded the game. */
-    pids: () => readFileSync(pidFile, "utf8").trim().split("\n").map(Number),
+    pids: () => readFileSync(pidFile, "utf8").split("\n").filter(Boolean).map(Number),
   };
 }
 

@@ -202,6 +202,8 @@ describe("a server with a store in a folder", () => {
     await payer.playsOn();
     const match = at.now.match();
     await match.edit({ method: "a checkpoint" }, () => {});
+    // The checkpoint is taken at the next write, which has to come before the join.
+    await payer.playsOn();
     const latecomer = await at.join();
     await payer.playsOn();
     await at.replace({ copy: at.crash(), build: "two" });
