@@ -8,7 +8,9 @@ import type { Outbox } from "../../../server/authority/outbox.ts";
 const { FAULT: fault, PIDS: pids } = process.env;
 if (pids) appendFileSync(pids, `${process.pid}\n`);
 
-const Count = component("Count", { value: field.int, untouched: field.int });
+const Count = component("Count", { value: field.int });
+/** A patch rewrites a changed row whole, so only a row that never changes stays corrupted. */
+const Untouched = component("Untouched", { value: field.int });
 
 const count = command("count", { refused: field.bool }, ({ world, player }, { refused }) => {
   if (refused) return refuse("__proto__", "It was asked for.");
@@ -33,18 +35,18 @@ let bots = 0;
 export default defineGame({
   name: "counting",
   maxPlayers: 4,
-  sync: [Count],
+  sync: [Count, Untouched],
   commands: [count],
   onJoin(world, { entity }) {
     if (fault === "refuse-joins") throw new Error("nobody is welcome");
-    world.insert(entity, Count);
+    world.insert(entity, Count, Untouched);
   },
 
   bot(controls) {
     const first = bots++ === 0;
     let turn = 0;
     // A light bot's world is its confirmed one.
-    if (first && fault === "corrupt") controls.world.set(controls.me, Count, { untouched: 1 });
+    if (first && fault === "corrupt") controls.world.set(controls.me, Untouched, { value: 1 });
     return () => {
       if (turn % 5 === 0) void controls.send(count, { refused: turn % 10 === 0 });
       if (fault === "slow-bots") block(150);

@@ -57,7 +57,7 @@ describe("two processes on one Redis", function () {
     const created: any = await (await matchmake(servers[0].url, "create/arena")).json();
     assert.ok(servers[0].url.endsWith(created.publicAddress));
     assert.equal((await pending).reason, "disconnected");
-    assert.match(clients[1].closed.reason, /reconnect/i);
+    assert.match(clients[1].closed.reason, /match is over/);
   });
 
   it("keep their matches through a restart of Redis, refuse joins meanwhile, and list their rooms again", async function () {
