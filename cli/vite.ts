@@ -6,16 +6,21 @@ import type * as Vite from "vite";
 import { CONDITIONS, SERVER_ONLY } from "../server/page/bundles.ts";
 import { shortPath } from "./project.ts";
 
+const VITE_MAJOR = 8;
 const CONFIG_FILES = ["ts", "mts", "js", "mjs"].map((ending) => `vite.config.${ending}`);
 
 /** It is an optional peer, so that a server in production need not have it. */
 export async function loadVite(command: string): Promise<typeof Vite> {
+  const install = `Install it with: npm install --save-dev vite@${VITE_MAJOR}`;
   try {
     import.meta.resolve("vite");
   } catch {
-    throw new Error(`rollcast ${command} needs Vite. Install it with: npm install --save-dev vite@8`);
+    throw new Error(`rollcast ${command} needs Vite. ${install}`);
   }
-  return import("vite");
+  const vite = await import("vite");
+  if (parseInt(vite.version, 10) < VITE_MAJOR)
+    throw new Error(`rollcast ${command} needs Vite ${VITE_MAJOR}, and found ${vite.version}. ${install}`);
+  return vite;
 }
 
 /** Where a file names `text`, if it does. */

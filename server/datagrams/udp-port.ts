@@ -9,10 +9,12 @@ import { type UdpOptions, whereToCall } from "./udp-options.ts";
 
 const LIBRARY = "node-datachannel";
 
-/** Throws with the install command if it is missing. */
+/** Throws with the install command if it is missing or too old. */
 function loadLibrary(): NativeLibrary {
   try {
-    return createRequire(import.meta.url)(LIBRARY) as NativeLibrary;
+    const library = createRequire(import.meta.url)(LIBRARY) as NativeLibrary;
+    if (library.IceUdpMuxListener === undefined) throw new Error("its version is too old");
+    return library;
   } catch (cause) {
     const missing = (cause as { code?: string }).code === "MODULE_NOT_FOUND";
     const why = missing ? "is not installed" : `did not load (${messageOf(cause).split("\n")[0]})`;

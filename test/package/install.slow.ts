@@ -73,7 +73,9 @@ for (const [source, specOf] of Object.entries(SOURCES)) {
     afterEach(cleanUp);
     before(async () => {
       put(project, PROJECT);
-      const tools = ["typescript@6.0", "vite@7", "@types/node@20"];
+      // A project that has older versions of Rollcast's optional peers must still be able to install it.
+      const older = ["vite@7", "react@17", "@dimforge/rapier2d-deterministic-compat@0.19"];
+      const tools = ["typescript@6.0", "@types/node@20", ...older];
       await run(project, "npm", "install", "--no-audit", "--no-fund", await specOf(folder), ...tools);
     });
 
@@ -120,6 +122,12 @@ for (const [source, specOf] of Object.entries(SOURCES)) {
         }
         await (await new Client(`ws://127.0.0.1:${port}`).joinOrCreate("arena")).leave();
       });
+    });
+
+    it("says which Vite its own build needs", async () => {
+      const game = join(project, "inner");
+      put(game, { "game/index.ts": `export { default } from "rollcast/arena";`, "page/index.html": "" });
+      await assert.rejects(run(game, "npx", "rollcast", "build"), /needs Vite 8, and found 7\.[^]*vite@8/);
     });
 
     it("builds for the browser with Vite, with no Node module in it", async () => {
