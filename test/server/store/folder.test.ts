@@ -2,7 +2,6 @@ import { Client } from "@colyseus/sdk";
 import assert from "node:assert/strict";
 import { cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join as joinPath } from "node:path";
-import { mock } from "node:test";
 import { Playback } from "../../../server/recording/playback.ts";
 import { Recording } from "../../../server/recording/recording.ts";
 import { verify } from "../../../server/recording/verify.ts";
@@ -68,8 +67,9 @@ describe("a server with a store in a folder", () => {
   it("hands a match over with its clients, auth, bots, lock and recording, and runs no hook twice", async () => {
     const record = scratchFolder();
     // Both recordings start in the same second, which their names are made of.
-    const stamp = mock.method(Date.prototype, "toISOString", () => "2026-01-01T00:00:00.000Z");
-    later(() => stamp.mock.restore());
+    const { toISOString } = Date.prototype;
+    Date.prototype.toISOString = () => "2026-01-01T00:00:00.000Z";
+    later(() => (Date.prototype.toISOString = toISOString));
     const at = await site({ record, onAuth: (token) => ({ user: token }) });
     const payer = paying(await at.join({ token: "Ada", private: true }), at);
     const { roomId, me } = payer.client;
