@@ -55,6 +55,7 @@ export class Fleet {
   readonly #options: FleetOptions;
   readonly #children = new Set<Child<ServerProcess>>();
   readonly #members = new Set<Member>();
+  readonly #vacant: number[] = [];
   readonly #roll: Roll;
   readonly #folder: string | undefined;
   #balancer: { close(): void } | undefined;
@@ -92,7 +93,7 @@ export class Fleet {
     return sum((await Promise.all(samples)).filter((sample) => sample !== undefined));
   }
 
-  /** Kills a process that has a match, with SIGKILL, and starts another on its port. */
+  /** Kills a process that has a match, with SIGKILL. If it was the only one, it is replaced at once. */
   async kill(): Promise<void> {
     const members = [...this.#members];
     const rooms = await Promise.all(members.map(({ child }) => child.call("rooms")));
@@ -102,7 +103,13 @@ export class Fleet {
     this.kills++;
     await victim.child.kill();
     this.#children.delete(victim.child);
-    await this.#add(victim.port);
+    this.#vacant.push(victim.port);
+    if (this.#members.size === 0) await this.refill();
+  }
+
+  /** Starts a process on the port of each that was killed. */
+  async refill(): Promise<void> {
+    await Promise.all(this.#vacant.splice(0).map((port) => this.#add(port)));
   }
 
   async stop(): Promise<void> {

@@ -81,6 +81,8 @@ class Run {
         steady.add(reading);
         away = reading.bots.some(({ reconnecting }) => reconnecting > 0);
       }
+      // Not sooner: on one machine, its start would take the CPU with which the others resume the matches.
+      if (this.#goesOn) await this.#rig.refill();
       // A store takes a crash within a second of a resume for the match's fault, and ends it after five in a row.
       if (this.#goesOn) steady.add(await this.#read("steady", READING_MS, () => (round + 1) / kills));
     }

@@ -85,9 +85,13 @@ export class Rig {
     void this.#attempt(this.#workers[this.#churned++ % this.#workers.length].call("churn"));
   }
 
-  /** Resolves once the killed server's successor listens. */
   async kill(): Promise<void> {
     await this.#attempt(this.fleet?.kill());
+  }
+
+  /** Resolves once the killed server's successor listens. */
+  async refill(): Promise<void> {
+    await this.#attempt(this.fleet?.refill());
   }
 
   /** What the processes that still answer have measured. */

@@ -52,6 +52,8 @@ export class RedisLink extends RedisPresence {
     super(url);
     this.#host = host;
     this.#log = log;
+    // Each join that waits for a new room listens to one topic.
+    this.setMaxListeners(0);
   }
 
   /** Rejects with the cause if Redis does not answer, or is a cluster. No message holds the URL's password. */

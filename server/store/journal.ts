@@ -20,7 +20,7 @@ import {
  * A checkpoint is due once the ticks since the last have taken `ratio` times as long as that did, so that saving is a
  * small part of a match's cost, or `workMs`, so that a resume has little to simulate, or after `mostMs` in any case.
  */
-const CHECKPOINT = { ratio: 40, workMs: 300, leastMs: 1000, mostMs: 30_000 };
+const CHECKPOINT = { ratio: 40, workMs: 100, leastMs: 1000, mostMs: 30_000 };
 /** A match that has run this long after a resume did not fail by resuming. */
 const SETTLED_MS = 1000;
 
