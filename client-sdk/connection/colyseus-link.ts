@@ -22,10 +22,14 @@ const LEAVE_MS = 2000;
 function delayed(conditions: NetworkConditions): { line: DelayLine; push(deliver: () => void): void } {
   const line = new DelayLine(conditions, Math.random);
   let timer: ReturnType<typeof setTimeout> | undefined;
+  const wake = (): void => {
+    // Node warns of a negative delay.
+    if (line.nextAt < Infinity) timer ??= setTimeout(run, Math.max(0, line.nextAt - performance.now()));
+  };
   const run = (): void => {
     timer = undefined;
     line.deliver(performance.now());
-    if (line.nextAt < Infinity) timer ??= setTimeout(run, line.nextAt - performance.now());
+    wake();
   };
   return {
     line,
@@ -33,7 +37,7 @@ function delayed(conditions: NetworkConditions): { line: DelayLine; push(deliver
       if (timer === undefined && conditions.latency <= 0 && conditions.jitter <= 0 && !conditions.loss)
         return deliver();
       line.push(performance.now(), deliver);
-      timer ??= setTimeout(run, line.nextAt - performance.now());
+      wake();
     },
   };
 }

@@ -34,7 +34,7 @@ function lane(portAt: 0 | 2, deliver: (packet: Buffer) => void): (packet: Buffer
   let freeAt = 0;
   const run = (): void => {
     while (waiting[0]?.at <= performance.now()) deliver(waiting.splice(0, 1)[0].packet);
-    if (waiting.length > 0) setTimeout(run, waiting[0].at - performance.now());
+    if (waiting.length > 0) setTimeout(run, Math.max(0, waiting[0].at - performance.now()));
   };
   return (packet) => {
     const { latency = 0, loss = 0, bytesPerSecond = Infinity, blockUdp } = faults;
