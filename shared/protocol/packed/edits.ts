@@ -9,6 +9,11 @@ export interface Edit {
 
 /** Up to this many items, looking everywhere costs too little to put off. */
 const SHORT = 64;
+/** Past this many items, the search notes fewer places, and may miss a short run. */
+const LONG = 4096;
+
+/** The longer nothing has matched, the fewer places are tried. It is odd, so that it meets the places that are noted. */
+const strideAfter = (misses: number): number => 1 + 2 * Math.min(misses >> 8, 7);
 
 /**
  * The steps that make `next` out of `old`, in time proportional to their lengths. The last has no old items.
@@ -44,7 +49,8 @@ export function editsOf<T>(
     // An item that changed in place needs no search. Several in a row hint that the rest has moved.
     if (anchors === undefined && (at - start >= 2 || old.length <= SHORT)) {
       anchors = new Map();
-      for (let i = old.length - least; i >= 0; i--) anchors.set(keyAt(old, i), i);
+      const gap = old.length > LONG ? least : 1;
+      for (let i = old.length - least; i >= 0; i -= gap) anchors.set(keyAt(old, i), i);
     }
     let [from, length] = [0, 0];
     for (const each of [at + shift, at, at + old.length - next.length, anchors?.get(keyAt(next, at)) ?? -1]) {
@@ -52,7 +58,7 @@ export function editsOf<T>(
       if (run > length) [from, length] = [each, run];
     }
     if (length < least) {
-      at++;
+      at += strideAfter(at - start);
       continue;
     }
     for (; at > start && from > 0 && length < spare && same(next[at - 1], old[from - 1]); length++) {
