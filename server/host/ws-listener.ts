@@ -18,8 +18,17 @@ import {
 const HEAD_MS = 10_000;
 /** Two pings without an answer, so a dead connection is found in 4 to 8 seconds, as on uWebSockets.js. */
 const PING = { pingInterval: 2500, pingMaxRetries: 2 };
+/**
+ * One read may hold thousands of frames, and a tick must not wait for them all. But at one frame for each turn of the
+ * event loop, a busy server would fall ever further behind its clients, and would never see that a flood is one.
+ */
+const FRAMES_PER_TURN = 256;
 
-function watch(socket: WebSocket & { pingCount?: number }, limits: Limits): void {
+/** `ws` offers only one frame a turn or all of them. It reads that choice anew for each frame. */
+type Socket = WebSocket & { pingCount?: number; _receiver?: { _allowSynchronousEvents: boolean } };
+
+function watch(socket: Socket, limits: Limits): void {
+  let frames = 0;
   const count = frameMeter(limits, (code, reason) => {
     socket.close(code, reason);
     // `ws` would go on parsing the flood while it waits for the answer to its close.
@@ -28,6 +37,7 @@ function watch(socket: WebSocket & { pingCount?: number }, limits: Limits): void
   const heard = (): void => {
     // Any frame is a sign of life. A pong may be stuck behind patches on a slow link.
     socket.pingCount = 0;
+    if (socket._receiver) socket._receiver._allowSynchronousEvents = ++frames % FRAMES_PER_TURN !== 0;
     count();
   };
   socket.on("message", heard).on("ping", heard).on("pong", heard);
@@ -63,7 +73,6 @@ export async function listenOnWs({ host, port, limits, answer, guest }: ListenOp
     noServer: true,
     maxPayload: frameBytes(limits),
     closeTimeout: LINGER_MS,
-    // One read may hold thousands of frames, and a tick must not wait for them all.
     allowSynchronousEvents: false,
     ...PING,
   };
