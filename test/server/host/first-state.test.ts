@@ -31,7 +31,10 @@ const forest = (trees, tiles) =>
 async function slowly(port, rate) {
   const proxy = net.createServer((near) => {
     const far = net.connect(port, "127.0.0.1");
-    for (const socket of [near, far]) later(() => socket.on("error", () => {}).destroy());
+    for (const socket of [near, far]) {
+      socket.on("error", () => {});
+      later(() => socket.destroy());
+    }
     near.pipe(far);
     far.on("data", (chunk) => {
       far.pause();
